@@ -1,0 +1,30 @@
+import { readFileSync } from 'node:fs'
+import { fileURLToPath } from 'node:url'
+import { defineConfig } from 'vitest/config'
+
+const { name, exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'))
+
+// Tests import the entry points by their published names, and get the source.
+const alias = Object.entries(exports)
+  .filter(([, target]) => target.default)
+  .map(([subpath, target]) => ({
+    find: new RegExp(`^${name}${subpath.slice(1)}$`),
+    replacement: fileURLToPath(new URL(target.default.replace(/dist(.*)js$/, 'src$1ts'), import.meta.url)),
+  }))
+
+const project = (test) => ({ resolve: { alias }, test })
+
+export default defineConfig({
+  test: {
+    projects: [
+      project({
+        name: 'unit',
+        include: ['test/**/*.test.js'],
+        exclude: ['test/interop/**', 'test/package/**'],
+        testTimeout: 30_000,
+      }),
+      project({ name: 'interop', include: ['test/interop/*.test.js'], testTimeout: 90_000 }),
+      project({ name: 'package', include: ['test/package/*.test.js'], testTimeout: 600_000 }),
+    ],
+  },
+})
