@@ -1,0 +1,90 @@
+import { isToken } from '../media-type/grammar.js'
+import { readMediaType } from '../media-type/parse.js'
+import { check, checkKeys, checkStrings, checkType, isRecord, optionError } from './option-checks.js'
+import { list } from './quote.js'
+
+/** An entry of `consumes` or `produces`, in full. */
+export interface MediaTypeEntry {
+  /** A plain media type without parameters, such as `text/csv`. */
+  readonly type: string
+  /** Its own parameters: a list of values (case is ignored), or a pattern that the whole value must match. */
+  readonly parameters?: Readonly<Record<string, readonly string[] | RegExp>>
+  /** `false` lets a body of this type name no version although Accept names one. */
+  readonly versioned?: boolean
+  /** The opt-in for a type that browsers send cross-site without a preflight. */
+  readonly allowCrossSite?: boolean
+  /** Whether a response is labelled `charset=utf-8`. The default is known from the type. */
+  readonly textual?: boolean
+}
+
+interface ParameterRule {
+  /** The value in its declared spelling, or undefined if it is not allowed. */
+  readonly allow: (value: string) => string | undefined
+  readonly description: string
+}
+
+export interface ListedType {
+  readonly plain: string
+  readonly twin: string
+  readonly parameters: ReadonlyMap<string, ParameterRule>
+  readonly versioned: boolean
+  readonly textual: boolean
+}
+
+export const CROSS_SITE_TYPES = ['text/plain', 'application/x-www-form-urlencoded', 'multipart/form-data']
+const RESERVED_PARAMETERS = ['charset', 'compatible-with', 'q']
+const TEXTUAL = /^text\/|[/+](x-)?(json|ndjson|jsonl|json-seq|yaml|xml|javascript|www-form-urlencoded)$/
+
+function compileParameter(allowed: readonly string[] | RegExp, name: string): ParameterRule {
+  if (allowed instanceof RegExp) {
+    const whole = new RegExp(`^(?:${allowed.source})$`, allowed.flags.replace(/[gmy]/g, ''))
+    return { allow: (value) => (whole.test(value) ? value : undefined), description: `matching ${allowed}` }
+  }
+  checkStrings(allowed, name)
+  const spellings = new Map(allowed.map((value) => [value.toLowerCase(), value]))
+  return { allow: (value) => spellings.get(value.toLowerCase()), description: `from ${list(allowed)}` }
+}
+
+function compileParameters({ parameters = {} }: MediaTypeEntry, name: string): Map<string, ParameterRule> {
+  check(isRecord(parameters), name, 'an object', parameters)
+  const rules = new Map<string, ParameterRule>()
+  for (const [spelling, allowed] of Object.entries(parameters)) {
+    const key = spelling.toLowerCase()
+    const valid = isToken(key) && !RESERVED_PARAMETERS.includes(key)
+    check(valid, name, `keyed by tokens other than ${list(RESERVED_PARAMETERS)}`, spelling)
+    rules.set(key, compileParameter(allowed, `${name}.${spelling}`))
+  }
+  return rules
+}
+
+export function toEntry(entry: string | MediaTypeEntry): MediaTypeEntry {
+  return typeof entry === 'string' ? { type: entry } : entry
+}
+
+export function compileListedType(given: string | MediaTypeEntry, name: string, vendor: string): ListedType {
+  const entry = toEntry(given)
+  checkKeys(entry, name, ['type', 'parameters', 'versioned', 'allowCrossSite', 'textual'])
+  for (const flag of ['versioned', 'allowCrossSite', 'textual'] as const) {
+    checkType(entry[flag], `${name}.${flag}`, 'boolean')
+  }
+  const parsed = readMediaType(String(entry.type))
+  const isPlain = !('reason' in parsed) && !/[*;]/.test(entry.type)
+  check(isPlain, name, 'a media type without wildcards or parameters', entry.type)
+  const { type, subtype } = parsed
+  if (subtype.startsWith(`vnd.${vendor}+`)) {
+    throw optionError(name, 'must be the plain type: its vendor twin is served without being listed')
+  }
+
+  const plain = `${type}/${subtype}`
+  const parameters = compileParameters(entry, `${name}.parameters`)
+  if (type === 'multipart' && !parameters.has('boundary')) {
+    parameters.set('boundary', compileParameter(/.+/, name))
+  }
+  return {
+    plain,
+    twin: `${type}/vnd.${vendor}+${subtype}`,
+    parameters,
+    versioned: entry.versioned ?? true,
+    textual: entry.textual ?? TEXTUAL.test(plain),
+  }
+}
