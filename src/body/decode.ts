@@ -1,0 +1,28 @@
+import { excerpt, messageOf } from '../negotiation/quote.js'
+import { RefusalError } from '../negotiation/refusal.js'
+import type { BodyLimits, Codec } from './codec.js'
+import { readText, wronglyEncoded } from './text.js'
+
+/** Runs a codec, and turns whatever it throws into a refusal. */
+export function decodeBytes(
+  codec: Codec,
+  bytes: Uint8Array,
+  type: string,
+  parameters: Readonly<Record<string, string>>,
+  limits: BodyLimits,
+): unknown {
+  function text(): string {
+    try {
+      return readText(bytes, parameters.charset)
+    } catch (error) {
+      throw wronglyEncoded(messageOf(error))
+    }
+  }
+  try {
+    return codec.decode?.({ bytes, text, parameters, limits })
+  } catch (error) {
+    if (error instanceof RefusalError) throw error
+    const detail = `The body is not valid ${type}: ${excerpt(messageOf(error))}. Correct it, or send the Content-Type that it has.`
+    throw new RefusalError('body_invalid', detail)
+  }
+}

@@ -1,0 +1,47 @@
+import { essenceOf, readMediaType } from '../media-type/parse.js'
+import type { Agreement } from '../negotiation/judge.js'
+import { type Codecs, codecFor } from './codec.js'
+import { json, stringifyJson } from './json-codecs.js'
+import { toPlainData } from './plain-data.js'
+
+/** A response body with the label that is true of it. */
+export interface Encoded {
+  readonly body: string | Uint8Array
+  readonly contentType: string
+}
+
+type Format = Pick<Agreement, 'responseType' | 'responseParameters' | 'responseContentType'>
+
+export const JSON_LABEL = 'application/json; charset=utf-8'
+
+/** The format of a label that a handler set itself. */
+export function formatOfLabel(label: string): Format {
+  const parsed = readMediaType(label)
+  return {
+    responseType: essenceOf(label),
+    responseParameters: 'reason' in parsed ? {} : parsed.parameters,
+    responseContentType: label,
+  }
+}
+
+/** Whether the built-in JSON codec writes this type. */
+export function isJson(codecs: Codecs, type: string): boolean {
+  return codecFor(codecs, type) === json
+}
+
+/** Returns undefined where the format has no encoder, or cannot hold the value. */
+export function encodeAs(codecs: Codecs, value: unknown, format: Format): Encoded | undefined {
+  const codec = codecFor(codecs, format.responseType)
+  const body =
+    codec === json
+      ? stringifyJson(value)
+      : codec?.encode?.(toPlainData(value) ?? null, format.responseParameters)
+  return body === undefined ? undefined : { body, contentType: format.responseContentType }
+}
+
+/** The label for JSON sent in place of a negotiated format. It keeps the vendor and the version. */
+export function jsonLabelFor({ responseType, responseContentType }: Format, vendor: string): string {
+  if (essenceOf(responseContentType) === responseType) return JSON_LABEL
+  const version = /^[^;]+(; compatible-with=\d+)/.exec(responseContentType)?.[1] ?? ''
+  return `application/vnd.${vendor}+json${version}; charset=utf-8`
+}
