@@ -1,0 +1,109 @@
+import type { Category } from '../deprecation/warning-header.js'
+import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
+import type { DeclaredQuery, QueryParameter, QueryReader, QueryValues } from './declaration.js'
+import { refuseUnknown } from './unknown.js'
+import { readValue, singleValue } from './value.js'
+
+export const MAX_QUERY_LENGTH = 16_384
+export const MAX_QUERY_PARAMETERS = 256
+
+export interface QueryContext {
+  readonly version: number
+  readonly current: number
+  readonly exempt: readonly string[]
+  warn(text: string, category: Category): void
+}
+
+type Sent = ReadonlyMap<string, string[]>
+
+interface Reading {
+  readonly values: QueryValues
+  readonly known: ReadonlySet<string> | ReadonlyMap<string, unknown>
+}
+
+/** The values of each name, or undefined past the limits. */
+export function parseQuery(search: string): Sent | undefined {
+  if (search.length > MAX_QUERY_LENGTH) return undefined
+  const sent = new Map<string, string[]>()
+  let count = 0
+  // The constructor drops one leading "?", which must not be the client's.
+  for (const [name, text] of new URLSearchParams(`?${search}`)) {
+    if (++count > MAX_QUERY_PARAMETERS) return undefined
+    sent.set(name, [...(sent.get(name) ?? []), text])
+  }
+  return sent
+}
+
+function warnOf(name: string, { deprecated }: QueryParameter, removed: boolean, context: QueryContext): void {
+  const advice = typeof deprecated === 'string' ? ` ${deprecated}` : ''
+  if (removed) {
+    context.warn(
+      `Query parameter [${name}] was removed in version ${context.current}.${advice}`,
+      'compatible_api',
+    )
+  } else if (deprecated) context.warn(`Query parameter [${name}] is deprecated.${advice}`, 'api')
+}
+
+function readDeclared(
+  declared: DeclaredQuery,
+  sent: Sent,
+  context: QueryContext,
+  faults: Refusal[],
+): Reading {
+  const known = declared.get(context.version) as ReadonlyMap<string, QueryParameter>
+  const values: Record<string, unknown> = Object.create(null)
+  for (const [name, rule] of known) {
+    const texts = sent.get(name)
+    if (!texts && !rule.required) continue
+    try {
+      values[name] = readValue(name, rule, texts ?? [])
+      warnOf(name, rule, !declared.get(context.current)?.has(name), context)
+    } catch (error) {
+      faults.push(refusalOf(error))
+    }
+  }
+  return { values, known }
+}
+
+function readTracked(reader: QueryReader, sent: Sent, { version, current, warn }: QueryContext): Reading {
+  const known = new Set<string>()
+  const getAll = (name: string) => {
+    known.add(name)
+    return [...(sent.get(name) ?? [])]
+  }
+  const values = reader({
+    version,
+    getAll,
+    get: (name) => singleValue(name, getAll(name)),
+    warn: (text) => warn(text, version === current ? 'api' : 'compatible_api'),
+  })
+  if (values instanceof Promise) throw new TypeError('compatible-with: option [query] must not be async')
+  return { values: values ?? {}, known }
+}
+
+/** Reads a query string as the route says, adding to `faults` what is wrong with it. */
+export function checkQuery(
+  rules: DeclaredQuery | QueryReader,
+  search: string,
+  context: QueryContext,
+  faults: Refusal[],
+): QueryValues {
+  const sent = parseQuery(search)
+  if (!sent) {
+    const detail = `The query string is too large. Send at most ${MAX_QUERY_LENGTH} characters and ${MAX_QUERY_PARAMETERS} parameters.`
+    faults.push(refuse('query_too_large', detail))
+    return {}
+  }
+  const invalid: Refusal[] = []
+  const { values, known } =
+    typeof rules === 'function'
+      ? readTracked(rules, sent, context)
+      : readDeclared(rules, sent, context, invalid)
+  const unknown = [...sent.keys()].filter((name) => !known.has(name) && !context.exempt.includes(name))
+  // A misspelling comes first: it is the likely reason why a required parameter is missing.
+  if (unknown.length > 0) {
+    faults.push(refuseUnknown(unknown, [...new Set([...known.keys(), ...context.exempt])], context.version))
+  }
+  faults.push(...invalid)
+  return values
+}

@@ -1,0 +1,84 @@
+import { check, checkKeys, checkType, isRecord, optionError } from '../negotiation/option-checks.js'
+import { list } from '../negotiation/quote.js'
+import { MAJOR, type Terms } from '../negotiation/terms.js'
+import type { Migration } from './migration.js'
+
+/** A handler with its settings. `Extra` is what one adapter adds, such as Fastify's `schema`. */
+export type HandlerEntry<Handler, Extra = unknown> = {
+  readonly handler: Handler
+  /** Replaces the standard warning for the previous major. `false` sends none. */
+  readonly warning?: string | false
+} & Extra
+
+/** The argument of `versioned`: what serves the current major, and what serves the previous one. */
+export interface Versions<Handler, Extra = unknown> {
+  readonly current?: Handler | HandlerEntry<Handler, Extra>
+  readonly [major: number]: Handler | HandlerEntry<Handler, Extra> | Migration
+}
+
+export interface Choice<Handler, Extra> {
+  readonly entry: HandlerEntry<Handler, Extra>
+  /** Present where the previous major is served by code of its own. */
+  readonly previous?: Migration
+}
+
+/** The checked form of {@link Versions}. */
+export class VersionTable<Handler, Extra = unknown> {
+  readonly #current: Choice<Handler, Extra> | undefined
+  readonly #majors = new Map<number, Choice<Handler, Extra>>()
+
+  constructor(versions: Versions<Handler, Extra>, extraKeys: readonly string[] = []) {
+    const isFilled = isRecord(versions) && Object.keys(versions).length > 0
+    check(isFilled, 'versioned', 'an object with [current], a major, or both', versions)
+    const readEntry = (given: unknown, name: string) => {
+      const entry = (typeof given === 'function' ? { handler: given } : given) as HandlerEntry<Handler, Extra>
+      checkKeys(entry, name, ['handler', 'warning', ...extraKeys])
+      check(typeof entry.handler === 'function', name, 'a handler', entry.handler)
+      return entry
+    }
+    const { current, ...majors } = versions as Record<string, unknown>
+    this.#current = 'current' in versions ? { entry: readEntry(current, 'versioned.current') } : undefined
+
+    for (const [key, given] of Object.entries(majors)) {
+      const name = `versioned.${key}`
+      if (!MAJOR.test(key)) throw optionError(name, 'is neither [current] nor a major')
+      if (isRecord(given) && given.warning !== false) checkType(given.warning, `${name}.warning`, 'string')
+      if (isRecord(given) && !('handler' in given))
+        this.#majors.set(Number(key), this.#migrating(given, name))
+      else {
+        const entry = readEntry(given, name)
+        this.#majors.set(Number(key), { entry, previous: { warning: entry.warning } })
+      }
+    }
+  }
+
+  #migrating(migration: Migration, name: string): Choice<Handler, Extra> {
+    checkKeys(migration, name, ['request', 'response', 'warning'])
+    checkType(migration.request, `${name}.request`, 'function')
+    checkType(migration.response, `${name}.response`, 'function')
+    if (!this.#current) throw optionError(name, 'is a migration, which needs a [current] handler')
+    return { entry: this.#current.entry, previous: migration }
+  }
+
+  get isRemoved(): boolean {
+    return this.#current === undefined
+  }
+
+  /** Throws unless every key is the previous major. */
+  checkWindow({ current, versions }: Terms): void {
+    for (const major of this.#majors.keys()) {
+      const name = `versioned.${major}`
+      if (major === current) throw optionError(name, 'is the current major. Name it [current]')
+      if (!versions.includes(major)) {
+        throw optionError(
+          name,
+          `is for version ${major}, but this server serves ${list(versions)}. Delete it`,
+        )
+      }
+    }
+  }
+
+  choose(version: number): Choice<Handler, Extra> | undefined {
+    return this.#majors.get(version) ?? this.#current
+  }
+}
