@@ -1,0 +1,90 @@
+import { type Codecs, compileCodecs } from '../body/codec.js'
+import {
+  compileDeprecation,
+  compileSchedule,
+  type RouteDeprecation,
+  type Schedule,
+} from '../deprecation/lifecycle.js'
+import { isToken } from '../media-type/grammar.js'
+import type { RefusalCode } from '../negotiation/catalogue.js'
+import { toEntry } from '../negotiation/listed-type.js'
+import { check, checkChoice, checkStrings, checkType } from '../negotiation/option-checks.js'
+import { compileTerms, NEGOTIATION_OPTIONS, type Terms } from '../negotiation/terms.js'
+import { VerdictCache } from '../negotiation/verdict-cache.js'
+import { compileQuery, type DeclaredQuery, type QueryReader } from '../query/declaration.js'
+import { checkFormatParameter } from '../query/format-parameter.js'
+import { compileExclude } from './exclude.js'
+import { compileLimits } from './limits.js'
+import { compileReported } from './mode.js'
+import type { Limits, PolicyOptions } from './options.js'
+import { Telemetry } from './telemetry.js'
+
+/** Everything that depends only on a policy's options. */
+export interface Settings {
+  readonly options: PolicyOptions
+  readonly terms: Terms
+  readonly verdicts: VerdictCache
+  readonly codecs: Codecs
+  readonly limits: Limits
+  readonly query: DeclaredQuery | QueryReader | undefined
+  readonly exemptQuery: readonly string[]
+  readonly deprecated: RouteDeprecation | undefined
+  readonly previousMajor: Schedule | undefined
+  readonly agent: string
+  readonly reported: ReadonlySet<RefusalCode>
+  readonly isExcluded: ((path: string) => boolean) | undefined
+  readonly telemetry: Telemetry
+}
+
+function checkPlainOptions(options: PolicyOptions): void {
+  const { agent, refusals, exemptQuery, formatParameter } = options
+  checkType(options.decode, 'decode', 'boolean')
+  checkType(options.route, 'route', 'function')
+  checkType(options.pattern, 'pattern', 'string')
+  checkChoice(options.body, 'body', ['optional', 'required', 'forbidden'])
+  if (typeof refusals !== 'function') checkChoice(refusals, 'refusals', ['problem', 'forward'])
+  check(agent === undefined || (typeof agent === 'string' && isToken(agent)), 'agent', 'one word', agent)
+  if (exemptQuery !== undefined) checkStrings(exemptQuery, 'exemptQuery')
+  if (formatParameter !== undefined) checkFormatParameter(formatParameter)
+}
+
+const TERMS_OPTIONS = [...NEGOTIATION_OPTIONS, 'codecs'] as const
+
+function withCodecParameters(entries: PolicyOptions['consumes'], codecs: Codecs): PolicyOptions['consumes'] {
+  if (!Array.isArray(entries)) return entries
+  return entries.map(toEntry).map((entry) => {
+    const parameters = codecs.get(String(entry?.type).toLowerCase())?.parameters
+    return parameters ? { ...entry, parameters: { ...parameters, ...entry.parameters } } : entry
+  })
+}
+
+export function compileSettings(options: PolicyOptions, parent?: Settings): Settings {
+  checkPlainOptions(options)
+  // Routes that negotiate alike share one cache, so memory does not grow with the number of routes.
+  const alike = TERMS_OPTIONS.every((name) => options[name] === parent?.options[name]) ? parent : undefined
+  const codecs = alike?.codecs ?? compileCodecs(options.codecs)
+  const terms =
+    alike?.terms ??
+    compileTerms({
+      ...options,
+      consumes: withCodecParameters(options.consumes, codecs),
+      produces: withCodecParameters(options.produces, codecs),
+    })
+  const limits = compileLimits(options.limits)
+  const { query, exemptQuery = [], formatParameter, deprecated, previousMajor, exclude } = options
+  return {
+    options,
+    terms,
+    verdicts: alike?.verdicts ?? new VerdictCache(terms),
+    codecs,
+    limits,
+    query: query === undefined ? undefined : compileQuery(query, terms),
+    exemptQuery: formatParameter ? [...exemptQuery, formatParameter.name] : exemptQuery,
+    deprecated: deprecated === undefined || deprecated === false ? undefined : compileDeprecation(deprecated),
+    previousMajor: previousMajor === undefined ? undefined : compileSchedule(previousMajor, 'previousMajor'),
+    agent: `${options.agent ?? options.vendor}-${terms.release}`,
+    reported: compileReported(options.mode),
+    isExcluded: exclude === undefined ? undefined : compileExclude(exclude),
+    telemetry: new Telemetry(options, limits.usageEntries, parent?.telemetry),
+  }
+}

@@ -1,0 +1,88 @@
+import { type Logger, LogThrottle, type WarningEvent } from '../deprecation/log.js'
+import type { RefusalCode } from '../negotiation/catalogue.js'
+import { check, checkType } from '../negotiation/option-checks.js'
+import { excerpt } from '../negotiation/quote.js'
+import { UsageTable } from '../versioning/usage.js'
+import type { Meter, Mode, PolicyOptions, RequestInfo } from './options.js'
+
+export const MAX_CLIENT_LENGTH = 128
+const MAX_MESSAGE_LENGTH = 1024
+
+type Counter = ReturnType<Meter['createCounter']>
+
+/** Runs the user's logger or meter. Watching a request must never break it. */
+export function quietly(action: () => unknown): void {
+  try {
+    const result = action()
+    if (result instanceof Promise) result.catch(() => {})
+  } catch {
+    // There is nowhere left to report a failure of the reporting itself.
+  }
+}
+
+const defaultClient = (request: RequestInfo) => request.header('x-opaque-id') || request.header('user-agent')
+
+/** Logs and counts. A derived policy shares its parent's counts and throttle. */
+export class Telemetry {
+  readonly usage: UsageTable | undefined
+  readonly logger: Logger | undefined
+  readonly countsRequests: boolean
+  readonly #throttle: LogThrottle
+  readonly #client: NonNullable<PolicyOptions['client']>
+  readonly #requests: Counter | undefined
+  readonly #refusals: Counter | undefined
+
+  constructor({ logger, client, usage, meter }: PolicyOptions, usageEntries: number, parent?: Telemetry) {
+    check(
+      logger === undefined || typeof logger?.warn === 'function',
+      'logger',
+      'a logger with warn()',
+      logger,
+    )
+    check(meter === undefined || typeof meter?.createCounter === 'function', 'meter', 'a meter', meter)
+    checkType(client, 'client', 'function')
+    checkType(usage, 'usage', 'boolean')
+    this.logger = logger
+    this.usage = usage ? (parent?.usage ?? new UsageTable(usageEntries)) : undefined
+    this.countsRequests = Boolean(usage || meter)
+    this.#throttle = parent ? parent.#throttle : new LogThrottle()
+    this.#client = client ?? defaultClient
+    this.#requests = meter?.createCounter('compatible_with.requests', {
+      description: 'Requests served, by API version and route',
+      unit: '{request}',
+    })
+    this.#refusals = meter?.createCounter('compatible_with.refusals', {
+      description: 'Requests refused or reported, by code',
+      unit: '{request}',
+    })
+  }
+
+  clientOf(request: RequestInfo): string {
+    let name = '(unknown)'
+    quietly(() => {
+      name = excerpt(String(this.#client(request) || name), MAX_CLIENT_LENGTH)
+    })
+    return name
+  }
+
+  countRequest(request: RequestInfo, route: string): void {
+    const { version } = request
+    this.usage?.record(version, route, this.clientOf(request))
+    quietly(() => this.#requests?.add(1, { version, route }))
+  }
+
+  countRefusal(code: RefusalCode, mode: Mode): void {
+    quietly(() => this.#refusals?.add(1, { code, mode }))
+  }
+
+  logWarning(logger: Logger, event: WarningEvent, text: string): void {
+    const message = excerpt(text, MAX_MESSAGE_LENGTH)
+    if (this.#throttle.allows(event, message)) quietly(() => logger.warn(event, message))
+  }
+
+  /** An error of the server's own must be seen, so without a logger it goes to the console. */
+  logError(err: unknown, message: string, fallback?: Logger): void {
+    const logger = this.logger ?? fallback
+    quietly(() => (logger?.error ? logger.error({ err }, message) : console.error(message, err)))
+  }
+}
