@@ -1,0 +1,82 @@
+import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
+import { essenceOf } from '../../media-type/parse.js'
+import { isRecord } from '../../negotiation/option-checks.js'
+import { contentKeyOf } from './body.js'
+import type { Passage } from './passage.js'
+
+// Fastify has one schema for a route. A version's own is run here, through the app's compilers.
+
+type Schema = Record<string, unknown>
+type Content = Record<string, { schema: Schema } | undefined>
+
+const PARTS = [
+  ['params', 'params'],
+  ['body', 'body'],
+  ['querystring', 'query'],
+  ['headers', 'headers'],
+] as const
+
+const lowerCased = new WeakMap<Schema, Schema>()
+
+/** Node's header names are lower case, however the schema spells them. */
+function forHeaders(schema: Schema): Schema {
+  if (!isRecord(schema.properties) && !Array.isArray(schema.required)) return schema
+  const known = lowerCased.get(schema)
+  if (known) return known
+  const properties = Object.entries(schema.properties ?? {}).map(([name, rule]) => [name.toLowerCase(), rule])
+  const required = ((schema.required ?? []) as string[]).map((name) => name.toLowerCase())
+  const copy = { ...schema, properties: Object.fromEntries(properties), required }
+  lowerCased.set(schema, copy)
+  return copy
+}
+
+function schemaFor(part: string, schemas: FastifySchema, passage: Passage, request: FastifyRequest) {
+  const given = schemas as Record<string, Schema | undefined>
+  const schema = part === 'querystring' ? (given.querystring ?? given.query) : given[part]
+  if (schema && part === 'headers') return forHeaders(schema)
+  if (part !== 'body' || !isRecord(schema?.content)) return schema
+  return (schema.content as Content)[contentKeyOf(passage, request, schema.content) ?? '']?.schema
+}
+
+/** The same error as Fastify's own validation gives. */
+function validationError(problem: unknown, part: string): Error {
+  const fields = { statusCode: 400, code: 'FST_ERR_VALIDATION', validationContext: part }
+  if (problem instanceof Error) return Object.assign(problem, fields)
+  const validation = problem as { instancePath?: string; message?: string }[]
+  const message = validation.map((fault) => `${part}${fault.instancePath ?? ''} ${fault.message}`).join(', ')
+  return Object.assign(new Error(message), fields, { validation })
+}
+
+export async function validateVersion(schemas: FastifySchema, passage: Passage, request: FastifyRequest) {
+  for (const [part, property] of PARTS) {
+    const schema = schemaFor(part, schemas, passage, request)
+    if (!schema) continue
+    const validate = request.compileValidationSchema(schema, part)
+    const result: unknown = validate(request[property] ?? null)
+    // Ajv answers with a boolean or a promise; other compilers with { error } or { value }.
+    const outcome =
+      result instanceof Promise
+        ? await result.then(
+            (ok) => ok !== false,
+            (error) => ({ error }),
+          )
+        : result
+    const problem = outcome === false ? (validate.errors ?? []) : isRecord(outcome) && outcome.error
+    if (!problem && isRecord(outcome) && 'value' in outcome) Reflect.set(request, property, outcome.value)
+    if (!problem) continue
+    request.validationError = validationError(problem, part) as FastifyRequest['validationError']
+    if (passage.route.attachValidation) return
+    throw request.validationError
+  }
+}
+
+/** The serializer for a version's response schema, found as Fastify finds a route's. */
+export function serializerFor(schemas: FastifySchema, reply: FastifyReply, ownType = 'application/json') {
+  const responses = (schemas.response ?? {}) as Record<string, Schema | undefined>
+  const status = String(reply.statusCode)
+  const given =
+    responses[status] ?? responses[`${status[0]}xx`] ?? responses[`${status[0]}XX`] ?? responses.default
+  const content = given?.content as Content | undefined
+  const schema = content ? (content[essenceOf(ownType)] ?? content['*/*'])?.schema : given
+  return schema && reply.compileSerializationSchema(schema, status)
+}

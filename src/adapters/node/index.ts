@@ -1,0 +1,82 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { RequestExchange } from '../../hook/exchange.js'
+import type { Negotiation } from '../../hook/negotiation.js'
+import type { HookRequest } from '../../hook/request.js'
+import type { Policy } from '../../policy/policy.js'
+import type { Versions } from '../../versioning/versions.js'
+import { NodeHookRequest, type NodeRequest, type NodeResponse } from '../shared/node-request.js'
+import { addHeadersOnWrite, sendRefusal } from '../shared/node-response.js'
+import { checkMount, dispatcher } from '../shared/returned.js'
+import { sendFailure, sendReturned } from './send.js'
+
+/** It returns a value to be sent in the negotiated format, or answers through `res` itself. */
+export type Handler<Req extends NodeRequest = IncomingMessage, Res extends NodeResponse = ServerResponse> = (
+  req: Req,
+  res: Res,
+  negotiation: Negotiation,
+) => unknown
+
+/**
+ * A request listener for node:http or node:http2 that calls `handler` for the requests that `policy` admits.
+ *
+ * @example
+ * createServer(compatibleWith(policy, (req, res, { version, body }) => ({ version, body })))
+ */
+export function compatibleWith<
+  Req extends NodeRequest = IncomingMessage,
+  Res extends NodeResponse = ServerResponse,
+>(policy: Policy, handler: Handler<Req, Res>): (req: Req, res: Res, outer?: Negotiation) => void {
+  checkMount(policy, handler)
+
+  function handle(exchange: RequestExchange, req: Req, res: Res): Promise<void> | undefined {
+    if (exchange.refusal) return void sendRefusal(exchange, res)
+    const result = handler(req, res, exchange.negotiation)
+    if (!isThenable(result)) return void sendReturned(exchange, res, result)
+    return Promise.resolve(result).then((value) => sendReturned(exchange, res, value))
+  }
+
+  return (req, res, outer) => {
+    const exchange =
+      RequestExchange.behind(outer) ?? new RequestExchange(policy, new NodeHookRequest(req, res))
+    try {
+      if (RequestExchange.behind(outer)) exchange.remount(policy)
+      else addHeadersOnWrite(exchange, req, res)
+      const reading = exchange.admit()
+      const handling = reading ? reading.then(() => handle(exchange, req, res)) : handle(exchange, req, res)
+      handling?.catch((error) => sendFailure(exchange, res, error))
+    } catch (error) {
+      sendFailure(exchange, res, error)
+    }
+  }
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
+}
+
+/**
+ * A handler that serves each major by its own code.
+ *
+ * @example
+ * createServer(compatibleWith(policy, versioned({ current: listBooks, 7: listBooksV7 })))
+ */
+export function versioned<
+  Req extends NodeRequest = IncomingMessage,
+  Res extends NodeResponse = ServerResponse,
+>(versions: Versions<Handler<Req, Res>>): Handler<Req, Res> {
+  return dispatcher(versions, (choose) => (req, res, negotiation) => {
+    const exchange = RequestExchange.of(negotiation)
+    const handler = choose(exchange)
+    return handler ? handler(req, res, negotiation) : sendRefusal(exchange, res)
+  })
+}
+
+/**
+ * Describes a request to `createExchange`, for an adapter to a framework that is built on node:http or node:http2.
+ *
+ * @example
+ * const exchange = createExchange(policy, toHookRequest(req, res))
+ */
+export function toHookRequest(req: NodeRequest, res: NodeResponse): HookRequest {
+  return new NodeHookRequest(req, res)
+}

@@ -1,0 +1,51 @@
+import type { Readable } from 'node:stream'
+import { ByteBuffer } from '../../body/byte-buffer.js'
+
+// No public property says that the last byte has come before 'end' is emitted, and after that nothing can be put back.
+const hasFullyArrived = (stream: Readable) =>
+  (stream as unknown as { _readableState: { ended: boolean } })._readableState.ended
+
+/**
+ * Reads until the stream ends or more than `maxBytes` have come, then puts the bytes back, so that an upload
+ * handler or another parser still finds the whole body.
+ */
+export function peekStream(stream: Readable & { aborted?: boolean }, maxBytes: number): Promise<Uint8Array> {
+  return new Promise((resolve, reject) => {
+    const buffer = new ByteBuffer()
+    // Whoever already listens gets the bytes once, after they are back.
+    const watchers = stream.rawListeners('data') as ((chunk: unknown) => void)[]
+    for (const watcher of watchers) stream.off('data', watcher)
+
+    function stop() {
+      stream.off('readable', take).off('close', abort).off('error', abort)
+      if (buffer.length > 0 && !stream.destroyed) stream.unshift(buffer.bytes())
+      // Any sooner, and the stream would start to flow before a second, longer look could begin.
+      queueMicrotask(() => {
+        for (const watcher of watchers) stream.on('data', watcher)
+      })
+    }
+    function abort() {
+      stop()
+      reject(new Error('The request was aborted'))
+    }
+    function take() {
+      while (stream.readableLength > 0 && buffer.length <= maxBytes) {
+        const chunk: Buffer | string = stream.read()
+        buffer.append(
+          typeof chunk === 'string' ? Buffer.from(chunk, stream.readableEncoding ?? 'utf8') : chunk,
+        )
+      }
+      // HTTP/2 ends the stream of a request that was reset.
+      if (stream.aborted || stream.destroyed) abort()
+      else if (buffer.length > maxBytes || hasFullyArrived(stream)) {
+        stop()
+        resolve(buffer.bytes())
+      } else stream.read(0)
+    }
+
+    if (hasFullyArrived(stream) || stream.destroyed) return take()
+    // With a read under way, listening starts no other, which would end an empty stream before its handler listens.
+    stream.read(0)
+    stream.on('readable', take).on('close', abort).on('error', abort)
+  })
+}
