@@ -24,7 +24,8 @@ export interface Schedule {
 }
 
 export interface RouteDeprecation extends Schedule {
-  readonly describe: (route: string) => string
+  /** Whole sentences on what to do instead. */
+  readonly advice: readonly string[]
 }
 
 const LIFECYCLE_KEYS = ['since', 'sunset', 'link']
@@ -61,8 +62,12 @@ export function compileDeprecation(given: true | string | Deprecation): RouteDep
   const schedule = compileSchedule(option, 'deprecated', [...LIFECYCLE_KEYS, 'replacedBy', 'message'])
   checkType(option.replacedBy, 'deprecated.replacedBy', 'string')
   checkType(option.message, 'deprecated.message', 'string')
-  const advice = [option.replacedBy && `Use [${option.replacedBy}] instead.`, option.message].filter(Boolean)
-  return { ...schedule, describe: (route) => [`[${route}] is deprecated!`, ...advice].join(' ') }
+  const sentences = [option.replacedBy && `Use [${option.replacedBy}] instead.`, option.message]
+  return { ...schedule, advice: sentences.flatMap((sentence) => sentence || []) }
+}
+
+export function describeDeprecation(route: string, { advice }: RouteDeprecation): string {
+  return [`[${route}] is deprecated!`, ...advice].join(' ')
 }
 
 /** The Deprecation and Sunset headers where several schedules apply: the earliest dates win. */

@@ -3,6 +3,8 @@ import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
 import { type Policy, settingsOf } from '../policy/policy.js'
 import type { Settings } from '../policy/settings.js'
 import { requestedFormat } from '../query/format-parameter.js'
+import { describeRemoval } from '../versioning/wording.js'
+import { routeForClient } from './notices.js'
 import { type HookRequest, headerOf, infoOf, searchOf } from './request.js'
 
 /** The outcome of the checks on a request's route and headers. */
@@ -12,6 +14,11 @@ export interface Head {
   /** Absent if the headers break a rule. */
   readonly agreement: Agreement | undefined
   readonly faults: readonly Refusal[]
+}
+
+export function removedRoute(settings: Settings, request: HookRequest): Refusal {
+  const removal = describeRemoval(routeForClient(settings, request), settings.terms.current)
+  return refuse('route_removed', [removal, ...(settings.deprecated?.advice ?? [])].join(' '))
 }
 
 function checkPresence({ options }: Settings, hasBody: boolean): Refusal | undefined {
@@ -45,6 +52,8 @@ export function checkHead(policy: Policy, base: Settings, request: HookRequest, 
 
   const { result, faults } = verdict
   const agreement = result.ok ? result : undefined
+  if (settings.isRemoved && verdict.version === settings.terms.current)
+    routeFault ??= removedRoute(settings, request)
   const fault = routeFault ?? checkPresence(settings, hasBody)
   if (!fault) return { settings, agreement, faults }
   // Asking for a better Content-Type is no help where the method or the body itself is wrong,

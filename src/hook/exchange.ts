@@ -1,12 +1,14 @@
 import { type Encoded, encodeAs, formatOfLabel, isJson, JSON_LABEL, jsonLabelFor } from '../body/encode.js'
 import { stringifyJson } from '../body/json-codecs.js'
 import { toPlainData } from '../body/plain-data.js'
+import { describeDeprecation } from '../deprecation/lifecycle.js'
 import { essenceOf } from '../media-type/parse.js'
-import { RefusalError, refuse } from '../negotiation/refusal.js'
+import { RefusalError } from '../negotiation/refusal.js'
 import { type Migration, migrated } from '../versioning/migration.js'
 import type { HandlerEntry, VersionTable } from '../versioning/versions.js'
-import { describeChange, describeRemoval } from '../versioning/wording.js'
+import { describeChange } from '../versioning/wording.js'
 import { Admission } from './admission.js'
+import { removedRoute } from './check-head.js'
 import { RequestNegotiation } from './negotiation.js'
 import {
   type HeaderLookup,
@@ -71,8 +73,7 @@ export class RequestExchange extends Admission {
 
   /** The not-found of a server that has no framework to supply one. */
   refuseAsRemoved(): void {
-    const route = routeForClient(this.settings, this.request)
-    this.refuse(refuse('route_removed', describeRemoval(route, this.settings.terms.current)))
+    this.refuse(removedRoute(this.settings, this.request))
   }
 
   /** Whether a response with this status is converted to the previous major. */
@@ -129,8 +130,14 @@ export class RequestExchange extends Admission {
     if (this.state === 'excluded') return {}
     const { settings, request, negotiation } = this
     if (!this.hasResponded) {
-      if (settings.deprecated) {
-        this.warn(settings.deprecated.describe(routeForClient(settings, request)), { category: 'api' })
+      if (settings.isRemoved && negotiation.compatible) {
+        const text = describeChange(routeForClient(settings, request), settings.terms.current, true)
+        this.warn(text, { category: 'compatible_api' })
+      }
+      if (settings.deprecated && this.refusal?.code !== 'route_removed') {
+        this.warn(describeDeprecation(routeForClient(settings, request), settings.deprecated), {
+          category: 'api',
+        })
       }
       this.hasResponded = true
       if (this.warnings) logWarnings(settings, request, negotiation.version, this.warnings)

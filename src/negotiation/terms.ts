@@ -109,3 +109,12 @@ export function compileTerms(options: NegotiationOptions): Terms {
     ignoreUnknownParameters: options.unknownParameters === 'ignore',
   }
 }
+
+/** Checks the last major of something. Once that major is out of the window, the thing is dead code. */
+export function checkUntil(until: number | undefined, name: string, { versions }: Terms): void {
+  if (until === undefined) return
+  check(Number.isInteger(until), name, 'a major', until)
+  if (until < Math.min(...versions)) {
+    throw optionError(name, `is version ${until}, which is no longer served. Delete what it stands on`)
+  }
+}

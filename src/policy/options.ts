@@ -58,6 +58,8 @@ export interface PolicyOptions extends NegotiationOptions {
 
   /** Declares the route deprecated. A string is added to the warning. */
   readonly deprecated?: boolean | string | Deprecation
+  /** The last major that has the route. Later ones get 404, and that one a warning. */
+  readonly until?: number
   /** Dates and a link for every response in the previous major. */
   readonly previousMajor?: Lifecycle
   /** The name in `Warning: 299 <agent>-<version>`. Default: the vendor. */
@@ -94,6 +96,7 @@ export const POLICY_OPTIONS = [
   'exemptQuery',
   'formatParameter',
   'deprecated',
+  'until',
   'previousMajor',
   'agent',
   'mode',

@@ -9,7 +9,7 @@ import { isToken } from '../media-type/grammar.js'
 import type { RefusalCode } from '../negotiation/catalogue.js'
 import { toEntry } from '../negotiation/listed-type.js'
 import { check, checkChoice, checkStrings, checkType } from '../negotiation/option-checks.js'
-import { compileTerms, NEGOTIATION_OPTIONS, type Terms } from '../negotiation/terms.js'
+import { checkUntil, compileTerms, NEGOTIATION_OPTIONS, type Terms } from '../negotiation/terms.js'
 import { VerdictCache } from '../negotiation/verdict-cache.js'
 import { compileQuery, type DeclaredQuery, type QueryReader } from '../query/declaration.js'
 import { checkFormatParameter } from '../query/format-parameter.js'
@@ -29,6 +29,8 @@ export interface Settings {
   readonly query: DeclaredQuery | QueryReader | undefined
   readonly exemptQuery: readonly string[]
   readonly deprecated: RouteDeprecation | undefined
+  /** Whether only the previous major has the route. */
+  readonly isRemoved: boolean
   readonly previousMajor: Schedule | undefined
   readonly agent: string
   readonly reported: ReadonlySet<RefusalCode>
@@ -70,6 +72,7 @@ export function compileSettings(options: PolicyOptions, parent?: Settings): Sett
       consumes: withCodecParameters(options.consumes, codecs),
       produces: withCodecParameters(options.produces, codecs),
     })
+  checkUntil(options.until, 'until', terms)
   const limits = compileLimits(options.limits)
   const { query, exemptQuery = [], formatParameter, deprecated, previousMajor, exclude } = options
   return {
@@ -81,6 +84,7 @@ export function compileSettings(options: PolicyOptions, parent?: Settings): Sett
     query: query === undefined ? undefined : compileQuery(query, terms),
     exemptQuery: formatParameter ? [...exemptQuery, formatParameter.name] : exemptQuery,
     deprecated: deprecated === undefined || deprecated === false ? undefined : compileDeprecation(deprecated),
+    isRemoved: (options.until ?? terms.current) < terms.current,
     previousMajor: previousMajor === undefined ? undefined : compileSchedule(previousMajor, 'previousMajor'),
     agent: `${options.agent ?? options.vendor}-${terms.release}`,
     reported: compileReported(options.mode),

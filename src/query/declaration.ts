@@ -5,9 +5,8 @@ import {
   checkStrings,
   checkType,
   isRecord,
-  optionError,
 } from '../negotiation/option-checks.js'
-import type { Terms } from '../negotiation/terms.js'
+import { checkUntil, type Terms } from '../negotiation/terms.js'
 import { QUERY_TYPES, type QueryType } from './types.js'
 
 /** One declared query parameter. */
@@ -46,18 +45,14 @@ export type QueryOption =
 /** The rules by name, for each served major. */
 export type DeclaredQuery = ReadonlyMap<number, ReadonlyMap<string, QueryParameter>>
 
-function checkParameter(rule: QueryParameter, name: string, { versions }: Terms): void {
+function checkParameter(rule: QueryParameter, name: string, terms: Terms): void {
   checkKeys(rule, name, ['type', 'options', 'required', 'deprecated', 'since', 'until'])
   for (const type of [rule.type].flat()) checkChoice(type, `${name}.type`, Object.keys(QUERY_TYPES))
   if (rule.options !== undefined) checkStrings(rule.options, `${name}.options`)
   checkType(rule.required, `${name}.required`, 'boolean')
   if (typeof rule.deprecated !== 'string') checkType(rule.deprecated, `${name}.deprecated`, 'boolean')
-  for (const end of ['since', 'until'] as const) {
-    check(rule[end] === undefined || Number.isInteger(rule[end]), `${name}.${end}`, 'a major', rule[end])
-  }
-  if (rule.until !== undefined && rule.until < Math.min(...versions)) {
-    throw optionError(name, `ends with version ${rule.until}, which is no longer served. Delete it`)
-  }
+  check(rule.since === undefined || Number.isInteger(rule.since), `${name}.since`, 'a major', rule.since)
+  checkUntil(rule.until, `${name}.until`, terms)
 }
 
 export function compileQuery(option: QueryOption, terms: Terms): DeclaredQuery | QueryReader {

@@ -316,7 +316,8 @@ describe('the cache', () => {
     const policy = acme()
     const isKept = (length) => {
       const [contentType, accept] = [VENDOR_JSON, '*/*'.padEnd(length - VENDOR_JSON.length)]
-      return sending(policy, contentType, accept) === sending(policy, contentType, accept)
+      const first = sending(policy, contentType, accept)
+      return sending(policy, contentType, accept) === first
     }
     expect([isKept(MAX_CACHED_LENGTH), isKept(MAX_CACHED_LENGTH + 1)]).toEqual([true, false])
   })

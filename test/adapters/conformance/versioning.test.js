@@ -32,6 +32,15 @@ describe.each(ADAPTERS)('$name', ({ serve, name }) => {
     }
   })
 
+  test('a route with `until` is served up to that major', async () => {
+    const policy = acme()
+    const api = await serve(policy, [get('/old', says('old'), { policy: policy.with({ until: 7 }) })])
+    const served = await api.send('/old', v7)
+    expect(served.json).toEqual(['old'])
+    expect(served.warnings).toEqual([expect.stringContaining('[GET /old] was removed in version 8.')])
+    expect((await api.send('/old', v8)).json).toMatchObject({ status: 404, code: 'route_removed' })
+  })
+
   test('a key outside the window is an error that says to delete it', async () => {
     const logger = recordingLogger()
     const serving = serve(acme({ logger }), [
