@@ -1,0 +1,29 @@
+#!/usr/bin/env node
+import { messageOf } from '../negotiation/quote.js'
+import { SpecError } from '../spec/model.js'
+import { specCommand } from './spec-command.js'
+import { testCommand } from './test-command.js'
+import { USAGE, UsageError } from './usage.js'
+
+/** Resolves to whether there were no findings. */
+async function run(args: string[]): Promise<boolean> {
+  const [command, ...rest] = args
+  if (args.includes('--help') || args.includes('-h')) {
+    console.log(USAGE)
+    return true
+  }
+  if (command === 'test') return testCommand(rest)
+  if (command === 'spec') return specCommand(rest)
+  throw new UsageError(command === undefined ? 'Name a command: test or spec' : `Unknown command ${command}`)
+}
+
+run(process.argv.slice(2)).then(
+  (ok) => {
+    process.exitCode = ok ? 0 : 1
+  },
+  (error) => {
+    const isFinding = error instanceof SpecError
+    console.error(isFinding ? error.message : `${messageOf(error)}\nSee compatible-with --help.`)
+    process.exitCode = isFinding ? 1 : 2
+  },
+)

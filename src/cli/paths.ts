@@ -1,0 +1,9 @@
+import { statSync } from 'node:fs'
+import { UsageError } from './usage.js'
+
+export function checkExists(path: string, kind: 'folder' | 'file or folder'): string {
+  const stats = statSync(path, { throwIfNoEntry: false })
+  if (!stats || (kind === 'folder' && !stats.isDirectory()))
+    throw new UsageError(`There is no ${kind} ${path}`)
+  return path
+}

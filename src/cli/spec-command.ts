@@ -1,0 +1,41 @@
+import { parseArgs } from 'node:util'
+import { excerpt } from '../negotiation/quote.js'
+import { checkSpec, diffSpecs, loadSpec, type SpecChange } from '../spec/index.js'
+import { checkExists } from './paths.js'
+import { UsageError } from './usage.js'
+
+function check(args: string[]): boolean {
+  const [folder, ...extra] = parseArgs({ args, allowPositionals: true }).positionals
+  if (folder === undefined || extra.length > 0) throw new UsageError('spec check takes one folder')
+  const errors = checkSpec(checkExists(folder, 'folder'))
+  for (const { message } of errors) console.log(message)
+  console.log(
+    errors.length === 0 ? `APIs: ${loadSpec(folder).apis.size}, problems: 0` : `\nProblems: ${errors.length}`,
+  )
+  return errors.length === 0
+}
+
+function diff(args: string[]): boolean {
+  const options = { 'new-major': { type: 'boolean' }, all: { type: 'boolean' } } as const
+  const { values, positionals } = parseArgs({ args, options, allowPositionals: true })
+  const [old, now, ...extra] = positionals.map((folder) => checkExists(folder, 'folder'))
+  if (old === undefined || now === undefined || extra.length > 0)
+    throw new UsageError('spec diff takes two folders')
+
+  const changes = diffSpecs(loadSpec(old), loadSpec(now), { newMajor: values['new-major'] ?? false })
+  const shown = changes.filter(({ verdict }) => values.all || verdict !== 'allowed')
+  for (const { verdict, api, message } of shown)
+    console.log(excerpt(`${verdict.padEnd(8)}  ${api}: ${message}`, 1000))
+  const count = (wanted: SpecChange['verdict']) => changes.filter(({ verdict }) => verdict === wanted).length
+  const totals = (['breaking', 'invalid', 'exempt', 'allowed'] as const).map(
+    (verdict) => `${count(verdict)} ${verdict}`,
+  )
+  console.log(`${shown.length > 0 ? '\n' : ''}${totals.join(', ')}`)
+  return count('breaking') + count('invalid') === 0
+}
+
+export function specCommand([name, ...args]: string[]): boolean {
+  if (name === 'check') return check(args)
+  if (name === 'diff') return diff(args)
+  throw new UsageError('spec is followed by check or diff')
+}

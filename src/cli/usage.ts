@@ -1,0 +1,29 @@
+export const USAGE = `Usage:
+  compatible-with test <files or folders> --url URL [options]
+  compatible-with spec check DIR
+  compatible-with spec diff OLD NEW [--new-major] [--all]
+
+test: runs YAML REST tests against a server
+  --url URL                the server; repeat it for node_selector
+  --spec DIR               the API specs that "do" can name
+  --vendor V               with --compatible-with: the name in application/vnd.V+json
+  --compatible-with N      ask for major N on every call
+  --server-version X       what skip ranges go by (default: version.number at /)
+  --reset "METHOD /path"   a request that clears the server before each section
+  --header "Name: value"   send this on every request; repeatable
+  --timeout MS             for each request (default: 30000)
+  --prefer-deprecated      take deprecated paths, and expect their warnings
+  --cluster-feature NAME   a feature that the server has; repeatable
+  --feature NAME           a runner feature to claim; repeatable
+  --junit FILE             also write the results as JUnit XML
+
+spec check: reports every spec file that does not load, and each missing stability
+
+spec diff: reports what NEW breaks
+  --new-major              NEW is a new major, and may remove what OLD deprecated
+  --all                    list the allowed changes too
+
+Exit codes: 0 success, 1 findings, 2 a wrong call.`
+
+/** The command was called wrongly. */
+export class UsageError extends Error {}
