@@ -1,0 +1,44 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import { createApp } from './app.js'
+
+const asks = (major) => `application/vnd.acme+json; compatible-with=${major}`
+const post = (body, type, accept) => ({
+  method: 'POST',
+  headers: { 'Content-Type': type, ...(accept && { Accept: accept }) },
+  body: JSON.stringify(body),
+})
+const accepting = (type) => ({ headers: { Accept: type } })
+
+const STEPS = [
+  ['Plain JSON gets the current major', '/books', post({ title: 'Emma' }, 'application/json')],
+  ['Version 8, by name', '/books', accepting(asks(8))],
+  ['Version 7 of a changed route', '/books', accepting(asks(7))],
+  ['Version 7 of a migrated route', '/books', post({ name: 'Dune' }, asks(7), asks(7))],
+  ['Version 7 of a removed route', '/count', accepting(asks(7))],
+  ['Version 8 of the removed route', '/count', accepting(asks(8))],
+  ['Another format', '/books/1', accepting('application/yaml')],
+  ['A version mismatch', '/books', post({ name: 'Dune' }, asks(7), asks(8))],
+  ['A version that is too old', '/books', accepting(asks(6))],
+  ["curl's default form type", '/books', post({ title: 'Emma' }, 'application/x-www-form-urlencoded')],
+  ['A misspelled parameter', '/books?auther=Austen', {}],
+]
+
+function print(mark, firstLine, headers, body = '') {
+  const lines = [firstLine, ...headers.map((header) => header.join(': ')), ...body.split('\n')]
+  for (const line of lines.filter(Boolean)) console.log(`${mark} ${line}`)
+}
+
+const server = createServer(createApp()).listen(0, '127.0.0.1')
+await once(server, 'listening')
+
+for (const [title, path, request] of STEPS) {
+  const response = await fetch(`http://127.0.0.1:${server.address().port}${path}`, request)
+  const shown = [...response.headers].filter(([name]) => ['content-type', 'warning'].includes(name))
+  console.log(`\n# ${title}`)
+  print('>', `${request.method ?? 'GET'} ${path}`, Object.entries(request.headers ?? {}), request.body)
+  print('<', `${response.status} ${response.statusText}`, shown, await response.text())
+}
+
+server.close()
+server.closeAllConnections()
