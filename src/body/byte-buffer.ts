@@ -1,6 +1,8 @@
+const EMPTY = new Uint8Array(0)
+
 /** Gathers bytes in one growing block, so that a body sent a byte at a time costs no more than its size. */
 export class ByteBuffer {
-  #block: Uint8Array = new Uint8Array(0)
+  #block: Uint8Array = EMPTY
   length = 0
 
   /** Takes over the first chunk without copying it. */

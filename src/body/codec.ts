@@ -51,7 +51,8 @@ export function compileCodecs(codecs: readonly Codec[] = []): Codecs {
 }
 
 export function codecFor(codecs: Codecs, type: string): Codec | undefined {
+  const own = codecs.get(type)
+  if (own || !type.includes('+')) return own
   // RFC 6838 §4.2.8: the suffix names the underlying syntax.
-  const plus = type.lastIndexOf('+')
-  return codecs.get(type) ?? (plus < 0 ? undefined : codecs.get(`application/${type.slice(plus + 1)}`))
+  return codecs.get(`application/${type.slice(type.lastIndexOf('+') + 1)}`)
 }

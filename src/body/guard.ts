@@ -14,22 +14,32 @@ export function tooDeep(maxDepth: number): RefusalError {
   return new RefusalError('body_too_complex', `The body nests too deeply. Send at most ${maxDepth} levels.`)
 }
 
-function act(action: Action, holder: object, key: string, name: string): void {
-  if (action === 'remove') Reflect.deleteProperty(holder, key)
-  if (action === 'error') {
-    throw new RefusalError('body_invalid', `The body has the forbidden key [${name}]. Rename that field.`)
-  }
+function actionFor(key: string, value: unknown, actions: PoisonActions): Action {
+  if (key === '__proto__') return actions.proto
+  return key === 'constructor' && Object.hasOwn(value ?? {}, 'prototype')
+    ? actions.constructorPrototype
+    : 'ignore'
+}
+
+function poisoned(key: string): RefusalError {
+  const name = key === 'constructor' ? 'constructor.prototype' : key
+  return new RefusalError('body_invalid', `The body has the forbidden key [${name}]. Rename that field.`)
 }
 
 /** Refuses a decoded body, of any format, that nests too deeply or could poison a prototype. */
 export function guardBody(value: unknown, maxDepth: number, actions: PoisonActions, depth = 1): void {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return
   if (depth > maxDepth) throw tooDeep(maxDepth)
-  if (Object.hasOwn(value, '__proto__')) act(actions.proto, value, '__proto__', '__proto__')
-  if (Object.hasOwn(value, 'constructor') && Object.hasOwn(value.constructor ?? {}, 'prototype')) {
-    act(actions.constructorPrototype, value, 'constructor', 'constructor.prototype')
+  if (Array.isArray(value)) {
+    for (const item of value) guardBody(item, maxDepth, actions, depth + 1)
+    return
   }
-  for (const item of Array.isArray(value) ? value : Object.values(value)) {
-    guardBody(item, maxDepth, actions, depth + 1)
+  const fields = value as Record<string, unknown>
+  for (const key in fields) {
+    const item = fields[key]
+    const action = actionFor(key, item, actions)
+    if (action === 'error') throw poisoned(key)
+    if (action === 'remove') delete fields[key]
+    else guardBody(item, maxDepth, actions, depth + 1)
   }
 }

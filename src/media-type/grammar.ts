@@ -62,7 +62,9 @@ function skipValue(text: string, start: number): number | GrammarFault {
 }
 
 function findParameterFault(text: string, start: number): GrammarFault | undefined {
-  let names: Set<string> | undefined
+  // Most types have one parameter at most, and need no set.
+  let firstName: string | undefined
+  let laterNames: Set<string> | undefined
   let at = skipSpace(text, start)
   while (at < text.length) {
     if (text.charCodeAt(at) !== SEMICOLON) return expected('";"', text, at)
@@ -74,9 +76,9 @@ function findParameterFault(text: string, start: number): GrammarFault | undefin
     if (nameEnd === at) return expected('a parameter name', text, at)
     if (text.charCodeAt(nameEnd) !== EQUALS) return expected('"="', text, nameEnd)
     const name = text.slice(at, nameEnd).toLowerCase()
-    names ??= new Set()
-    if (names.has(name)) return { reason: 'a parameter is repeated', offset: at }
-    names.add(name)
+    if (name === firstName || laterNames?.has(name)) return { reason: 'a parameter is repeated', offset: at }
+    if (firstName === undefined) firstName = name
+    else laterNames = (laterNames ?? new Set<string>()).add(name)
 
     const valueEnd = skipValue(text, nameEnd + 1)
     if (typeof valueEnd !== 'number') return valueEnd

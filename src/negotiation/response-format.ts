@@ -79,6 +79,7 @@ export function chooseOffer(terms: Terms, ranges: readonly Range[], version: num
 /** The Content-Type of a response. `version` is the one that the request named, if any. */
 export function labelOf({ listed, essence, parameters }: Offer, version: number | undefined): string {
   const named = version !== undefined && essence === listed.twin ? `; compatible-with=${version}` : ''
-  const declared = format({ type: essence, parameters }).slice(essence.length)
+  const declared =
+    listed.parameters.size === 0 ? '' : format({ type: essence, parameters }).slice(essence.length)
   return `${essence}${named}${declared}${listed.textual ? '; charset=utf-8' : ''}`
 }

@@ -47,8 +47,9 @@ function proceed(exchange: RequestExchange, req: Request, res: Response, next: N
     return
   }
   // A later express.json() skips a request that is marked (Express 4) or has ended (Express 5).
-  Object.assign(req, { _body: true })
-  req.once('end', next).resume()
+  const marked: Request & { _body?: boolean } = req
+  marked._body = true
+  req.on('end', next).resume()
 }
 
 /**

@@ -7,11 +7,13 @@ import { NodeHookRequest } from '../shared/node-request.js'
 export const POLICY = Symbol('compatible-with policy')
 export const PASSAGE = Symbol('compatible-with passage')
 
-/** The policy that was registered in this scope, or in the nearest one above it. */
-export const policyOf = (app: FastifyInstance): Policy | undefined => Reflect.get(app, POLICY)
+export type MountedApp = FastifyInstance & { [POLICY]?: Policy }
+export type MountedRequest = FastifyRequest & { [PASSAGE]?: Passage }
 
-export const passageOf = (request: FastifyRequest): Passage | undefined =>
-  Reflect.get(request, PASSAGE) ?? undefined
+/** The policy that was registered in this scope, or in the nearest one above it. */
+export const policyOf = (app: MountedApp): Policy | undefined => app[POLICY]
+
+export const passageOf = (request: MountedRequest): Passage | undefined => request[PASSAGE] ?? undefined
 
 /** One request on its way through Fastify's hooks. */
 export class Passage extends NodeHookRequest {

@@ -1,16 +1,25 @@
 import type { Readable } from 'node:stream'
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyReply, FastifyRequest } from 'fastify'
 import { type Policy, settingsOf } from '../../policy/policy.js'
 import { addHeadersOnWrite } from '../shared/node-response.js'
 import { bodyRulesOf, restoreHeaders, steerParser, steerValidator } from './body.js'
-import { PASSAGE, Passage, POLICY, passageOf, policyOf, refuse } from './passage.js'
+import {
+  type MountedApp,
+  type MountedRequest,
+  PASSAGE,
+  Passage,
+  POLICY,
+  passageOf,
+  policyOf,
+  refuse,
+} from './passage.js'
 import { validateVersion } from './schemas.js'
 import { onSend, send } from './send.js'
 import { choose } from './versioned.js'
 
 type Done = (error?: Error) => void
 
-function onRequest(request: FastifyRequest, reply: FastifyReply, done: Done): void {
+function onRequest(request: MountedRequest, reply: FastifyReply, done: Done): void {
   // A scope that registered the plugin before its parent did has every hook twice.
   if (passageOf(request)) {
     done()
@@ -18,7 +27,7 @@ function onRequest(request: FastifyRequest, reply: FastifyReply, done: Done): vo
   }
   const passage = new Passage(request, reply)
   const { exchange } = passage
-  Reflect.set(request, PASSAGE, passage)
+  request[PASSAGE] = passage
   reply.send = send
   addHeadersOnWrite(exchange, request.raw, reply.raw)
   const proceed = () => {
@@ -65,11 +74,11 @@ function preHandler(request: FastifyRequest, _reply: FastifyReply, done: Done): 
   else done()
 }
 
-export async function register(app: FastifyInstance, { policy }: { policy: Policy }): Promise<void> {
+export async function register(app: MountedApp, { policy }: { policy: Policy }): Promise<void> {
   settingsOf(policy)
   const isMounted = policyOf(app) !== undefined
   // A scope inherits from the one above it, so this replaces the policy for its own routes only.
-  Reflect.set(app, POLICY, policy)
+  app[POLICY] = policy
   if (isMounted) return
   app.decorateRequest('negotiation')
   app.decorateRequest(PASSAGE)

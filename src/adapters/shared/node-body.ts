@@ -6,6 +6,24 @@ const hasFullyArrived = (stream: Readable) =>
   (stream as unknown as { _readableState: { ended: boolean } })._readableState.ended
 
 /**
+ * A small body comes in one packet with its headers, and is in the stream's buffer a moment after them.
+ * Looking there spares the listeners and the reading. Resolves to undefined for any other body.
+ */
+export async function glanceAtStream(stream: Readable, length: number): Promise<Uint8Array | undefined> {
+  if (stream.readableFlowing !== null) return undefined
+  const internals = stream as unknown as { readableFlowing: false | null; readableBuffer?: Iterable<unknown> }
+  // A listener that is added meanwhile must not start the flow.
+  internals.readableFlowing = false
+  await undefined
+  if (stream.readableFlowing) return undefined
+  internals.readableFlowing = null
+  if (stream.readableLength !== length || stream.destroyed || stream.listenerCount('data') > 0)
+    return undefined
+  const [chunk] = internals.readableBuffer ?? []
+  return chunk instanceof Uint8Array && chunk.length === length ? chunk : undefined
+}
+
+/**
  * Reads until the stream ends or more than `maxBytes` have come, then puts the bytes back, so that an upload
  * handler or another parser still finds the whole body.
  */

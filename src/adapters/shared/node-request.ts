@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
 import type { Readable } from 'node:stream'
 import type { HookRequest } from '../../hook/request.js'
-import { peekStream } from './node-body.js'
+import { glanceAtStream, peekStream } from './node-body.js'
 
 export type NodeRequest = IncomingMessage | Http2ServerRequest
 export type NodeResponse = ServerResponse | Http2ServerResponse
@@ -53,8 +53,11 @@ export class NodeHookRequest implements HookRequest {
     return this.source.readableEnded || (this.source.readableDidRead && !this.#hasPeeked)
   }
 
-  readBody(maxBytes: number): Promise<Uint8Array | undefined> {
-    if (this.#isTaken()) return Promise.resolve(undefined)
+  async readBody(maxBytes: number): Promise<Uint8Array | undefined> {
+    if (this.#isTaken()) return undefined
+    const length = Number(this.#req.headers['content-length'])
+    const whole = length > 0 && this.source === this.#req && (await glanceAtStream(this.source, length))
+    if (whole) return whole
     // Node discards only a body that nobody has touched. What is left of this one would block the connection.
     if (!this.#hasPeeked) this.#res.on('finish', () => this.source.resume())
     this.#hasPeeked = true

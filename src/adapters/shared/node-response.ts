@@ -39,7 +39,8 @@ export function addHeadersOnWrite(exchange: RequestExchange, req: NodeRequest, r
   res.writeHead = (status: number, second?: unknown, third?: unknown) => {
     const hasMessage = typeof second === 'string'
     const given = (hasMessage ? third : (third ?? second)) as OutgoingHttpHeaders | unknown[] | undefined
-    const headers = Array.isArray(given) ? fromList(given) : { ...given }
+    // V8 is slow to add a property to a copy that was made by spreading.
+    const headers: OutgoingHttpHeaders = Array.isArray(given) ? fromList(given) : Object.assign({}, given)
     const added = exchange.responseHeaders(
       (name) => headers[spellingIn(headers, name)] ?? res.getHeader(name),
     )
