@@ -21,7 +21,7 @@ export default defineConfig({
         name: 'unit',
         include: ['test/**/*.test.js'],
         exclude: ['test/interop/**', 'test/package/**'],
-        testTimeout: 30_000,
+        testTimeout: process.env.FUZZ_RUNS ? 0 : 30_000,
       }),
       project({ name: 'interop', include: ['test/interop/*.test.js'], testTimeout: 90_000 }),
       project({ name: 'package', include: ['test/package/*.test.js'], testTimeout: 600_000 }),

@@ -1,5 +1,6 @@
 import { essenceOf, readMediaType } from '../media-type/parse.js'
 import type { Agreement } from '../negotiation/judge.js'
+import { synchronous } from '../negotiation/option-checks.js'
 import { type Codecs, codecFor } from './codec.js'
 import { json, stringifyJson } from './json-codecs.js'
 import { toPlainData } from './plain-data.js'
@@ -35,7 +36,7 @@ export function encodeAs(codecs: Codecs, value: unknown, format: Format): Encode
   const body =
     codec === json
       ? stringifyJson(value)
-      : codec?.encode?.(toPlainData(value) ?? null, format.responseParameters)
+      : synchronous(codec?.encode?.(toPlainData(value) ?? null, format.responseParameters), 'codecs.encode')
   return body === undefined ? undefined : { body, contentType: format.responseContentType }
 }
 

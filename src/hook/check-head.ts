@@ -1,4 +1,5 @@
 import { type Agreement, judge } from '../negotiation/judge.js'
+import { synchronous } from '../negotiation/option-checks.js'
 import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
 import { type Policy, settingsOf } from '../policy/policy.js'
 import type { Settings } from '../policy/settings.js'
@@ -40,7 +41,7 @@ export function checkHead(policy: Policy, base: Settings, request: HookRequest, 
   try {
     const picked = base.options.route?.(infoOf(request, verdict.version), policy)
     if (picked) {
-      settings = settingsOf(picked)
+      settings = settingsOf(synchronous(picked, 'route'))
       verdict = settings.verdicts.get(accept, contentType)
     }
     const { formatParameter } = settings.options

@@ -3,6 +3,7 @@ import { decodeBytes } from '../body/decode.js'
 import { guardBody, type PoisonActions, REFUSE_POISON } from '../body/guard.js'
 import { inflate, readCodings, tooLarge } from '../body/inflate.js'
 import type { Agreement } from '../negotiation/judge.js'
+import { synchronous } from '../negotiation/option-checks.js'
 import { RefusalError } from '../negotiation/refusal.js'
 import type { Settings } from '../policy/settings.js'
 import { type HookRequest, headerOf } from './request.js'
@@ -55,6 +56,6 @@ export async function readBody(
     for (const coding of codings) bytes = await inflate(bytes, coding, bodyBytes)
     body = decodeBytes(codec, bytes, requestType, requestParameters, { bodyBytes, bodyDepth })
   }
-  guardBody(body, bodyDepth, poison)
+  guardBody(synchronous(body, 'codecs.decode'), bodyDepth, poison)
   return body
 }

@@ -1,6 +1,6 @@
 import { JSON_LABEL } from '../body/encode.js'
 import { stringifyJson } from '../body/json-codecs.js'
-import { check, isRecord } from '../negotiation/option-checks.js'
+import { check, isRecord, synchronous } from '../negotiation/option-checks.js'
 import type { Refusal } from '../negotiation/refusal.js'
 import type { RefusalResponse } from '../policy/options.js'
 
@@ -17,9 +17,9 @@ export function problemOf({ status, title, detail, code }: Refusal): RefusalResp
 
 /** Throws for a response that could not be sent, while there is still time to send another. */
 export function render(refusal: Refusal, response: RefusalResponse): RenderedRefusal {
-  if (response instanceof Promise) response.catch(() => {})
+  synchronous(response, 'refusals')
   const isResponse = isRecord(response) && response.body !== undefined
-  check(isResponse, 'refusals', 'a synchronous function that returns { body }', response)
+  check(isResponse, 'refusals', 'a function that returns { body }', response)
   const { status = refusal.status, body } = response
   const hasBody =
     Number.isInteger(status) && status >= 200 && status <= 599 && ![204, 205, 304].includes(status)

@@ -37,6 +37,13 @@ export function checkChoice(value: unknown, name: string, choices: readonly stri
   check(value === undefined || choices.includes(value as string), name, `one of ${list(choices)}`, value)
 }
 
+/** The result of a user's function that must not be async. Its rejection, left unhandled, would end the process. */
+export function synchronous<Result>(result: Result, name: string): Result {
+  if (!(result instanceof Promise)) return result
+  result.catch(() => {})
+  throw optionError(name, 'must not be async')
+}
+
 export function checkStrings(value: unknown, name: string): asserts value is readonly string[] {
   const valid = Array.isArray(value) && value.every((item) => typeof item === 'string')
   check(valid, name, 'a list of strings', value)

@@ -1,6 +1,6 @@
 import { type Logger, LogThrottle, type WarningEvent } from '../deprecation/log.js'
 import type { RefusalCode } from '../negotiation/catalogue.js'
-import { check, checkType } from '../negotiation/option-checks.js'
+import { check, checkType, synchronous } from '../negotiation/option-checks.js'
 import { excerpt } from '../negotiation/quote.js'
 import { UsageTable } from '../versioning/usage.js'
 import type { Meter, Mode, PolicyOptions, RequestInfo } from './options.js'
@@ -60,7 +60,7 @@ export class Telemetry {
   clientOf(request: RequestInfo): string {
     let name = '(unknown)'
     quietly(() => {
-      name = excerpt(String(this.#client(request) || name), MAX_CLIENT_LENGTH)
+      name = excerpt(String(synchronous(this.#client(request), 'client') || name), MAX_CLIENT_LENGTH)
     })
     return name
   }

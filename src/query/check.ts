@@ -1,4 +1,5 @@
 import type { Category } from '../deprecation/warning-header.js'
+import { synchronous } from '../negotiation/option-checks.js'
 import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
 import type { DeclaredQuery, QueryParameter, QueryReader, QueryValues } from './declaration.js'
 import { refuseUnknown } from './unknown.js'
@@ -25,11 +26,14 @@ interface Reading {
 export function parseQuery(search: string): Sent | undefined {
   if (search.length > MAX_QUERY_LENGTH) return undefined
   const sent = new Map<string, string[]>()
+  if (search === '') return sent
   let count = 0
   // The constructor drops one leading "?", which must not be the client's.
   for (const [name, text] of new URLSearchParams(`?${search}`)) {
     if (++count > MAX_QUERY_PARAMETERS) return undefined
-    sent.set(name, [...(sent.get(name) ?? []), text])
+    const texts = sent.get(name)
+    if (texts) texts.push(text)
+    else sent.set(name, [text])
   }
   return sent
 }
@@ -77,8 +81,7 @@ function readTracked(reader: QueryReader, sent: Sent, { version, current, warn }
     get: (name) => singleValue(name, getAll(name)),
     warn: (text) => warn(text, version === current ? 'api' : 'compatible_api'),
   })
-  if (values instanceof Promise) throw new TypeError('compatible-with: option [query] must not be async')
-  return { values: values ?? {}, known }
+  return { values: synchronous(values, 'query') ?? {}, known }
 }
 
 /** Reads a query string as the route says, adding to `faults` what is wrong with it. */

@@ -82,7 +82,8 @@ function readPaths(api: JsonNode): SpecPath[] {
 function readTypes(node: JsonNode): string[] | undefined {
   const types = node.items().map((item) => {
     const parsed = readMediaType(item.string())
-    if ('reason' in parsed || parsed.subtype === '*') return item.fail('a media type')
+    if ('reason' in parsed || (parsed.type + parsed.subtype).includes('*'))
+      return item.fail('a media type without wildcards')
     return `${parsed.type}/${parsed.subtype}`
   })
   return types.length > 0 ? [...new Set(types)] : undefined

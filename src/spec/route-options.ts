@@ -88,6 +88,8 @@ export function routeTypesOf(
   base: PolicyOptions,
   jsonAlternatives: readonly string[],
 ) {
+  // A spec may list a vendor twin, which is served through its plain type.
+  const toPlain = (type: string) => type.replace(`/vnd.${base.vendor.toLowerCase()}+`, '/')
   function entriesOf(
     name: 'consumes' | 'produces',
     typesOf: (api: SpecApi) => readonly string[] | undefined,
@@ -95,7 +97,7 @@ export function routeTypesOf(
     const own = new Map(
       (base[name] ?? DEFAULT_TYPES).map(toEntry).map((entry) => [entry.type.toLowerCase(), entry]),
     )
-    const types = endpoints.flatMap(({ api }) => typesOf(api) ?? [...own.keys()])
+    const types = endpoints.flatMap(({ api }) => typesOf(api)?.map(toPlain) ?? [...own.keys()])
     const widened = types.includes('application/json') ? [...types, ...jsonAlternatives] : types
     return unique(widened).map((type): MediaTypeEntry => own.get(type) ?? { type })
   }

@@ -1,3 +1,5 @@
+import { optionError, synchronous } from '../negotiation/option-checks.js'
+
 /** What a migration knows of its request. */
 export interface MigrationContext {
   readonly version: number
@@ -16,7 +18,6 @@ export interface Migration {
 
 /** A migration that returns nothing, or a promise, would lose the body without a word. */
 export function migrated(result: unknown, direction: 'request' | 'response'): unknown {
-  if (result !== undefined && !(result instanceof Promise)) return result
-  result?.catch(() => {})
-  throw new TypeError(`compatible-with: a ${direction} migration must return the body, and must not be async`)
+  if (result === undefined) throw optionError(`versioned.${direction}`, 'must return the body')
+  return synchronous(result, `versioned.${direction}`)
 }

@@ -41,7 +41,9 @@ export class UsageTable {
   record(version: number, route: string, client: string): void {
     const table = this.#clients.get(version) ?? new Map<string, Tally>()
     this.#clients.set(version, table)
-    add(table, `${route}\n${client}`, { version, route, client, count: 1, lastSeen: Date.now() })
+    const pair = `${route}\n${client}`
+    // A name that was cut from a long header would keep all of it alive; one cut from the key does not.
+    add(table, pair, { version, route, client: pair.slice(route.length + 1), count: 1, lastSeen: Date.now() })
     if (table.size <= this.#maxEntries) return
 
     const [key, oldest] = table.entries().next().value as [string, Tally]

@@ -1,10 +1,8 @@
-import fc from 'fast-check'
 import { afterEach, expect, test, vi } from 'vitest'
 import { compileSchedule, dateHeaders } from '../../src/deprecation/lifecycle.js'
 import { LogThrottle } from '../../src/deprecation/log.js'
 import { formatWarnings } from '../../src/deprecation/warning-header.js'
 import { DEFAULT_LIMITS } from '../../src/policy/limits.js'
-import { FUZZ } from '../support/policies.js'
 
 const format = (texts) => formatWarnings(texts, 'acme-8', DEFAULT_LIMITS)
 
@@ -16,19 +14,6 @@ test('warnings are capped in number, and a long one is cut between characters', 
     `299 acme-8 "${'%C3%A9'.repeat(170)}..."`,
     '299 acme-8 "short"',
   ])
-})
-
-test('fuzz: any texts give valid headers within 2 KiB, and short ones can be read back', () => {
-  fc.assert(
-    fc.property(fc.array(fc.string({ unit: 'binary', maxLength: 200, size: 'max' })), (texts) => {
-      const values = format(texts)
-      for (const value of values) expect(value).toMatch(/^299 acme-8 "(?:[ !#-[\]-~]|\\["\\])*"$/)
-      expect(values.map((value) => `Warning: ${value}\r\n`).join('').length).toBeLessThanOrEqual(2048)
-      if (texts[0]?.length < 80)
-        expect(decodeURIComponent(values[0].slice(12, -1).replace(/\\(.)/g, '$1'))).toBe(texts[0])
-    }),
-    FUZZ,
-  )
 })
 
 test('of two schedules the earliest dates win, and the sunset is never before the deprecation', () => {

@@ -1,15 +1,5 @@
-import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { settingsOf } from '../../src/policy/policy.js'
-import { checkQuery } from '../../src/query/check.js'
-import { acme, FUZZ } from '../support/policies.js'
-
-function read(query, search, version = 8) {
-  const [faults, warnings] = [[], []]
-  const context = { version, current: 8, exempt: [], warn: (...warning) => warnings.push(warning) }
-  const values = checkQuery(settingsOf(acme({ query })).query, search, context, faults)
-  return { values, warnings, code: faults[0]?.code, detail: faults[0]?.detail }
-}
+import { read } from './read.js'
 
 test.each([
   [{}, 'a=x+y%21', 'x y!'],
@@ -80,17 +70,4 @@ test('a query string past the limits is refused', () => {
     undefined,
     'query_too_large',
   ])
-})
-
-test('fuzz: any query string is read or refused in printable words', () => {
-  const query = { a: { type: ['integer', 'duration', 'boolean'] }, b: { type: 'list', options: ['x'] } }
-  const search = fc.string({
-    unit: fc.oneof(fc.constantFrom(...'ab=&%,1', '%0a', '%ff'), fc.string({ unit: 'binary', maxLength: 1 })),
-  })
-  fc.assert(
-    fc.property(search, (text) => {
-      expect(read(query, text).detail ?? '').not.toMatch(/[\p{Cc}\p{Cs}]/u)
-    }),
-    FUZZ,
-  )
 })

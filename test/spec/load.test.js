@@ -64,6 +64,7 @@ test.each([
 
 test.each([
   ['{\n"a": {,\n}', /line 2/],
+  [{ a: api('GET /a', { headers: { accept: ['a/*+json'] } }) }, /a media type without wildcards/],
   [[], /at the top: expected an object/],
   [{}, /expected an object with the API's name/],
   [{ a: { url: {} } }, /at a\.url\.paths: expected at least one path, found nothing/],

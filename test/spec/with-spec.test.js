@@ -143,6 +143,14 @@ describe('a spec-driven policy', () => {
     expect((await send('/books/1?y=2', { method: 'DELETE' })).json).toEqual([{ y: '2' }])
   })
 
+  test('reads a listed vendor type as its plain one', async () => {
+    const spec = specOf({ a: api('GET /table', { headers: { accept: ['application/vnd.acme+json'] } }) })
+    const { send } = await serve(withSpec(acme(), spec), routes)
+    expect((await send('/table', { headers: asVersion(7) })).type).toContain(
+      'vnd.acme+json; compatible-with=7',
+    )
+  })
+
   test('cannot switch the CSRF defence off', () => {
     const spec = specOf({ a: api('POST /a', { body: {}, headers: { content_type: ['text/plain'] } }) })
     expect(() => withSpec(acme(), spec)).toThrow('the policy must opt in')

@@ -63,7 +63,8 @@ function http1Client(port) {
 }
 
 function http2Client(url) {
-  const session = http2.connect(url).on('error', () => {})
+  // Node's client keeps counting the bytes of an upload that any server has answered early.
+  const session = http2.connect(url, { maxSessionMemory: 1000 }).on('error', () => {})
   async function send(path, options = {}) {
     const hasBody = (options.body ?? options.chunks) !== undefined
     const { method = hasBody ? 'POST' : 'GET' } = options
