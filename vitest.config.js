@@ -24,7 +24,12 @@ export default defineConfig({
         testTimeout: process.env.FUZZ_RUNS ? 0 : 30_000,
       }),
       project({ name: 'interop', include: ['test/interop/*.test.js'], testTimeout: 90_000 }),
-      project({ name: 'package', include: ['test/package/*.test.js'], testTimeout: 600_000 }),
+      project({
+        name: 'package',
+        include: ['test/package/*.test.js'],
+        fileParallelism: false,
+        testTimeout: 600_000,
+      }),
     ],
   },
 })
