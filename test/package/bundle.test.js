@@ -3,11 +3,14 @@ import { build } from 'esbuild'
 import { expect, test } from 'vitest'
 import { asVersion } from '../support/http.js'
 
+const ON_TOP = /dist\/(spec|testing|cli)\/|js-yaml|rou3/
+
 // A neutral platform has no built-in modules, so an import of one fails the build.
-async function bundle(contents) {
+async function bundle(contents, external) {
   const { outputFiles, metafile } = await build({
     stdin: { contents, resolveDir: process.cwd() },
     bundle: true,
+    external,
     platform: 'neutral',
     mainFields: ['module', 'main'],
     format: 'iife',
@@ -23,7 +26,16 @@ test.each(['', '/fetch', '/hono'])(
   async (subpath) => {
     const { inputs } = await bundle(`export * from 'compatible-with${subpath}'`)
     expect(inputs).toContain('dist/policy/policy.js')
-    expect(inputs.filter((path) => /dist\/(spec|testing|cli)\/|js-yaml|rou3/.test(path))).toEqual([])
+    expect(inputs.filter((path) => ON_TOP.test(path))).toEqual([])
+  },
+)
+
+test.each(['node', 'express', 'fastify', 'koa'])(
+  'compatible-with/%s loads no framework, spec loader or runner',
+  async (name) => {
+    const { inputs } = await bundle(`export * from 'compatible-with/${name}'`, ['node:*'])
+    expect(inputs).toContain(`dist/adapters/${name}/index.js`)
+    expect(inputs.filter((path) => ON_TOP.test(path) || path.includes(`node_modules/${name}/`))).toEqual([])
   },
 )
 
