@@ -17,6 +17,8 @@ declare global {
   }
 }
 
+type MarkedRequest = Request & { _body?: boolean }
+
 const mounts = new Mounts()
 
 function refuse(exchange: RequestExchange, res: Response, next: NextFunction): void {
@@ -35,21 +37,17 @@ function start(policy: Policy, req: Request, res: Response): RequestExchange {
   return exchange
 }
 
-function proceed(exchange: RequestExchange, req: Request, res: Response, next: NextFunction): void {
-  req.negotiation = exchange.negotiation
-  if (exchange.refusal) {
-    refuse(exchange, res, next)
-    return
-  }
-  if (exchange.isDecoded) req.body = exchange.negotiation.body
-  if (!exchange.replacesParser || req.readableEnded) {
-    next()
-    return
-  }
-  // A later express.json() skips a request that is marked (Express 4) or has ended (Express 5).
-  const marked: Request & { _body?: boolean } = req
-  marked._body = true
-  req.on('end', next).resume()
+function proceed(exchange: RequestExchange, req: MarkedRequest, res: Response, next: NextFunction): void {
+  const { negotiation, refusal } = exchange
+  // A later express.json() skips a request that has ended (Express 5) or is marked (Express 4).
+  const mustEnd = !refusal && exchange.replacesParser && !req.readableEnded
+  if (mustEnd) req.on('end', next).resume()
+  // Set together and last: each new property makes V8 look up every other one of an Express request afresh.
+  req.negotiation = negotiation
+  if (!refusal && exchange.isDecoded) req.body = negotiation.body
+  if (mustEnd) req._body = true
+  else if (refusal) refuse(exchange, res, next)
+  else next()
 }
 
 /**

@@ -1,25 +1,30 @@
 import type { Readable } from 'node:stream'
 import { ByteBuffer } from '../../body/byte-buffer.js'
 
-// No public property says that the last byte has come before 'end' is emitted, and after that nothing can be put back.
-const hasFullyArrived = (stream: Readable) =>
-  (stream as unknown as { _readableState: { ended: boolean } })._readableState.ended
+interface StreamState {
+  /** No public property says that the last byte has come before 'end', and after that nothing can be put back. */
+  readonly ended: boolean
+  readonly length: number
+  readonly buffer: Iterable<unknown>
+  flowing: boolean | null
+}
+
+const stateOf = (stream: Readable) => (stream as unknown as { _readableState: StreamState })._readableState
 
 /**
  * A small body comes in one packet with its headers, and is in the stream's buffer a moment after them.
  * Looking there spares the listeners and the reading. Resolves to undefined for any other body.
  */
 export async function glanceAtStream(stream: Readable, length: number): Promise<Uint8Array | undefined> {
-  if (stream.readableFlowing !== null) return undefined
-  const internals = stream as unknown as { readableFlowing: false | null; readableBuffer?: Iterable<unknown> }
+  const state = stateOf(stream)
+  if (state.flowing !== null) return undefined
   // A listener that is added meanwhile must not start the flow.
-  internals.readableFlowing = false
+  state.flowing = false
   await undefined
-  if (stream.readableFlowing) return undefined
-  internals.readableFlowing = null
-  if (stream.readableLength !== length || stream.destroyed || stream.listenerCount('data') > 0)
-    return undefined
-  const [chunk] = internals.readableBuffer ?? []
+  if (state.flowing) return undefined
+  state.flowing = null
+  if (state.length !== length || stream.destroyed || stream.listenerCount('data') > 0) return undefined
+  const [chunk] = state.buffer
   return chunk instanceof Uint8Array && chunk.length === length ? chunk : undefined
 }
 
@@ -55,13 +60,13 @@ export function peekStream(stream: Readable & { aborted?: boolean }, maxBytes: n
       }
       // HTTP/2 ends the stream of a request that was reset.
       if (stream.aborted || stream.destroyed) abort()
-      else if (buffer.length > maxBytes || hasFullyArrived(stream)) {
+      else if (buffer.length > maxBytes || stateOf(stream).ended) {
         stop()
         resolve(buffer.bytes())
       } else stream.read(0)
     }
 
-    if (hasFullyArrived(stream) || stream.destroyed) return take()
+    if (stateOf(stream).ended || stream.destroyed) return take()
     // With a read under way, listening starts no other, which would end an empty stream before its handler listens.
     stream.read(0)
     stream.on('readable', take).on('close', abort).on('error', abort)
