@@ -34,6 +34,11 @@ export const APPS = {
   node: {
     with: () => createServer(forNode.compatibleWith(policy, (_req, _res, { body }) => body ?? BOOK)),
     without: () => createServer(plainNode),
+    delayed: () =>
+      createServer((req, res) => {
+        for (const end = performance.now() + 0.001; performance.now() < end; );
+        plainNode(req, res)
+      }),
   },
   fastify: {
     with: () =>

@@ -52,7 +52,7 @@ async function compare(framework, sides, request) {
   for (let launch = 0; launch < LAUNCHES; launch++) {
     const [a, b] = await Promise.all(sides.map((side) => start(framework, side, request)))
     deepStrictEqual(a.answer, b.answer)
-    const figures = await interleave({ a: a.load, b: b.load }, { rounds: 9, warmUp: 5 })
+    const figures = await interleave({ a: a.load, b: b.load }, { rounds: 9, warmUp: 7 })
     first.push(...figures.a)
     second.push(...figures.b)
     for (const server of [a, b]) server.stop()
@@ -73,5 +73,10 @@ for (const [framework, request, target] of LOADS) {
   )
 }
 
-const [one, other] = await compare('node', ['without', 'without'], GET)
-report('The noise: a server beside itself', { one: rates(one), other: rates(other) })
+for (const [title, side] of [
+  ['The noise: plain node:http beside itself', 'without'],
+  ['The scale: plain node:http with 1 µs of busy waiting', 'delayed'],
+]) {
+  const [changed, plain] = await compare('node', [side, 'without'], POST)
+  report(`${title}, POST`, { this: rates(changed), plain: rates(plain) })
+}
