@@ -7,6 +7,10 @@ import { describeYamlFault, exactInteger, READING_SCHEMA } from './yaml-schema.j
 // The default schema knows dates and the like, and so quotes the strings that another reader would take for them.
 const WRITING_SCHEMA = jsYaml.DEFAULT_SCHEMA.extend({ implicit: [exactInteger] })
 
+const WRITING = { schema: WRITING_SCHEMA, noRefs: true, lineWidth: -1 }
+// js-yaml indents a block scalar wrongly where it is the whole document.
+const WRITING_ONE_STRING = { ...WRITING, forceQuotes: true, quotingType: '"' } as const
+
 /** A listener that charges each alias the size of what it repeats, and stops at the body limit. */
 function limitAliases({ bodyBytes, bodyDepth }: BodyLimits): jsYaml.LoadOptions['listener'] {
   let room = bodyBytes
@@ -53,6 +57,6 @@ export function yaml(): Codec {
         throw fault === undefined ? error : new SyntaxError(fault)
       }
     },
-    encode: (value) => jsYaml.dump(value, { schema: WRITING_SCHEMA, noRefs: true, lineWidth: -1 }),
+    encode: (value) => jsYaml.dump(value, typeof value === 'string' ? WRITING_ONE_STRING : WRITING),
   }
 }

@@ -53,3 +53,12 @@ test('a JSON fault is found where JSON.parse finds it', () => {
     }
   })
 })
+
+test('YAML keeps the white space in a string, wherever that stands', () => {
+  const text = fc.string({ unit: fc.constantFrom(...'\n\n \t\ra#-') })
+  const keeps = (found) => {
+    for (const value of [found, [found], { a: [{ [found]: found }] }])
+      expect(decode(yaml(), yaml().encode(value, {}))).toEqual(value)
+  }
+  fc.assert(fc.property(text, keeps), { ...FUZZ, examples: [['\n'], ['\n a']] })
+})
