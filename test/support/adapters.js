@@ -113,7 +113,7 @@ const express = (createApp) => (policy, routes) => {
 }
 
 const fastify = (options) => async (policy, routes) => {
-  const app = Fastify(options)
+  const app = Fastify({ ...options })
   app.register(forFastify.compatibleWith, { policy })
   const translate = (handler) => async (request, reply) => {
     const { negotiation, body, raw: stream } = request

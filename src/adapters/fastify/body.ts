@@ -61,7 +61,8 @@ export function steerParser(passage: Passage, request: FastifyRequest): void {
   const mayBeFastifys = requestType !== undefined && (!exchange.replacesParser || request.method === 'QUERY')
   if (mayBeFastifys && hasParser(request, requestType)) {
     const sent = request.raw.headers['content-type'] ?? ''
-    if (essenceOf(sent) === requestType) return
+    // Early releases of Fastify 5 find a parser only by its exact case.
+    if (essenceOf(sent) === requestType && sent.startsWith(requestType)) return
     setHeaders(passage, request, {
       'content-type': format({ type: requestType, parameters: requestParameters }),
     })
