@@ -1,0 +1,63 @@
+import { existsSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { expect, test } from 'vitest'
+import { USAGE } from '../../src/cli/usage.js'
+import { CATALOGUE } from '../../src/negotiation/catalogue.js'
+import { MAX_HEADER_LENGTH, MAX_PARAMETERS, MAX_RANGES } from '../../src/negotiation/header-limits.js'
+import { MAX_CACHED_LENGTH, MAX_CACHED_PAIRS } from '../../src/negotiation/verdict-cache.js'
+import { DEFAULT_LIMITS } from '../../src/policy/limits.js'
+import { POLICY_OPTIONS } from '../../src/policy/options.js'
+import { MAX_QUERY_LENGTH, MAX_QUERY_PARAMETERS } from '../../src/query/check.js'
+import { PAGES, read, rowsIn } from './pages.js'
+
+const written = (number) => number.toLocaleString('en-US')
+
+test('the codes are those of the catalogue, in its order', () => {
+  const rows = rowsIn(read('docs/rules.md'))
+  expect(rows.map(([code, status]) => [code, Number(status)])).toEqual(Object.entries(CATALOGUE))
+})
+
+test('every option is listed', () => {
+  const [table] = read('docs/options.md').split('\n## ')
+  expect(rowsIn(table).map(([name]) => name)).toEqual(POLICY_OPTIONS)
+})
+
+test('the limits are those of the code', () => {
+  const [settable, fixed] = read('docs/limits.md').split('## Fixed')
+  expect(rowsIn(settable).map((row) => row.slice(0, 2))).toEqual(
+    Object.entries(DEFAULT_LIMITS).map(([name, value]) => [name, written(value)]),
+  )
+  expect(fixed).toContain(
+    `${written(MAX_HEADER_LENGTH)} characters, ${MAX_RANGES} ranges, ${MAX_PARAMETERS} parameters`,
+  )
+  expect(fixed).toContain(`${written(MAX_QUERY_LENGTH)} characters, ${MAX_QUERY_PARAMETERS} parameters`)
+  expect(fixed).toContain(`${written(MAX_CACHED_PAIRS)} header pairs of up to ${MAX_CACHED_LENGTH}`)
+})
+
+test('every flag is described', () => {
+  const pages = read('docs/rest-tests.md') + read('docs/specs.md')
+  expect(USAGE.match(/--[a-z-]+/g).filter((flag) => !pages.includes(flag))).toEqual([])
+})
+
+test('the README lists every page', () => {
+  expect(PAGES.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([])
+})
+
+test('every link leads somewhere', () => {
+  const anchorsIn = (page) =>
+    read(page)
+      .match(/(?<=^#+ ).*/gm)
+      .map((title) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      )
+  for (const page of PAGES) {
+    for (const [, file, anchor] of read(page).matchAll(/\]\(([^)#]*)(?:#([^)]+))?\)/g)) {
+      const target = file ? join(dirname(page), file) : page
+      expect(existsSync(target), `${page}: ${file}`).toBe(true)
+      if (anchor) expect(anchorsIn(target), page).toContain(anchor)
+    }
+  }
+})
