@@ -75,7 +75,8 @@ function http2Client(url) {
     const parts = []
     await once(
       stream.on('data', (part) => parts.push(part)),
-      'end',
+      // Node 20's client corrupts its heap if it is destroyed while an upload is still under way.
+      'close',
     )
     return answerOf(headers[':status'], headers, Buffer.concat(parts), headers.warning)
   }
