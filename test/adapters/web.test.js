@@ -91,3 +91,16 @@ test('hono: a forwarded refusal is answered by the default error handler', async
   const api = await serve(new Hono().use(forHono.compatibleWith(acme({ refusals: 'forward' }))).fetch)
   expect(await api.send('/', { body: '{}' })).toMatchObject({ status: 415, headers: { vary: 'Accept' } })
 })
+
+test('fetch: a response can be made from an upload without a length', async () => {
+  const handler = forFetch.compatibleWith(
+    acme({ consumes: ['application/zip'] }),
+    (request) => new Response(request.body),
+  )
+  const body = ReadableStream.from(['one ', 'two'].map((text) => Buffer.from(text)))
+  const headers = { 'content-type': 'application/zip' }
+  const response = await handler(
+    new Request('http://localhost/', { method: 'POST', headers, body, duplex: 'half' }),
+  )
+  expect(await response.text()).toBe('one two')
+})

@@ -71,14 +71,22 @@ const node = (createServer) => (policy, routes) => {
   return createServer(forNode.compatibleWith(routed, route))
 }
 
+/** Taking a web stream locks it, so only a handler that asks for it does. */
+const webInput = (request, negotiation, body) => ({
+  negotiation,
+  body,
+  get stream() {
+    return request.body && !body && Readable.fromWeb(request.body)
+  },
+})
+
 function fetchServer(policy, routes) {
   const { routed, find } = withoutFramework(
     policy,
     routes,
     forFetch,
     (handler) => async (request, negotiation) => {
-      const stream = request.body && !negotiation.body && Readable.fromWeb(request.body)
-      const { status, headers, ...answer } = await handler({ negotiation, body: negotiation.body, stream })
+      const { status, headers, ...answer } = await handler(webInput(request, negotiation, negotiation.body))
       if (answer.html) return new Response(answer.html, { headers: { 'content-type': 'text/html' } })
       if (!('value' in answer)) return new Response(answer.text, { status, headers })
       return status || headers
@@ -153,8 +161,7 @@ function hono(policy, routes) {
   const translate = (handler) => async (c) => {
     const negotiation = c.get('negotiation')
     const body = negotiation.body === undefined ? undefined : await c.req.json()
-    const stream = c.req.raw.body && !body && Readable.fromWeb(c.req.raw.body)
-    const { status = 200, headers, ...answer } = await handler({ negotiation, body, stream })
+    const { status = 200, headers, ...answer } = await handler(webInput(c.req.raw, negotiation, body))
     if (answer.html) return c.html(answer.html)
     return 'value' in answer
       ? c.json(answer.value, status, headers)

@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
 import type { Readable } from 'node:stream'
@@ -53,13 +54,19 @@ export class NodeHookRequest implements HookRequest {
     return this.source.readableEnded || (this.source.readableDidRead && !this.#hasPeeked)
   }
 
+  /** Node discards only a body that nobody has touched. What is left of this one would block the connection. */
+  #discardRestOnceAnswered(): void {
+    // An HTTP/2 response says 'finish' only when its stream closes, which waits for the upload.
+    const answer: EventEmitter = 'stream' in this.#res ? this.#res.stream : this.#res
+    answer.on('finish', () => this.source.resume())
+  }
+
   async readBody(maxBytes: number): Promise<Uint8Array | undefined> {
     if (this.#isTaken()) return undefined
     const length = Number(this.#req.headers['content-length'])
     const whole = length > 0 && this.source === this.#req && (await glanceAtStream(this.source, length))
     if (whole) return whole
-    // Node discards only a body that nobody has touched. What is left of this one would block the connection.
-    if (!this.#hasPeeked) this.#res.on('finish', () => this.source.resume())
+    if (!this.#hasPeeked) this.#discardRestOnceAnswered()
     this.#hasPeeked = true
     return peekStream(this.source, maxBytes)
   }

@@ -7,6 +7,8 @@ export class WebHookRequest implements HookRequest {
   readonly method: string
   readonly url: string
   readonly pattern: (() => string | undefined) | undefined
+  /** Whether reading began here and stopped short of the end. */
+  isPartlyRead = false
   #request: Request
   #reading: { reader: ReadableStreamDefaultReader<Uint8Array>; buffer: ByteBuffer } | undefined
 
@@ -31,7 +33,9 @@ export class WebHookRequest implements HookRequest {
       if (this.#request.bodyUsed || !this.#request.body) return undefined
       this.#reading = { reader: this.#request.body.getReader(), buffer: new ByteBuffer() }
     }
-    return collectBytes(this.#reading.reader, maxBytes, this.#reading.buffer)
+    const bytes = await collectBytes(this.#reading.reader, maxBytes, this.#reading.buffer)
+    this.isPartlyRead = bytes.length > maxBytes
+    return bytes
   }
 
   /** The request with its whole body still to be read: a new one, if any of it was read here. */

@@ -1,7 +1,7 @@
 import { type Encoded, isJson } from '../../body/encode.js'
 import type { RequestExchange } from '../../hook/exchange.js'
 import { essenceOf } from '../../media-type/parse.js'
-import { lingering } from './linger.js'
+import { discardingAfter, lingering } from './linger.js'
 import type { WebHookRequest } from './web-request.js'
 
 const BODYLESS_STATUSES = [204, 205, 304]
@@ -59,8 +59,12 @@ export async function finishResponse(exchange: RequestExchange, given: Response)
   if (exchange.state === 'excluded' || given.status < 200) return given
   const needsMigration = exchange.migrates(given.status) && !exchange.hasEncoded
   let response = needsMigration ? await migrateJson(exchange, given) : given
+  const request = exchange.request as WebHookRequest
+  // A server discards only a body that nobody has touched. What is left of this one would block the connection.
+  const upload = request.isPartlyRead && request.unread().body
+  if (upload) response = new Response(discardingAfter(response.body, upload), response)
   // A handler's own response may be immutable, or shared between requests.
-  if (!encodedResponses.has(response)) response = new Response(response.body, response)
+  else if (!encodedResponses.has(response)) response = new Response(response.body, response)
   setExchangeHeaders(exchange, response.headers)
   return response
 }

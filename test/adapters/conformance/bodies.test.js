@@ -192,6 +192,28 @@ describe.each(ADAPTERS)('$name', ({ start, serve, isHttp2, name }) => {
     )
   })
 
+  test.each([
+    ['refused for its type', 'image/png', 415],
+    ['refused for its size', 'application/json', 413],
+    ['left unread by its handler', 'application/zip', 200],
+  ])('an upload without a length that is %s holds no stream open', async (_, type, status) => {
+    const own = await serve(
+      acme({ consumes: ['application/json', 'application/zip'], limits: { bodyBytes: 1000 } }),
+      [post('/', () => ({ value: [] }))],
+    )
+    let isClosed = false
+    own.server.prependListener('request', (req) =>
+      (req.stream ?? req).on('close', () => {
+        isClosed = true
+      }),
+    )
+    const answer = await own.send('/', { headers: { 'content-type': type }, chunks: [Buffer.alloc(500_000)] })
+    expect(answer.status).toBe(status)
+    // Over HTTP/1.1 the next request on the connection shows the same.
+    if (isHttp2) await expect.poll(() => isClosed, { timeout: 5000 }).toBe(true)
+    expect((await own.send('/', { headers: JSON_BODY, body: '1' })).status).toBe(200)
+  })
+
   test('an aborted upload never reaches the handler, and leaves nothing behind', async () => {
     const handler = vi.fn(echo)
     const own = await serve(acme(), [post('/', handler)])
