@@ -1,16 +1,19 @@
 import { parseArgs } from 'node:util'
 import { excerpt } from '../negotiation/quote.js'
-import { checkSpec, diffSpecs, loadSpec, type SpecChange } from '../spec/index.js'
+import { problemsIn } from '../spec/check.js'
+import { diffSpecs, type SpecChange } from '../spec/diff.js'
+import { loadSpec, readFolder } from '../spec/load.js'
 import { checkExists } from './paths.js'
 import { UsageError } from './usage.js'
 
 function check(args: string[]): boolean {
   const [folder, ...extra] = parseArgs({ args, allowPositionals: true }).positionals
   if (folder === undefined || extra.length > 0) throw new UsageError('spec check takes one folder')
-  const errors = checkSpec(checkExists(folder, 'folder'))
+  const loaded = readFolder(checkExists(folder, 'folder'))
+  const errors = problemsIn(loaded)
   for (const { message } of errors) console.log(message)
   console.log(
-    errors.length === 0 ? `APIs: ${loadSpec(folder).apis.size}, problems: 0` : `\nProblems: ${errors.length}`,
+    errors.length === 0 ? `APIs: ${loaded.spec.apis.size}, problems: 0` : `\nProblems: ${errors.length}`,
   )
   return errors.length === 0
 }

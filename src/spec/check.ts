@@ -6,6 +6,14 @@ export const MISSING_STABILITY = 'stability is missing: say whether it is stable
 /** The legacy shape had no `stability` at first, so only the current one must state it. */
 export const lacksStability = (api: SpecApi) => api.shape === 'current' && api.stability === undefined
 
+export function problemsIn({ spec, errors }: ReturnType<typeof readFolder>): SpecError[] {
+  const unstated = [...spec.apis.values()].filter(lacksStability)
+  return [
+    ...errors,
+    ...unstated.map(({ file, name }) => new SpecError(file, `at ${name}: ${MISSING_STABILITY}`)),
+  ]
+}
+
 /**
  * Everything that is wrong in a folder of specs: each file that does not load, and each missing `stability`.
  *
@@ -13,10 +21,5 @@ export const lacksStability = (api: SpecApi) => api.shape === 'current' && api.s
  * for (const { message } of checkSpec('./spec/8')) console.error(message)
  */
 export function checkSpec(folder: string | URL): SpecError[] {
-  const { spec, errors } = readFolder(folder)
-  const unstated = [...spec.apis.values()].filter(lacksStability)
-  return [
-    ...errors,
-    ...unstated.map(({ file, name }) => new SpecError(file, `at ${name}: ${MISSING_STABILITY}`)),
-  ]
+  return problemsIn(readFolder(folder))
 }
