@@ -45,13 +45,18 @@ export class RouteTable<Value> {
     }
   }
 
-  find(method: string, path: string): Value | undefined {
-    const lookUp = (name: string) => findRoute(this.#router, name, routerPath(path), { params: false })?.data
+  #lookUp(method: string, normalised: string): Value | undefined {
+    const found = findRoute(this.#router, method, normalised, { params: false })?.data
     // Frameworks answer HEAD through the GET handler.
-    return lookUp(method) ?? (method === 'HEAD' ? lookUp('GET') : undefined)
+    return found ?? (method === 'HEAD' ? this.#lookUp('GET', normalised) : undefined)
+  }
+
+  find(method: string, path: string): Value | undefined {
+    return this.#lookUp(method, routerPath(path))
   }
 
   methodsAt(path: string): string[] {
-    return [...this.#methods].filter((method) => this.find(method, path) !== undefined).sort()
+    const normalised = routerPath(path)
+    return [...this.#methods].filter((method) => this.#lookUp(method, normalised) !== undefined).sort()
   }
 }
