@@ -3,7 +3,7 @@ const MAX_QUOTED_LENGTH = 200
 // Controls, line separators, direction overrides and lone surrogates would act on a terminal or a log.
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069]/gu
 
-const toEscape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
+export const toEscape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
 
 /** A client's text, made printable and cut to a length. */
 export function excerpt(text: string, maxLength = MAX_QUOTED_LENGTH): string {

@@ -1,3 +1,5 @@
+import { toEscape } from '../negotiation/quote.js'
+
 const ESCAPES: Record<string, string> = {
   '\\A': '(?<![^])',
   '\\z': '(?![^])',
@@ -19,8 +21,7 @@ const CLASSES: Record<string, string> = {
 
 const TOKEN = /\\Q[\s\S]*?(?:\\E|$)|\\[pP]\{\w+\}|\\[\s\S]|\(\?>|[\s\S]/g
 
-const literal = (text: string) =>
-  text.replace(/\W/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
+const literal = (text: string) => text.replace(/\W/g, toEscape)
 
 function translateEscape(token: string, inClass: boolean): string {
   if (token.startsWith('\\Q')) return literal(token.slice(2).replace(/\\E$/, ''))

@@ -1,11 +1,10 @@
-import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { checkSpec } from 'compatible-with/spec'
 import { runTests } from 'compatible-with/testing'
 import { expect, test } from 'vitest'
 import { createApp } from '../../examples/books/app.js'
 import { folderOf } from '../support/files.js'
-import { asVersion, forThisTest, listen } from '../support/http.js'
+import { asVersion, serveListener } from '../support/http.js'
 import { runNode, startNode } from '../support/processes.js'
 import { blocksIn, PAGES, read } from './pages.js'
 
@@ -60,7 +59,7 @@ test('the spec in the docs loads', () => {
 })
 
 test('the YAML test in the docs passes', async () => {
-  const { url } = await forThisTest(listen(createServer(createApp())))
+  const { url } = await serveListener(createApp())
   const folder = folderOf({ 'a.yml': blocksIn('docs/rest-tests.md', 'yaml')[0] })
   expect(await runTests(folder, { url, vendor: 'acme', compatibleWith: 7 })).toMatchObject({ ok: true })
 })
