@@ -22,15 +22,19 @@ export interface Endpoint {
 
 const unique = <Item>(items: readonly Item[]) => [...new Set(items)]
 
+function sharedDeprecation(parameters: readonly SpecParameter[]): QueryParameter['deprecated'] {
+  const deprecation = parameters.every(({ deprecated }) => deprecated) ? parameters[0]?.deprecated : undefined
+  return deprecation && (deprecation.description || true)
+}
+
 /** The rule that takes whatever one of the parameters takes. */
 function mergeParameters(parameters: readonly SpecParameter[], claims: number): QueryParameter {
   const allowed = parameters.map(allowedValuesOf)
-  const deprecation = parameters.every(({ deprecated }) => deprecated) ? parameters[0]?.deprecated : undefined
   return {
     type: unique(parameters.flatMap(queryTypesOf)),
     options: allowed.every((values) => values !== undefined) ? unique(allowed.flat()) : undefined,
     required: parameters.length === claims && parameters.every(({ required }) => required),
-    deprecated: deprecation && (deprecation.description || true),
+    deprecated: sharedDeprecation(parameters),
   }
 }
 
@@ -45,9 +49,7 @@ function queryOf(endpoints: readonly Endpoint[], previous: number): Record<strin
     // What the current major deprecates is news to a client of the previous one too.
     return [
       name,
-      kept.length > 0
-        ? { ...rule, deprecated: mergeParameters(kept, 0).deprecated }
-        : { ...rule, until: previous },
+      kept.length > 0 ? { ...rule, deprecated: sharedDeprecation(kept) } : { ...rule, until: previous },
     ]
   })
   return Object.fromEntries(rules)

@@ -63,13 +63,12 @@ export async function runDo(
   const { ignore, ...args } = given
   const makeCall = () =>
     name === 'raw' ? rawCall(args) : apiCall(spec, name, args, options.preferDeprecatedPaths ?? false)
-  const modifiers = state.resolve({
-    headers: step.headers ?? {},
-    selector: step.node_selector ?? {},
-  }) as Record<string, unknown>
+  const headers = state.resolve(step.headers ?? {})
+  const selector = state.resolve(step.node_selector ?? {})
   const warnings = warningRulesOf({
     ...step,
-    ...(state.resolve({ warnings: step.warnings, allowed_warnings: step.allowed_warnings }) as object),
+    warnings: state.resolve(step.warnings),
+    allowed_warnings: state.resolve(step.allowed_warnings),
   })
   state.request = undefined
   state.response = undefined
@@ -77,8 +76,8 @@ export async function runDo(
 
   const expectedError = 'catch' in step ? expectedErrorOf(step.catch) : undefined
   const call = makeCall()
-  state.request = buildRequest(call, modifiers.headers, options)
-  const response = await send(await cluster.select(modifiers.selector), state.request, {
+  state.request = buildRequest(call, headers, options)
+  const response = await send(await cluster.select(selector), state.request, {
     timeoutMs: options.timeoutMs,
   })
   state.response = response
