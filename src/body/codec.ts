@@ -1,5 +1,5 @@
 import type { MediaTypeEntry } from '../negotiation/listed-type.js'
-import { check, checkStrings, checkType, isRecord } from '../negotiation/option-checks.js'
+import { check, checkStrings, checkType, isRecord } from '../options/checks.js'
 import { json, ndjson } from './json-codecs.js'
 
 export interface BodyLimits {

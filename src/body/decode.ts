@@ -1,5 +1,5 @@
-import { excerpt, messageOf } from '../negotiation/quote.js'
 import { RefusalError } from '../negotiation/refusal.js'
+import { excerpt, messageOf } from '../text/quote.js'
 import type { BodyLimits, Codec } from './codec.js'
 import { readText, wronglyEncoded } from './text.js'
 

@@ -1,6 +1,6 @@
 import { essenceOf, readMediaType } from '../media-type/parse.js'
 import type { Agreement } from '../negotiation/judge.js'
-import { synchronous } from '../negotiation/option-checks.js'
+import { synchronous } from '../options/checks.js'
 import { type Codecs, codecFor } from './codec.js'
 import { json, stringifyJson } from './json-codecs.js'
 import { toPlainData } from './plain-data.js'

@@ -1,5 +1,5 @@
-import { list, quote } from '../negotiation/quote.js'
 import { RefusalError } from '../negotiation/refusal.js'
+import { list, quote } from '../text/quote.js'
 import { wronglyEncoded } from './text.js'
 import { collectBytes } from './web-stream.js'
 

@@ -1,4 +1,4 @@
-import { isRecord } from '../negotiation/option-checks.js'
+import { isRecord } from '../options/checks.js'
 import type { Codec } from './codec.js'
 import { describeJsonFault } from './json-fault.js'
 import { toPlainData } from './plain-data.js'

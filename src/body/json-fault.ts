@@ -1,4 +1,4 @@
-import { quote } from '../negotiation/quote.js'
+import { quote } from '../text/quote.js'
 
 const SPACE = /[ \t\n\r]*/y
 const LITERAL = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y

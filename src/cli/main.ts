@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { messageOf } from '../negotiation/quote.js'
 import { SpecError } from '../spec/model.js'
+import { messageOf } from '../text/quote.js'
 import { specCommand } from './spec-command.js'
 import { testCommand } from './test-command.js'
 import { USAGE, UsageError } from './usage.js'

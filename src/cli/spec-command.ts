@@ -1,8 +1,8 @@
 import { parseArgs } from 'node:util'
-import { excerpt } from '../negotiation/quote.js'
 import { problemsIn } from '../spec/check.js'
 import { diffSpecs, type SpecChange } from '../spec/diff.js'
 import { loadSpec, readFolder } from '../spec/load.js'
+import { excerpt } from '../text/quote.js'
 import { checkExists } from './paths.js'
 import { UsageError } from './usage.js'
 

@@ -2,7 +2,7 @@ import type * as Cborg from 'cborg'
 import { ByteBuffer } from '../body/byte-buffer.js'
 import type { Codec } from '../body/codec.js'
 import { tooDeep } from '../body/guard.js'
-import { messageOf } from '../negotiation/quote.js'
+import { messageOf } from '../text/quote.js'
 import { integerOf, narrowInteger } from './integers.js'
 import { loadPeer } from './peer.js'
 

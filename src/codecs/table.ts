@@ -1,6 +1,6 @@
 import type { Codec } from '../body/codec.js'
 import { stringifyJson } from '../body/json-codecs.js'
-import { isRecord } from '../negotiation/option-checks.js'
+import { isRecord } from '../options/checks.js'
 
 const HEADER = { header: ['present', 'absent'] }
 

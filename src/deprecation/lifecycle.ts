@@ -1,4 +1,4 @@
-import { check, checkKeys, checkType, optionError } from '../negotiation/option-checks.js'
+import { check, checkKeys, checkType, optionError } from '../options/checks.js'
 
 /** When something was deprecated, when it goes, and where to read about it. */
 export interface Lifecycle {

@@ -1,6 +1,6 @@
 import { type Agreement, judge } from '../negotiation/judge.js'
-import { synchronous } from '../negotiation/option-checks.js'
 import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
+import { synchronous } from '../options/checks.js'
 import { type Policy, settingsOf } from '../policy/policy.js'
 import type { Settings } from '../policy/settings.js'
 import { requestedFormat } from '../query/format-parameter.js'

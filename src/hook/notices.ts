@@ -1,8 +1,8 @@
 import { dateHeaders } from '../deprecation/lifecycle.js'
 import { type Category, formatWarnings } from '../deprecation/warning-header.js'
 import type { RefusalCode } from '../negotiation/catalogue.js'
-import { excerpt } from '../negotiation/quote.js'
 import type { Settings } from '../policy/settings.js'
+import { excerpt } from '../text/quote.js'
 import { type HookRequest, infoOf, pathOf } from './request.js'
 
 export interface Warning {

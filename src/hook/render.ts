@@ -1,7 +1,7 @@
 import { JSON_LABEL } from '../body/encode.js'
 import { stringifyJson } from '../body/json-codecs.js'
-import { check, isRecord, synchronous } from '../negotiation/option-checks.js'
 import type { Refusal } from '../negotiation/refusal.js'
+import { check, isRecord, synchronous } from '../options/checks.js'
 import type { RefusalResponse } from '../policy/options.js'
 
 /** A refusal, ready to send. */

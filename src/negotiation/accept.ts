@@ -1,8 +1,8 @@
 import type { GrammarFault } from '../media-type/grammar.js'
 import { readMediaType } from '../media-type/parse.js'
 import { splitOutsideQuotes } from '../media-type/split.js'
+import { list, quote } from '../text/quote.js'
 import { checkLength, checkParameterCount, checkRangeCount } from './header-limits.js'
-import { list, quote } from './quote.js'
 import { type Refusal, refuse } from './refusal.js'
 import type { Terms } from './terms.js'
 

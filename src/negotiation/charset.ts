@@ -1,4 +1,4 @@
-import { check, checkStrings } from './option-checks.js'
+import { check, checkStrings } from '../options/checks.js'
 
 const SPELLINGS = new Map([
   ['utf8', 'utf-8'],

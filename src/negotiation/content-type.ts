@@ -1,9 +1,9 @@
 import { isBlank } from '../media-type/grammar.js'
 import { readMediaType } from '../media-type/parse.js'
+import { list, quote } from '../text/quote.js'
 import { canonicalCharset } from './charset.js'
 import { checkLength, checkParameterCount } from './header-limits.js'
 import type { ListedType } from './listed-type.js'
-import { list, quote } from './quote.js'
 import { type Refusal, refuse } from './refusal.js'
 import type { Terms } from './terms.js'
 

@@ -1,7 +1,7 @@
 import { isToken } from '../media-type/grammar.js'
 import { readMediaType } from '../media-type/parse.js'
-import { check, checkKeys, checkStrings, checkType, isRecord, optionError } from './option-checks.js'
-import { list } from './quote.js'
+import { check, checkKeys, checkStrings, checkType, isRecord, optionError } from '../options/checks.js'
+import { list } from '../text/quote.js'
 
 /** An entry of `consumes` or `produces`, in full. */
 export interface MediaTypeEntry {

@@ -1,4 +1,5 @@
 import parseSemver from 'semver/functions/parse.js'
+import { check, checkChoice, optionError } from '../options/checks.js'
 import { compileCharsets } from './charset.js'
 import {
   CROSS_SITE_TYPES,
@@ -7,7 +8,6 @@ import {
   type MediaTypeEntry,
   toEntry,
 } from './listed-type.js'
-import { check, checkChoice, optionError } from './option-checks.js'
 
 export interface NegotiationOptions {
   /** The name in `application/vnd.<vendor>+json`. */

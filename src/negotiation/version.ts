@@ -1,6 +1,6 @@
+import { list, quote } from '../text/quote.js'
 import type { Range } from './accept.js'
 import type { BodyType } from './content-type.js'
-import { list, quote } from './quote.js'
 import { type Refusal, refuse } from './refusal.js'
 import { MAJOR, type Terms } from './terms.js'
 

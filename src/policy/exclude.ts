@@ -1,4 +1,4 @@
-import { check } from '../negotiation/option-checks.js'
+import { check } from '../options/checks.js'
 
 // "/static/../admin" starts like a static file, but a URL parser behind us reads it as "/admin".
 const CLIMBS = /(?:\/|\\|%2f|%5c)(?:\.|%2e){2}(?:$|\/|\\|%2f|%5c)/i

@@ -1,4 +1,4 @@
-import { check, checkKeys } from '../negotiation/option-checks.js'
+import { check, checkKeys } from '../options/checks.js'
 import type { Limits } from './options.js'
 
 export const DEFAULT_LIMITS: Limits = {

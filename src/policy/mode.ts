@@ -1,5 +1,5 @@
 import { REFUSAL_CODES, type RefusalCode } from '../negotiation/catalogue.js'
-import { checkChoice, checkKeys } from '../negotiation/option-checks.js'
+import { checkChoice, checkKeys } from '../options/checks.js'
 import type { PolicyOptions } from './options.js'
 
 /** The codes that are reported in place of being refused. */

@@ -1,5 +1,5 @@
 import type { NegotiationResult } from '../negotiation/judge.js'
-import { check, checkKeys, isRecord } from '../negotiation/option-checks.js'
+import { check, checkKeys, isRecord } from '../options/checks.js'
 import type { UsageEntry } from '../versioning/usage.js'
 import { POLICY_OPTIONS, type PolicyOptions } from './options.js'
 import { compileSettings, type Settings } from './settings.js'

@@ -1,7 +1,7 @@
 import { type Logger, LogThrottle, type WarningEvent } from '../deprecation/log.js'
 import type { RefusalCode } from '../negotiation/catalogue.js'
-import { check, checkType, synchronous } from '../negotiation/option-checks.js'
-import { excerpt } from '../negotiation/quote.js'
+import { check, checkType, synchronous } from '../options/checks.js'
+import { excerpt } from '../text/quote.js'
 import { UsageTable } from '../versioning/usage.js'
 import type { Meter, Mode, PolicyOptions, RequestInfo } from './options.js'
 

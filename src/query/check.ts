@@ -1,6 +1,6 @@
 import type { Category } from '../deprecation/warning-header.js'
-import { synchronous } from '../negotiation/option-checks.js'
 import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
+import { synchronous } from '../options/checks.js'
 import type { DeclaredQuery, QueryParameter, QueryReader, QueryValues } from './declaration.js'
 import { refuseUnknown } from './unknown.js'
 import { readValue, singleValue } from './value.js'

@@ -1,12 +1,5 @@
-import {
-  check,
-  checkChoice,
-  checkKeys,
-  checkStrings,
-  checkType,
-  isRecord,
-} from '../negotiation/option-checks.js'
 import { checkUntil, type Terms } from '../negotiation/terms.js'
+import { check, checkChoice, checkKeys, checkStrings, checkType, isRecord } from '../options/checks.js'
 import { QUERY_TYPES, type QueryType } from './types.js'
 
 /** One declared query parameter. */

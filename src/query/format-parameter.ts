@@ -1,8 +1,8 @@
 import type { ListedType } from '../negotiation/listed-type.js'
-import { check, checkKeys, isRecord } from '../negotiation/option-checks.js'
-import { list, quote } from '../negotiation/quote.js'
 import { RefusalError } from '../negotiation/refusal.js'
 import type { Terms } from '../negotiation/terms.js'
+import { check, checkKeys, isRecord } from '../options/checks.js'
+import { list, quote } from '../text/quote.js'
 import { parseQuery } from './check.js'
 import { singleValue } from './value.js'
 

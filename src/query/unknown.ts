@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein'
-import { excerpt, list, quote } from '../negotiation/quote.js'
 import { type Refusal, refuse } from '../negotiation/refusal.js'
+import { excerpt, list, quote } from '../text/quote.js'
 
 // Edit distance is the one cost here that grows faster than the input.
 export const MAX_NAMES_WITH_SUGGESTIONS = 10

@@ -1,5 +1,5 @@
-import { list, quote } from '../negotiation/quote.js'
 import { RefusalError } from '../negotiation/refusal.js'
+import { list, quote } from '../text/quote.js'
 import type { QueryParameter } from './declaration.js'
 import { QUERY_TYPES } from './types.js'
 

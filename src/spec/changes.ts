@@ -1,5 +1,5 @@
-import { list } from '../negotiation/quote.js'
 import type { QueryType } from '../query/types.js'
+import { list } from '../text/quote.js'
 import { deprecationOf, type SpecApi, type SpecParameter, type SpecParameters, shapeOf } from './model.js'
 import { allowedValuesOf, queryTypesOf } from './parameter-types.js'
 

@@ -1,4 +1,4 @@
-import { check, checkKeys } from '../negotiation/option-checks.js'
+import { check, checkKeys } from '../options/checks.js'
 import { apiChanges, type Change, harmless, isUnstable, queryChanges } from './changes.js'
 import { lacksStability, MISSING_STABILITY } from './check.js'
 import { checkLoaded, type Spec, type SpecApi } from './model.js'

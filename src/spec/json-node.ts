@@ -1,5 +1,5 @@
-import { isRecord } from '../negotiation/option-checks.js'
-import { excerpt } from '../negotiation/quote.js'
+import { isRecord } from '../options/checks.js'
+import { excerpt } from '../text/quote.js'
 import { SpecError } from './model.js'
 
 /** A value in a spec file that knows its place, so that an error can name it. Null counts as absent. */

@@ -1,4 +1,4 @@
-import { check } from '../negotiation/option-checks.js'
+import { check } from '../options/checks.js'
 
 export interface SpecDeprecation {
   readonly version?: string

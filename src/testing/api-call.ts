@@ -1,6 +1,6 @@
-import { list } from '../negotiation/quote.js'
 import { suggest } from '../query/unknown.js'
 import { deprecationOf, paramsOf, type Spec, type SpecApi, type SpecPath } from '../spec/model.js'
+import { list } from '../text/quote.js'
 import { asText } from './state.js'
 
 /** The arguments of a call do not fit its API. This is what `catch: param` expects. */

@@ -1,4 +1,4 @@
-import { isRecord } from '../negotiation/option-checks.js'
+import { isRecord } from '../options/checks.js'
 import { javaRegex, patternIn } from './java-regex.js'
 import { Mismatch, show } from './mismatch.js'
 import { asText, type SectionState } from './state.js'

@@ -1,5 +1,5 @@
-import { isRecord } from '../negotiation/option-checks.js'
-import { list } from '../negotiation/quote.js'
+import { isRecord } from '../options/checks.js'
+import { list } from '../text/quote.js'
 import type { TestResponse } from './client.js'
 import { javaRegex, patternIn } from './java-regex.js'
 import { Mismatch } from './mismatch.js'

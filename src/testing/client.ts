@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import http from 'node:http'
 import https from 'node:https'
 import { buffer } from 'node:stream/consumers'
-import { messageOf } from '../negotiation/quote.js'
+import { messageOf } from '../text/quote.js'
 import { decodeResponse } from './formats.js'
 import { DEFAULT_TIMEOUT_MS, type RunnerOptions } from './options.js'
 

@@ -1,6 +1,6 @@
 import compare from 'semver/functions/compare.js'
-import { isRecord } from '../negotiation/option-checks.js'
-import { messageOf } from '../negotiation/quote.js'
+import { isRecord } from '../options/checks.js'
+import { messageOf } from '../text/quote.js'
 import { send } from './client.js'
 import { type RunnerOptions, readNodes, type TestNode } from './options.js'
 import { readVersion, versionRange } from './versions.js'

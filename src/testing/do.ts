@@ -1,6 +1,6 @@
-import { isRecord } from '../negotiation/option-checks.js'
-import { list } from '../negotiation/quote.js'
+import { isRecord } from '../options/checks.js'
 import { deprecationOf, type Spec } from '../spec/model.js'
+import { list } from '../text/quote.js'
 import { ArgumentError, apiCall, type Call, rawCall } from './api-call.js'
 import { checkStatus, expectedErrorOf } from './catch.js'
 import { send } from './client.js'

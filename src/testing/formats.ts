@@ -5,7 +5,7 @@ import { json, ndjson, stringifyJson } from '../body/json-codecs.js'
 import { cbor, smile, yaml } from '../codecs/index.js'
 import { READING_SCHEMA } from '../codecs/yaml-schema.js'
 import { essenceOf } from '../media-type/parse.js'
-import { messageOf } from '../negotiation/quote.js'
+import { messageOf } from '../text/quote.js'
 
 const CODECS = compileCodecs([yaml(), smile()])
 const LIMITS = { bodyBytes: 2 ** 28, bodyDepth: 1000 }

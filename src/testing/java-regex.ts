@@ -1,4 +1,4 @@
-import { toEscape } from '../negotiation/quote.js'
+import { toEscape } from '../text/quote.js'
 
 const ESCAPES: Record<string, string> = {
   '\\A': '(?<![^])',

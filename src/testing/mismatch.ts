@@ -1,5 +1,5 @@
 import { stringifyJson } from '../body/json-codecs.js'
-import { excerpt } from '../negotiation/quote.js'
+import { excerpt } from '../text/quote.js'
 
 const MAX_SHOWN_LENGTH = 2000
 

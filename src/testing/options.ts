@@ -1,5 +1,5 @@
-import { check, checkKeys, checkStrings, checkType, optionError } from '../negotiation/option-checks.js'
 import { VENDOR } from '../negotiation/terms.js'
+import { check, checkKeys, checkStrings, checkType, optionError } from '../options/checks.js'
 import type { Spec } from '../spec/model.js'
 import { readVersion } from './versions.js'
 

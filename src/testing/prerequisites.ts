@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs'
-import { isRecord } from '../negotiation/option-checks.js'
-import { list } from '../negotiation/quote.js'
+import { isRecord } from '../options/checks.js'
+import { list } from '../text/quote.js'
 import type { Cluster } from './cluster.js'
 import type { RunnerOptions } from './options.js'
 import type { Step } from './test-file.js'

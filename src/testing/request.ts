@@ -1,5 +1,5 @@
 import { splitOutsideQuotes } from '../media-type/split.js'
-import { isRecord } from '../negotiation/option-checks.js'
+import { isRecord } from '../options/checks.js'
 import type { Call } from './api-call.js'
 import type { TestRequest } from './client.js'
 import { encodeBody } from './formats.js'

@@ -1,4 +1,4 @@
-import { excerpt, messageOf } from '../negotiation/quote.js'
+import { excerpt, messageOf } from '../text/quote.js'
 import type { TestRequest } from './client.js'
 import { Mismatch } from './mismatch.js'
 import { LineError } from './test-file.js'

@@ -1,5 +1,5 @@
-import { messageOf } from '../negotiation/quote.js'
 import { suggest } from '../query/unknown.js'
+import { messageOf } from '../text/quote.js'
 import { ASSERTIONS } from './assertions.js'
 import { type Run, runDo } from './do.js'
 import { isPrerequisite, reasonToSkip } from './prerequisites.js'

@@ -1,5 +1,5 @@
 import { stringifyJson } from '../body/json-codecs.js'
-import { isRecord } from '../negotiation/option-checks.js'
+import { isRecord } from '../options/checks.js'
 import type { TestRequest, TestResponse } from './client.js'
 
 const WHOLE_REFERENCE = /^\$([a-z_][\w.-]*)$/i

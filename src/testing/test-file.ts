@@ -3,8 +3,8 @@ import { join } from 'node:path'
 import jsYaml from 'js-yaml'
 import { readMarkedText } from '../body/text.js'
 import { describeYamlFault, READING_SCHEMA } from '../codecs/yaml-schema.js'
-import { isRecord } from '../negotiation/option-checks.js'
-import { messageOf } from '../negotiation/quote.js'
+import { isRecord } from '../options/checks.js'
+import { messageOf } from '../text/quote.js'
 
 export interface Step {
   readonly operator: string

@@ -1,4 +1,4 @@
-import { isRecord } from '../negotiation/option-checks.js'
+import { isRecord } from '../options/checks.js'
 
 export type Path = readonly string[]
 type Holder = Record<string, unknown>

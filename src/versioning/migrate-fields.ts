@@ -1,5 +1,5 @@
-import { check, checkKeys, checkStrings, isRecord } from '../negotiation/option-checks.js'
 import { RefusalError } from '../negotiation/refusal.js'
+import { check, checkKeys, checkStrings, isRecord } from '../options/checks.js'
 import { holdersAt, type Path, put, splitPath, take } from './field-path.js'
 import type { Migration } from './migration.js'
 

@@ -1,6 +1,6 @@
-import { check, checkKeys, checkType, isRecord, optionError } from '../negotiation/option-checks.js'
-import { list } from '../negotiation/quote.js'
 import { MAJOR, type Terms } from '../negotiation/terms.js'
+import { check, checkKeys, checkType, isRecord, optionError } from '../options/checks.js'
+import { list } from '../text/quote.js'
 import type { Migration } from './migration.js'
 
 /** A handler with its settings. `Extra` is what one adapter adds, such as Fastify's `schema`. */

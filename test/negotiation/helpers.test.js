@@ -1,9 +1,9 @@
 import { RefusalError } from 'compatible-with'
 import { expect, test } from 'vitest'
 import { essenceOf } from '../../src/media-type/parse.js'
-import { optionError, synchronous } from '../../src/negotiation/option-checks.js'
-import { messageOf } from '../../src/negotiation/quote.js'
 import { refusalOf } from '../../src/negotiation/refusal.js'
+import { optionError, synchronous } from '../../src/options/checks.js'
+import { messageOf } from '../../src/text/quote.js'
 import { acme } from '../support/policies.js'
 
 test('only a RefusalError stands for a refusal', () => {

@@ -2,7 +2,7 @@ import { format } from 'content-type'
 import type { FastifyRequest } from 'fastify'
 import type { FrameworkBodyRules } from '../../hook/read-body.js'
 import { essenceOf } from '../../media-type/parse.js'
-import { isRecord } from '../../negotiation/option-checks.js'
+import { isRecord } from '../../options/checks.js'
 import type { Passage } from './passage.js'
 
 const FASTIFY_DEFAULT_LIMIT = 1_048_576

@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
 import { essenceOf } from '../../media-type/parse.js'
-import { isRecord } from '../../negotiation/option-checks.js'
+import { isRecord } from '../../options/checks.js'
 import { contentKeyOf } from './body.js'
 import type { Passage } from './passage.js'
 

@@ -1,7 +1,7 @@
 import type { Encoded } from '../../body/encode.js'
 import type { RequestExchange } from '../../hook/exchange.js'
-import { check } from '../../negotiation/option-checks.js'
 import { RefusalError, refusalOf } from '../../negotiation/refusal.js'
+import { check } from '../../options/checks.js'
 import { type Policy, settingsOf } from '../../policy/policy.js'
 import { type Versions, VersionTable } from '../../versioning/versions.js'
 

@@ -1,4 +1,4 @@
-import { excerpt, list } from './quote.js'
+import { excerpt, list } from '../text/quote.js'
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
