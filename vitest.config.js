@@ -20,9 +20,10 @@ export default defineConfig({
       project({
         name: 'unit',
         include: ['test/**/*.test.js'],
-        exclude: ['test/interop/**', 'test/package/**'],
+        exclude: ['test/interop/**', 'test/package/**', 'test/twins/**'],
         testTimeout: process.env.FUZZ_RUNS ? 0 : 30_000,
       }),
+      project({ name: 'twins', include: ['test/twins/**/*.test.js'], testTimeout: 90_000 }),
       project({ name: 'interop', include: ['test/interop/*.test.js'], testTimeout: 90_000 }),
       project({
         name: 'package',
