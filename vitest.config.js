@@ -11,6 +11,7 @@ const alias = Object.entries(exports)
     find: new RegExp(`^${name}${subpath.slice(1)}$`),
     replacement: fileURLToPath(new URL(target.default.replace(/dist(.*)js$/, 'src$1ts'), import.meta.url)),
   }))
+  .concat({ find: '#cborg', replacement: fileURLToPath(new URL('src/codecs/peer.ts', import.meta.url)) })
 
 const project = (test) => ({ resolve: { alias }, test })
 

@@ -1,16 +1,20 @@
 import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
+import type * as Cborg from 'cborg'
 
-/** Loads an optional peer when its codec is created, so that a missing one fails at start-up. */
-export function loadPeer<Module>(name: string, codec: string): Module {
+/**
+ * `#cborg` under Node: loads the optional peer when its codec is created, so that a missing one fails at
+ * start-up. Everywhere else `#cborg` is peer-inlined.ts.
+ */
+export function loadCborg(): typeof Cborg {
   let url: string
   try {
     // require() alone cannot find a package that has only an "import" condition.
-    url = import.meta.resolve(name)
+    url = import.meta.resolve('cborg')
   } catch (cause) {
-    throw new Error(`compatible-with: ${codec}() needs the package ${name}. Run: npm install ${name}`, {
-      cause,
-    })
+    throw new Error('compatible-with: cbor() needs the package cborg. Run: npm install cborg', { cause })
   }
   return createRequire(import.meta.url)(fileURLToPath(url))
 }
+
+export const loadPeer = <Module>(_name: 'cborg', _codec: 'cbor') => loadCborg() as Module
