@@ -1,9 +1,11 @@
 import { essenceOf, readMediaType } from '../media-type/parse.js'
 import type { Agreement } from '../negotiation/judge.js'
 import { synchronous } from '../options/checks.js'
-import { type Codecs, codecFor } from './codec.js'
+import { type Codec, type Codecs, codecFor } from './codec.js'
+import { markExactNumbers } from './exact-numbers.js'
 import { json, stringifyJson } from './json-codecs.js'
-import { toPlainData } from './plain-data.js'
+import { toJsonData } from './plain-data.js'
+import { isWellFormed } from './text.js'
 
 /** A response body with the label that is true of it. */
 export interface Encoded {
@@ -30,14 +32,25 @@ export function isJson(codecs: Codecs, type: string): boolean {
   return codecFor(codecs, type) === json
 }
 
+function runEncoder(codec: Codec, data: unknown, format: Format): string | Uint8Array | undefined {
+  try {
+    return codec.encode?.(data, format.responseParameters)
+  } catch (error) {
+    // A user's codec need not know bigints and exact decimals, which any client may have sent.
+    if (markExactNumbers(data) === data) throw error
+    return undefined
+  }
+}
+
 /** Returns undefined where the format has no encoder, or cannot hold the value. */
 export function encodeAs(codecs: Codecs, value: unknown, format: Format): Encoded | undefined {
   const codec = codecFor(codecs, format.responseType)
-  const body =
-    codec === json
-      ? stringifyJson(value)
-      : synchronous(codec?.encode?.(toPlainData(value) ?? null, format.responseParameters), 'codecs.encode')
-  return body === undefined ? undefined : { body, contentType: format.responseContentType }
+  const contentType = format.responseContentType
+  if (codec === json) return { body: stringifyJson(value), contentType }
+  if (!codec?.encode) return undefined
+  const body = synchronous(runEncoder(codec, toJsonData(value), format), 'codecs.encode')
+  if (body === undefined || (typeof body === 'string' && !isWellFormed(body))) return undefined
+  return { body, contentType }
 }
 
 /** The label for JSON sent in place of a negotiated format. It keeps the vendor and the version. */

@@ -1,4 +1,5 @@
 import { RefusalError } from '../negotiation/refusal.js'
+import { ExactDecimal } from './exact-decimal.js'
 
 type Action = 'error' | 'remove' | 'ignore'
 
@@ -12,6 +13,12 @@ export const REFUSE_POISON: PoisonActions = { proto: 'error', constructorPrototy
 
 export function tooDeep(maxDepth: number): RefusalError {
   return new RefusalError('body_too_complex', `The body nests too deeply. Send at most ${maxDepth} levels.`)
+}
+
+/** A list or an object, as opposed to the objects that stand for bytes and numbers. */
+export function isContainer(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false
+  return !ArrayBuffer.isView(value) && !(value instanceof ExactDecimal)
 }
 
 function actionFor(key: string, value: unknown, actions: PoisonActions): Action {
@@ -28,18 +35,17 @@ function poisoned(key: string): RefusalError {
 
 /** Refuses a decoded body, of any format, that nests too deeply or could poison a prototype. */
 export function guardBody(value: unknown, maxDepth: number, actions: PoisonActions, depth = 1): void {
-  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return
+  if (!isContainer(value)) return
   if (depth > maxDepth) throw tooDeep(maxDepth)
   if (Array.isArray(value)) {
     for (const item of value) guardBody(item, maxDepth, actions, depth + 1)
     return
   }
-  const fields = value as Record<string, unknown>
-  for (const key in fields) {
-    const item = fields[key]
+  for (const key in value) {
+    const item = value[key]
     const action = actionFor(key, item, actions)
     if (action === 'error') throw poisoned(key)
-    if (action === 'remove') delete fields[key]
+    if (action === 'remove') delete value[key]
     else guardBody(item, maxDepth, actions, depth + 1)
   }
 }

@@ -6,23 +6,36 @@ import { collectBytes } from './web-stream.js'
 type Coding = 'gzip' | 'deflate' | 'br'
 type Format = 'gzip' | 'deflate' | 'deflate-raw' | 'brotli'
 
-const CODINGS: readonly string[] = ['gzip', 'deflate', 'br']
 export const MAX_CODINGS = 2
+
+// Looked up, not imported, so that the module loads anywhere. Node 20's web streams have no brotli.
+const findZlib = () => globalThis.process?.getBuiltinModule?.('zlib')
+
+/** The codings that this runtime can undo. */
+function knownCodings(): readonly string[] {
+  try {
+    if (!findZlib()) new DecompressionStream('brotli' as CompressionFormat)
+    return ['gzip', 'deflate', 'br']
+  } catch {
+    return ['gzip', 'deflate']
+  }
+}
 
 /** The codings of a Content-Encoding header, in the order in which they are undone. */
 export function readCodings(header: string | undefined, supportedTypes: readonly string[]): Coding[] {
   if (header === undefined) return []
+  const known = knownCodings()
   const codings = header
     .split(',')
     .map((name) => name.trim().toLowerCase().replace('x-gzip', 'gzip'))
     .filter((name) => name !== '' && name !== 'identity')
-  if (codings.length <= MAX_CODINGS && codings.every((name) => CODINGS.includes(name))) {
+  if (codings.length <= MAX_CODINGS && codings.every((name) => known.includes(name))) {
     return codings.reverse() as Coding[]
   }
   throw new RefusalError(
     'content_encoding_unsupported',
-    `Content-Encoding ${quote(header)} is not supported. Send the body uncompressed, or in at most ${MAX_CODINGS} of ${list(CODINGS)}.`,
-    { accept: supportedTypes.join(', '), 'accept-encoding': CODINGS.join(', ') },
+    `Content-Encoding ${quote(header)} is not supported. Send the body uncompressed, or in at most ${MAX_CODINGS} of ${list(known)}.`,
+    { accept: supportedTypes.join(', '), 'accept-encoding': known.join(', ') },
   )
 }
 
@@ -45,8 +58,7 @@ const ZLIB_METHODS = {
 
 /** Resolves to undefined as soon as the output passes `maxBytes`. */
 async function decompress(bytes: Uint8Array, format: Format, maxBytes: number) {
-  // Looked up, not imported, so that the module loads anywhere. Node 20's web streams have no brotli.
-  const zlib = globalThis.process?.getBuiltinModule?.('zlib')
+  const zlib = findZlib()
   if (!zlib) {
     const inflater = new DecompressionStream(format as CompressionFormat)
     const reader = new Blob([bytes as BlobPart]).stream().pipeThrough(inflater).getReader()

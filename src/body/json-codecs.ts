@@ -1,39 +1,38 @@
-import { isRecord } from '../options/checks.js'
-import type { Codec } from './codec.js'
+import type { Codec, Numbers } from './codec-contract.js'
+import { decimalsStringified } from './exact-decimal.js'
+import { markExactNumbers, parseExactJson, restoreExactNumbers } from './exact-numbers.js'
 import { describeJsonFault } from './json-fault.js'
-import { toPlainData } from './plain-data.js'
 
-export function parseJson(text: string, firstLine = 1): unknown {
+export function parseJson(text: string, firstLine = 1, numbers: Numbers = 'native'): unknown {
   try {
-    return JSON.parse(text)
+    return numbers === 'exact' ? parseExactJson(text) : JSON.parse(text)
   } catch {
     throw new SyntaxError(describeJsonFault(text, firstLine))
   }
 }
 
-function stringifyWithBigInts(data: unknown): string {
-  if (typeof data === 'bigint') return String(data)
-  if (Array.isArray(data)) return `[${data.map(stringifyWithBigInts).join(',')}]`
-  if (!isRecord(data) || data instanceof Uint8Array) return JSON.stringify(data)
-  const members = Object.entries(data).map(
-    ([key, item]) => `${JSON.stringify(key)}:${stringifyWithBigInts(item)}`,
-  )
-  return `{${members.join(',')}}`
+/** As `stringifyJson`, for many small values: it looks for exact numbers first, as a throw for each is slow. */
+export function stringifyPart(value: unknown): string {
+  const marked = markExactNumbers(value)
+  const text = JSON.stringify(marked) ?? 'null'
+  return marked === value ? text : restoreExactNumbers(text)
 }
 
-/** JSON.stringify, which also writes the big integers that CBOR and Smile bodies can hold. */
+/** JSON.stringify, which also writes bigints and exact decimals as the numbers that they are. */
 export function stringifyJson(value: unknown): string {
+  const decimals = decimalsStringified()
   try {
-    return JSON.stringify(value) ?? 'null'
+    const text = JSON.stringify(value) ?? 'null'
+    if (decimals === decimalsStringified()) return text
   } catch (error) {
-    if (!(error instanceof TypeError && error.message.includes('BigInt'))) throw error
-    return stringifyWithBigInts(toPlainData(value))
+    if (!(error instanceof TypeError)) throw error
   }
+  return stringifyPart(value)
 }
 
 export const json: Codec = {
   types: ['application/json'],
-  decode: (body) => parseJson(body.text()),
+  decode: (body) => parseJson(body.text(), 1, body.numbers),
   encode: stringifyJson,
 }
 
@@ -45,10 +44,10 @@ export const ndjson: Codec = {
       .text()
       .split(/\r\n?|\n/)
       .entries()) {
-      if (line.trim() !== '') values.push(parseJson(line, index + 1))
+      if (line.trim() !== '') values.push(parseJson(line, index + 1, body.numbers))
     }
     return values
   },
   encode: (value) =>
-    (Array.isArray(value) ? value : [value]).map((item) => `${stringifyJson(item)}\n`).join(''),
+    (Array.isArray(value) ? value : [value]).map((item) => `${stringifyPart(item)}\n`).join(''),
 }

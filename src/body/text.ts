@@ -11,7 +11,7 @@ function byteOrderMark(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
 const looksLikeUtf16 = (bytes: Uint8Array) =>
   byteOrderMark(bytes) !== undefined || (bytes.length % 2 === 0 && (bytes[0] === 0) !== (bytes[1] === 0))
 
-function decodeLatin1(bytes: Uint8Array): string {
+export function decodeLatin1(bytes: Uint8Array): string {
   // TextDecoder reads this label as windows-1252, which differs from 0x80 to 0x9f.
   let text = ''
   for (let at = 0; at < bytes.length; at += 8192)
@@ -58,6 +58,9 @@ export function readText(bytes: Uint8Array, charset = 'utf-8'): string {
 export function readMarkedText(bytes: Uint8Array): string {
   return readText(bytes, byteOrderMark(bytes))
 }
+
+/** False for text with half a surrogate pair, which JSON can escape but UTF-8 cannot hold. */
+export const isWellFormed = (text: string) => !/\p{Cs}/u.test(text)
 
 export function wronglyEncoded(problem: string, advice = 'Encode the text as UTF-8.'): RefusalError {
   return new RefusalError('body_encoding_invalid', `The body is ${problem}. ${advice}`)
