@@ -1,0 +1,90 @@
+import { check } from '../../options/checks.js'
+import type { Schema } from '../schema/model.js'
+import type { Place } from './place.js'
+
+/** What a body holds in one media type. */
+export interface Content {
+  readonly schema: Schema | undefined
+  /** Each item of a sequential type, such as NDJSON. */
+  readonly itemSchema: Schema | undefined
+  readonly place: Place
+}
+
+/** By media type or range, as written. */
+export type Contents = ReadonlyMap<string, Content>
+
+/** A parameter of a request, or a header of a response. */
+export interface Parameter {
+  readonly name: string
+  readonly in: 'query' | 'header' | 'path' | 'cookie' | 'querystring'
+  readonly required: boolean
+  readonly deprecated: boolean
+  readonly description: string | undefined
+  /** With the specification's default filled in, as `explode` is. */
+  readonly style: string
+  readonly explode: boolean
+  readonly allowEmptyValue: boolean
+  readonly schema: Schema | undefined
+  /** Set where the value is written in a media type, and not in a style. */
+  readonly mediaType: string | undefined
+  /** The object as written, for its `x-` fields. */
+  readonly raw: Readonly<Record<string, unknown>>
+  readonly place: Place
+}
+
+export interface RequestBody {
+  readonly required: boolean
+  readonly content: Contents
+  readonly place: Place
+}
+
+export interface OperationResponse {
+  readonly content: Contents
+  /** By lower-case name. */
+  readonly headers: ReadonlyMap<string, Parameter>
+  readonly place: Place
+}
+
+export interface Operation {
+  /** `GET /books/{id}` */
+  readonly key: string
+  /** In upper case. */
+  readonly method: string
+  /** The template, without a server's base path. For a webhook its name, and for a callback its expression. */
+  readonly path: string
+  readonly operationId: string | undefined
+  readonly deprecated: boolean
+  /** Its own, and those of its path. */
+  readonly parameters: readonly Parameter[]
+  readonly body: RequestBody | undefined
+  /** By `200`, `4XX` or `default`. */
+  readonly responses: ReadonlyMap<string, OperationResponse>
+  /** The requests that the server sends later, by the callback's name. */
+  readonly callbacks: ReadonlyMap<string, readonly Operation[]>
+  /** The URLs that apply to it, with each variable's default filled in. */
+  readonly servers: readonly string[]
+  /** The ways to authenticate, each with the scopes that it needs by scheme. */
+  readonly security: readonly ReadonlyMap<string, readonly string[]>[]
+  /** The object as written, for its `x-` fields. */
+  readonly raw: Readonly<Record<string, unknown>>
+  readonly place: Place
+}
+
+/** What `loadOpenApi` returns. References are resolved, so schemas may form cycles. */
+export interface OpenApiDocument {
+  /** The file as it was named, or `(object)`. */
+  readonly file: string
+  readonly title: string | undefined
+  /** The API's own version, from `info`. */
+  readonly version: string | undefined
+  readonly servers: readonly string[]
+  readonly operations: readonly Operation[]
+  readonly webhooks: readonly Operation[]
+  /** Those of `components`, and those in other files by their key or their file's name. */
+  readonly schemas: ReadonlyMap<string, Schema>
+}
+
+/** A file's name in place of its document, or a missing `await`, is the likely slip. */
+export function checkDocument(document: OpenApiDocument, name: string): void {
+  check(document?.schemas instanceof Map, name, 'the awaited result of loadOpenApi()', document)
+}

@@ -1,0 +1,171 @@
+import type { SchemaReader } from '../schema/reader.js'
+import type { Contents, Operation, OperationResponse, Parameter, RequestBody } from './model.js'
+import type { DocumentNode } from './node.js'
+import type { References } from './references.js'
+
+const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace', 'query']
+const LOCATIONS = ['query', 'header', 'path', 'cookie', 'querystring'] as const
+
+/** Header names are the same in any case. */
+export const parameterKey = ({ name, in: location }: Parameter) =>
+  `${location} ${location === 'header' ? name.toLowerCase() : name}`
+
+export function readServers(node: DocumentNode): string[] | undefined {
+  const urls = node.items().flatMap((server) => {
+    const fill = (part: string, name: string) =>
+      server.get('variables').get(name).get('default').text() ?? part
+    return (
+      server
+        .get('url')
+        .text()
+        ?.replace(/\{([^{}]*)\}/g, fill) ?? []
+    )
+  })
+  return urls.length > 0 ? urls : undefined
+}
+
+const readSecurity = (node: DocumentNode) =>
+  node
+    .items()
+    .map(
+      (way) =>
+        new Map(way.entries().map(([name, scopes]) => [name, [scopes.value ?? []].flat().map(String)])),
+    )
+
+/** Reads path items into operations. */
+export class OperationReader {
+  readonly #references: References
+  readonly #schemas: SchemaReader
+  // A callback may name the path item that it is in.
+  readonly #open = new Set<unknown>()
+
+  constructor(references: References, schemas: SchemaReader) {
+    this.#references = references
+    this.#schemas = schemas
+  }
+
+  #follow(node: DocumentNode): DocumentNode {
+    const target = this.#references.follow(node) ?? node
+    target.record()
+    return target
+  }
+
+  #schema(node: DocumentNode) {
+    return node.exists ? this.#schemas.read(node) : undefined
+  }
+
+  #content(node: DocumentNode): Contents {
+    return new Map(
+      node.entries().map(([type, item]) => {
+        const place = this.#follow(item)
+        const [schema, itemSchema] = ['schema', 'itemSchema'].map((key) => this.#schema(place.get(key)))
+        return [type, { schema, itemSchema, place }]
+      }),
+    )
+  }
+
+  #parameter(place: DocumentNode, name: string, location: Parameter['in']): Parameter {
+    const style =
+      place.get('style').text() ?? (location === 'query' || location === 'cookie' ? 'form' : 'simple')
+    const [mediaType, content] = [...this.#content(place.get('content'))][0] ?? []
+    return {
+      name,
+      in: location,
+      required: location === 'path' || (place.get('required').flag() ?? false),
+      deprecated: place.get('deprecated').flag() ?? false,
+      description: place.get('description').text(),
+      style,
+      explode: place.get('explode').flag() ?? (style === 'form' || style === 'cookie'),
+      allowEmptyValue: place.get('allowEmptyValue').flag() ?? false,
+      schema: this.#schema(place.get('schema')) ?? content?.schema,
+      mediaType,
+      raw: place.record(),
+      place,
+    }
+  }
+
+  #parameters(node: DocumentNode): Parameter[] {
+    return node.items().flatMap((item) => {
+      const place = this.#references.follow(item)
+      if (!place) return []
+      const name = place.get('name').text() ?? place.get('name').expected("the parameter's name")
+      const location =
+        LOCATIONS.find((known) => known === place.get('in').value) ??
+        place.get('in').expected(`one of ${LOCATIONS.join(', ')}`)
+      return name === undefined || location === undefined ? [] : [this.#parameter(place, name, location)]
+    })
+  }
+
+  #body(node: DocumentNode): RequestBody | undefined {
+    if (!node.exists) return undefined
+    const place = this.#follow(node)
+    return {
+      required: place.get('required').flag() ?? false,
+      content: this.#content(place.get('content')),
+      place,
+    }
+  }
+
+  #response(node: DocumentNode): OperationResponse {
+    const place = this.#follow(node)
+    const headers = place
+      .get('headers')
+      .entries()
+      .map(
+        ([name, item]) => [name.toLowerCase(), this.#parameter(this.#follow(item), name, 'header')] as const,
+      )
+    return { content: this.#content(place.get('content')), headers: new Map(headers), place }
+  }
+
+  #operation(
+    method: string,
+    path: string,
+    place: DocumentNode,
+    inPath: (key: string) => DocumentNode,
+  ): Operation {
+    const { root } = this.#references
+    const parameters = [inPath('parameters'), place.get('parameters')].flatMap((node) =>
+      this.#parameters(node),
+    )
+    const responses = place.get('responses').fields()
+    const callbacks = place.get('callbacks').entries()
+    return {
+      key: `${method} ${path}`,
+      method,
+      path,
+      operationId: place.get('operationId').text(),
+      deprecated: place.get('deprecated').flag() ?? false,
+      parameters: [...new Map(parameters.map((parameter) => [parameterKey(parameter), parameter])).values()],
+      body: this.#body(place.get('requestBody')),
+      responses: new Map(
+        responses.map(([status, node]) => [status.replace(/xx$/, 'XX'), this.#response(node)]),
+      ),
+      callbacks: new Map(callbacks.map(([name, node]) => [name, this.read(this.#follow(node).fields())])),
+      servers:
+        readServers(place.get('servers')) ??
+        readServers(inPath('servers')) ??
+        readServers(root.get('servers')) ??
+        [],
+      security: readSecurity((place.get('security').exists ? place : root).get('security')),
+      raw: place.record(),
+      place,
+    }
+  }
+
+  read(pathItems: readonly [string, DocumentNode][]): Operation[] {
+    return pathItems.flatMap(([path, own]) => {
+      const shared = this.#follow(own)
+      if (this.#open.has(shared.value)) return []
+      this.#open.add(shared.value)
+      // A path item may have fields beside its reference.
+      const inPath = (key: string) => (own.get(key).exists ? own : shared).get(key)
+      const operations = [...new Set([...Object.keys(shared.record()), ...Object.keys(own.record())])]
+        .filter((key) => METHODS.includes(key) && inPath(key).exists)
+        .map((method): [string, DocumentNode] => [method, inPath(method)])
+        .concat(inPath('additionalOperations').entries())
+        .map(([method, node]) => this.#operation(method.toUpperCase(), path, this.#follow(node), inPath))
+      this.#open.delete(shared.value)
+      return operations
+    })
+  }
+}

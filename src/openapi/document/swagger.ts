@@ -1,0 +1,47 @@
+import { messageOf } from '../../text/quote.js'
+import { importPeer } from '../peer.js'
+import { bundle } from './bundle.js'
+import type { DocumentNode } from './node.js'
+import { OpenApiError, type Place } from './place.js'
+import type { References } from './references.js'
+import type { Source } from './source.js'
+
+/** The node of OpenAPI 2.0 that is nearest to these keys of its translation. */
+function originOf(
+  root: DocumentNode,
+  schemas: ReadonlyMap<string, DocumentNode>,
+  keys: readonly string[],
+): Place {
+  const schema = keys[0] === 'components' && keys[1] === 'schemas' ? schemas.get(keys[2] ?? '') : undefined
+  const rest = keys.slice(schema ? 3 : keys[0] === 'components' ? 1 : 0)
+  const isBody = (parameter: DocumentNode) => /^(?:body|formData)$/.test(String(parameter.get('in').value))
+  let node = schema ?? root
+  for (const [index, key] of rest.entries()) {
+    let next: DocumentNode | undefined = node.get(key)
+    if (key === 'requestBody' && !next.exists) next = node.get('parameters').items().find(isBody)
+    // The body is no longer among the parameters.
+    else if (rest[index - 1] === 'parameters' && Array.isArray(node.value))
+      next = node.items().filter((parameter) => !isBody(parameter))[Number(key)]
+    if (next?.exists) node = next
+    else if (key !== 'content' && rest[index - 1] !== 'content') break
+  }
+  return node
+}
+
+/** Translates OpenAPI 2.0 to 3.0. Places stay those of the files as they were written. */
+export async function fromSwagger(references: References): Promise<Source> {
+  const { root } = references
+  const peer = await importPeer('swagger2openapi', 'OpenAPI 2.0', () => import('swagger2openapi'))
+  const { value, origins } = bundle(references, ['definitions'])
+  try {
+    // The converter edits what it is given, and would spend most of its time writing out `text`.
+    const options = { patch: true, warnOnly: true, resolve: false, refSiblings: 'preserve', text: '{}' }
+    const { openapi } = await peer.default.convertObj(
+      JSON.parse(JSON.stringify({ ...value, swagger: '2.0' })),
+      options,
+    )
+    return { file: root.source.file, value: openapi, placeOf: (keys) => originOf(root, origins, keys) }
+  } catch (error) {
+    throw new OpenApiError(root, `cannot be read as OpenAPI 2.0: ${messageOf(error)}`)
+  }
+}

@@ -1,0 +1,78 @@
+import { isDeepStrictEqual } from 'node:util'
+import {
+  JSON_TYPES,
+  type JsonType,
+  LIST_KEYWORDS,
+  MAP_KEYWORDS,
+  SCHEMA_KEYWORDS,
+  type Schema,
+} from './model.js'
+
+/** One schema, or several that all apply to the same value. */
+export type Schemas = Schema | readonly Schema[]
+
+const toList = (schemas: Schemas): readonly Schema[] => ('raw' in schemas ? [schemas] : schemas)
+
+/** The schemas themselves and all that they include through `allOf`, each once. */
+export function partsOf(schemas: Schemas): Schema[] {
+  const parts = new Set(toList(schemas))
+  for (const part of parts) for (const included of part.allOf ?? []) parts.add(included)
+  return [...parts]
+}
+
+/** Each property, with the schemas that the parts give it. */
+export function propertiesOf(schemas: Schemas): Map<string, Schema[]> {
+  const properties = new Map<string, Schema[]>()
+  for (const part of partsOf(schemas))
+    for (const [name, schema] of part.properties ?? [])
+      properties.set(name, [...(properties.get(name) ?? []), schema])
+  return properties
+}
+
+export const requiredOf = (schemas: Schemas) =>
+  new Set(partsOf(schemas).flatMap((part) => part.required ?? []))
+
+export const includesValue = (values: readonly unknown[], value: unknown) =>
+  values.includes(value) ||
+  (typeof value === 'object' && values.some((item) => isDeepStrictEqual(item, value)))
+
+/** The values that every `enum` of the parts allows, or undefined where there is none. */
+export function enumOf(schemas: Schemas): readonly unknown[] | undefined {
+  const [first, ...others] = partsOf(schemas).flatMap((part) => (part.enum ? [part.enum] : []))
+  return first?.filter((value) => others.every((values) => includesValue(values, value)))
+}
+
+export function typeOfValue(value: unknown): JsonType {
+  if (value === null) return 'null'
+  if (Array.isArray(value)) return 'array'
+  return Number.isInteger(value) || typeof value === 'bigint' ? 'integer' : (typeof value as JsonType)
+}
+
+function admitsType(schema: Schema, type: JsonType, above: readonly Schema[]): boolean {
+  if (above.includes(schema) || (type === 'null' && schema.nullable)) return true
+  const admits = (other: Schema) => admitsType(other, type, [...above, schema])
+  return (
+    (!schema.type || schema.type.includes(type) || (type === 'integer' && schema.type.includes('number'))) &&
+    (schema.enum?.some((value) => typeOfValue(value) === type) ?? true) &&
+    (schema.allOf?.every(admits) ?? true) &&
+    (schema.oneOf?.some(admits) ?? true) &&
+    (schema.anyOf?.some(admits) ?? true)
+  )
+}
+
+/** The types that a value can have, through `allOf`, unions and `enum`. Here `number` is one with a fraction. */
+export function typesOf(schemas: Schemas): Set<JsonType> {
+  return new Set(JSON_TYPES.filter((type) => toList(schemas).every((schema) => admitsType(schema, type, []))))
+}
+
+/** Every schema that one names directly. */
+export function subschemasOf(schema: Schema): Schema[] {
+  const { mapping, defaultMapping } = schema.discriminator ?? {}
+  return [
+    ...SCHEMA_KEYWORDS.flatMap((keyword) => schema[keyword] ?? []),
+    ...LIST_KEYWORDS.flatMap((keyword) => schema[keyword] ?? []),
+    ...MAP_KEYWORDS.flatMap((keyword) => [...(schema[keyword]?.values() ?? [])]),
+    ...(mapping?.values() ?? []),
+    ...(defaultMapping ? [defaultMapping] : []),
+  ]
+}
