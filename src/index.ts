@@ -12,8 +12,17 @@ export type { RefusalCode } from './negotiation/catalogue.js'
 export type { Agreement, NegotiationResult } from './negotiation/judge.js'
 export type { MediaTypeEntry } from './negotiation/listed-type.js'
 export { type Refusal, RefusalError } from './negotiation/refusal.js'
-export type { Limits, Meter, Mode, PolicyOptions, RefusalResponse, RequestInfo } from './policy/options.js'
-export { createPolicy, type NegotiationInput, type Policy } from './policy/policy.js'
+export type {
+  Limits,
+  Meter,
+  Mode,
+  NegotiationInput,
+  Policy,
+  PolicyOptions,
+  RefusalResponse,
+  RequestInfo,
+} from './policy/options.js'
+export { createPolicy } from './policy/policy.js'
 export type { QueryOption, QueryParameter, QueryTracker } from './query/declaration.js'
 export type { FormatParameter } from './query/format-parameter.js'
 export { type FieldChanges, migrateFields } from './versioning/migrate-fields.js'

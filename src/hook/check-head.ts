@@ -1,12 +1,13 @@
 import { type Agreement, judge } from '../negotiation/judge.js'
 import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
 import { synchronous } from '../options/checks.js'
-import { type Policy, settingsOf } from '../policy/policy.js'
+import { compilePolicy, type Policy, settingsOf } from '../policy/policy.js'
 import type { Settings } from '../policy/settings.js'
 import { requestedFormat } from '../query/format-parameter.js'
+import { ANY_ROUTER } from '../routes/spelling.js'
 import { describeRemoval } from '../versioning/wording.js'
 import { routeForClient } from './notices.js'
-import { type HookRequest, headerOf, infoOf, searchOf } from './request.js'
+import { type HookRequest, headerOf, infoOf, pathOf, searchOf } from './request.js'
 
 /** The outcome of the checks on a request's route and headers. */
 export interface Head {
@@ -40,8 +41,16 @@ export function checkHead(policy: Policy, base: Settings, request: HookRequest, 
   let routeFault: Refusal | undefined
   try {
     const picked = base.options.route?.(infoOf(request, verdict.version), policy)
-    if (picked) {
-      settings = settingsOf(synchronous(picked, 'route'))
+    const route = {
+      method: request.method,
+      path: pathOf(request.url),
+      isCurrent: verdict.version === base.terms.current,
+    }
+    const own = picked
+      ? settingsOf(synchronous(picked, 'route'))
+      : compilePolicy(policy).routes?.find(route, ANY_ROUTER)
+    if (own) {
+      settings = own
       verdict = settings.verdicts.get(accept, contentType)
     }
     const { formatParameter } = settings.options

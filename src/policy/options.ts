@@ -3,11 +3,14 @@ import type { Deprecation, Lifecycle } from '../deprecation/lifecycle.js'
 import type { Logger } from '../deprecation/log.js'
 import type { WarningLimits } from '../deprecation/warning-header.js'
 import type { RefusalCode } from '../negotiation/catalogue.js'
+import type { NegotiationResult } from '../negotiation/judge.js'
 import type { Refusal } from '../negotiation/refusal.js'
 import { NEGOTIATION_OPTIONS, type NegotiationOptions } from '../negotiation/terms.js'
+import { check, isRecord } from '../options/checks.js'
 import type { QueryOption } from '../query/declaration.js'
 import type { FormatParameter } from '../query/format-parameter.js'
-import type { Policy } from './policy.js'
+import type { Migration } from '../versioning/migration.js'
+import type { UsageEntry } from '../versioning/usage.js'
 
 /** A request as the functions among the options see it. */
 export interface RequestInfo {
@@ -16,6 +19,9 @@ export interface RequestInfo {
   readonly path: string
   /** The major that it asks for. */
   readonly version: number
+  /** The label that Accept asks for. Absent if it asks for nothing that is served. */
+  readonly responseContentType?: string | undefined
+  /** A header as it was sent. */
   header(name: string): string | undefined
 }
 
@@ -44,8 +50,10 @@ export interface Meter {
 export interface PolicyOptions extends NegotiationOptions {
   /** Formats beyond JSON and NDJSON. */
   readonly codecs?: readonly Codec[]
-  /** `false` leaves every body unread. */
+  /** `false` leaves every body unread, and Content-Type and Accept as they were sent. */
   readonly decode?: boolean
+  /** `'exact'` hands over every number of a JSON body without loss. Default: `'native'`, as `JSON.parse` has it. */
+  readonly numbers?: 'native' | 'exact'
   /** Whether a request must have a body. Default: `'optional'`. */
   readonly body?: 'optional' | 'required' | 'forbidden'
   readonly limits?: Partial<Limits>
@@ -55,6 +63,9 @@ export interface PolicyOptions extends NegotiationOptions {
   /** Parameters that every route takes, such as `pretty`. */
   readonly exemptQuery?: readonly string[]
   readonly formatParameter?: FormatParameter
+
+  /** Serves the previous major through the current handlers, ahead of the app's validators. Keyed by that major. */
+  readonly migrate?: { readonly [major: number]: Migration }
 
   /** Declares the route deprecated. A string is added to the warning. */
   readonly deprecated?: boolean | string | Deprecation
@@ -72,6 +83,8 @@ export interface PolicyOptions extends NegotiationOptions {
 
   /** Paths to leave alone. A string stands for that path and everything below it. */
   readonly exclude?: readonly (string | RegExp)[]
+  /** Options for some routes. A key is `[METHOD ]/path`, with `{id}` or `:id` parts and perhaps a final `/*`. */
+  readonly routes?: Readonly<Record<string, Partial<Omit<PolicyOptions, 'routes' | 'route' | 'exclude'>>>>
   /** Picks another policy for a request, in any adapter. Derive it from `policy` once, at start-up. */
   readonly route?: (request: RequestInfo, policy: Policy) => Policy | undefined
   /** The route's path pattern in warnings and counts, where the framework has none. */
@@ -86,15 +99,34 @@ export interface PolicyOptions extends NegotiationOptions {
   readonly meter?: Meter
 }
 
+export interface NegotiationInput {
+  readonly accept?: string | readonly string[] | null | undefined
+  /** A list stands for a header that was sent several times. */
+  readonly contentType?: string | readonly string[] | null | undefined
+  readonly hasBody: boolean
+}
+
+/** The rules of an API, or of one of its routes. */
+export interface Policy {
+  /** Applies the header rules. It is synchronous, does no I/O and never throws on header text. */
+  negotiate(input: NegotiationInput): NegotiationResult
+  /** A policy with some options replaced. `limits` and `routes` are merged. */
+  with(options: Partial<PolicyOptions>): Policy
+  /** Who called what in which version, in this process. Empty unless the option `usage` is on. */
+  usage(): UsageEntry[]
+}
+
 export const POLICY_OPTIONS = [
   ...NEGOTIATION_OPTIONS,
   'codecs',
   'decode',
+  'numbers',
   'body',
   'limits',
   'query',
   'exemptQuery',
   'formatParameter',
+  'migrate',
   'deprecated',
   'until',
   'previousMajor',
@@ -102,6 +134,7 @@ export const POLICY_OPTIONS = [
   'mode',
   'refusals',
   'exclude',
+  'routes',
   'route',
   'pattern',
   'logger',
@@ -109,3 +142,11 @@ export const POLICY_OPTIONS = [
   'usage',
   'meter',
 ] as const satisfies readonly (keyof PolicyOptions)[]
+
+export function mergeOptions(base: PolicyOptions, changes: Partial<PolicyOptions>): PolicyOptions {
+  const { limits = {}, routes = {} } = changes
+  check(isRecord(limits), 'limits', 'an object', limits)
+  check(isRecord(routes), 'routes', 'an object of options by route', routes)
+  const merged = { ...base, ...changes, limits: { ...base.limits, ...limits } }
+  return changes.routes ? { ...merged, routes: { ...base.routes, ...routes } } : merged
+}

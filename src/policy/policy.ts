@@ -1,39 +1,48 @@
-import type { NegotiationResult } from '../negotiation/judge.js'
-import { check, checkKeys, isRecord } from '../options/checks.js'
-import type { UsageEntry } from '../versioning/usage.js'
-import { POLICY_OPTIONS, type PolicyOptions } from './options.js'
+import { check, checkKeys } from '../options/checks.js'
+import { mergeOptions, POLICY_OPTIONS, type Policy, type PolicyOptions } from './options.js'
+import { type RouteSource, Routes } from './routes.js'
 import { compileSettings, type Settings } from './settings.js'
 
-export interface NegotiationInput {
-  readonly accept?: string | readonly string[] | null | undefined
-  /** A list stands for a header that was sent several times. */
-  readonly contentType?: string | readonly string[] | null | undefined
-  readonly hasBody: boolean
+export type { Policy } from './options.js'
+export type { RouteEntry } from './routes.js'
+
+/** What stands behind a policy. */
+export interface Compiled {
+  readonly settings: Settings
+  readonly sources: readonly RouteSource[]
+  /** Built on first use, because most policies that are derived on the way are never mounted. */
+  routes?: Routes
 }
 
-/** The rules of an API, or of one of its routes. */
-export interface Policy {
-  /** Applies the header rules. It is synchronous, does no I/O and never throws on header text. */
-  negotiate(input: NegotiationInput): NegotiationResult
-  /** A policy with some options replaced. `limits` are merged. */
-  with(options: Partial<PolicyOptions>): Policy
-  /** Who called what in which version, in this process. Empty unless the option `usage` is on. */
-  usage(): UsageEntry[]
+const compiled = new WeakMap<Policy, Compiled>()
+
+function partsOf(policy: Policy): Compiled {
+  const parts = compiled.get(policy)
+  check(parts !== undefined, 'policy', 'the result of createPolicy()', policy)
+  return parts
 }
 
-const settingsByPolicy = new WeakMap<Policy, Settings>()
-
-export function settingsOf(policy: Policy): Settings {
-  const settings = settingsByPolicy.get(policy)
-  check(settings !== undefined, 'policy', 'the result of createPolicy()', policy)
-  return settings
+/** Throws for whatever is wrong with a policy, so an adapter calls it as it mounts one. */
+export function compilePolicy(policy: Policy): Compiled {
+  const parts = partsOf(policy)
+  const { settings, sources } = parts
+  if (settings.options.routes !== undefined || sources.length > 0)
+    parts.routes ??= new Routes(settings, sources)
+  return parts
 }
+
+export const settingsOf = (policy: Policy): Settings => partsOf(policy).settings
 
 export function joinLines(header: string | readonly string[] | null | undefined): string | undefined {
   return typeof header === 'string' ? header : header?.join(', ')
 }
 
-function build(options: PolicyOptions, parent?: Settings): Policy {
+function ready(policy: Policy): Policy {
+  compilePolicy(policy)
+  return policy
+}
+
+function build(options: PolicyOptions, sources: readonly RouteSource[], parent?: Settings): Policy {
   const settings = compileSettings(options, parent)
   const { verdicts, telemetry } = settings
   const policy: Policy = {
@@ -41,14 +50,19 @@ function build(options: PolicyOptions, parent?: Settings): Policy {
       verdicts.get(joinLines(accept) ?? '', hasBody ? (contentType ?? '') : undefined).result,
     with(changes) {
       checkKeys(changes, '', POLICY_OPTIONS)
-      const { limits = {} } = changes
-      check(isRecord(limits), 'limits', 'an object', limits)
-      return build({ ...options, ...changes, limits: { ...options.limits, ...limits } }, settings)
+      const derived = build(mergeOptions(options, changes), sources, settings)
+      return changes.routes ? ready(derived) : derived
     },
     usage: () => telemetry.usage?.entries() ?? [],
   }
-  settingsByPolicy.set(policy, settings)
+  compiled.set(policy, { settings, sources })
   return Object.freeze(policy)
+}
+
+/** A policy that also has the routes of a document. They follow every later `.with()`. */
+export function withRoutes(policy: Policy, source: RouteSource): Policy {
+  const { settings, sources } = partsOf(policy)
+  return ready(build(settings.options, [...sources, source], settings))
 }
 
 /**
@@ -61,5 +75,5 @@ function build(options: PolicyOptions, parent?: Settings): Policy {
  */
 export function createPolicy(options: PolicyOptions): Policy {
   checkKeys(options, '', POLICY_OPTIONS)
-  return build({ ...options })
+  return ready(build({ ...options }, []))
 }

@@ -13,6 +13,8 @@ import { VerdictCache } from '../negotiation/verdict-cache.js'
 import { check, checkChoice, checkStrings, checkType } from '../options/checks.js'
 import { compileQuery, type DeclaredQuery, type QueryReader } from '../query/declaration.js'
 import { checkFormatParameter } from '../query/format-parameter.js'
+import type { Conversion } from '../versioning/conversion.js'
+import { compileMigrate } from '../versioning/versions.js'
 import { compileExclude } from './exclude.js'
 import { compileLimits } from './limits.js'
 import { compileReported } from './mode.js'
@@ -36,11 +38,16 @@ export interface Settings {
   readonly reported: ReadonlySet<RefusalCode>
   readonly isExcluded: ((path: string) => boolean) | undefined
   readonly telemetry: Telemetry
+  /** What the option `migrate` does to the previous major. */
+  readonly conversion: Conversion | undefined
+  /** The `/*` route that these settings came from. */
+  readonly prefix?: string | undefined
 }
 
 function checkPlainOptions(options: PolicyOptions): void {
   const { agent, refusals, exemptQuery, formatParameter } = options
   checkType(options.decode, 'decode', 'boolean')
+  checkChoice(options.numbers, 'numbers', ['native', 'exact'])
   checkType(options.route, 'route', 'function')
   checkType(options.pattern, 'pattern', 'string')
   checkChoice(options.body, 'body', ['optional', 'required', 'forbidden'])
@@ -89,6 +96,7 @@ export function compileSettings(options: PolicyOptions, parent?: Settings): Sett
     agent: `${options.agent ?? options.vendor}-${terms.release}`,
     reported: compileReported(options.mode),
     isExcluded: exclude === undefined ? undefined : compileExclude(exclude),
+    conversion: options.migrate === undefined ? undefined : compileMigrate(options.migrate, terms),
     telemetry: new Telemetry(options, limits.usageEntries, parent?.telemetry),
   }
 }

@@ -1,6 +1,7 @@
 import { MAJOR, type Terms } from '../negotiation/terms.js'
 import { check, checkKeys, checkType, isRecord, optionError } from '../options/checks.js'
 import { list } from '../text/quote.js'
+import { type Conversion, conversionOf } from './conversion.js'
 import type { Migration } from './migration.js'
 
 /** A handler with its settings. `Extra` is what one adapter adds, such as Fastify's `schema`. */
@@ -20,6 +21,38 @@ export interface Choice<Handler, Extra> {
   readonly entry: HandlerEntry<Handler, Extra>
   /** Present where the previous major is served by code of its own. */
   readonly previous?: Migration
+}
+
+function checkMigration(migration: Migration, name: string): void {
+  checkKeys(migration, name, ['request', 'response', 'warning'])
+  checkType(migration.request, `${name}.request`, 'function')
+  checkType(migration.response, `${name}.response`, 'function')
+  if (migration.warning !== false) checkType(migration.warning, `${name}.warning`, 'string')
+}
+
+function checkServed(major: number, name: string, { versions }: Terms): void {
+  if (versions.includes(major)) return
+  throw optionError(name, `is for version ${major}, but this server serves ${list(versions)}. Delete it`)
+}
+
+/** The conversion that the option `migrate` gives the previous major. */
+export function compileMigrate(
+  option: Readonly<Record<number, Migration>>,
+  terms: Terms,
+): Conversion | undefined {
+  check(isRecord(option), 'migrate', 'an object of migrations by major', option)
+  for (const [key, migration] of Object.entries(option)) {
+    const name = `migrate.${key}`
+    if (!MAJOR.test(key) || Number(key) === terms.current)
+      throw optionError(
+        name,
+        `must be keyed by the previous major, as in { ${terms.current - 1}: migration }`,
+      )
+    checkServed(Number(key), name, terms)
+    checkMigration(migration, name)
+  }
+  const migration = option[terms.current - 1]
+  return migration && conversionOf(migration)
 }
 
 /** The checked form of {@link Versions}. */
@@ -53,9 +86,7 @@ export class VersionTable<Handler, Extra = unknown> {
   }
 
   #migrating(migration: Migration, name: string): Choice<Handler, Extra> {
-    checkKeys(migration, name, ['request', 'response', 'warning'])
-    checkType(migration.request, `${name}.request`, 'function')
-    checkType(migration.response, `${name}.response`, 'function')
+    checkMigration(migration, name)
     if (!this.#current) throw optionError(name, 'is a migration, which needs a [current] handler')
     return { entry: this.#current.entry, previous: migration }
   }
@@ -65,16 +96,11 @@ export class VersionTable<Handler, Extra = unknown> {
   }
 
   /** Throws unless every key is the previous major. */
-  checkWindow({ current, versions }: Terms): void {
+  checkWindow(terms: Terms): void {
     for (const major of this.#majors.keys()) {
-      const name = `versioned.${major}`
-      if (major === current) throw optionError(name, 'is the current major. Name it [current]')
-      if (!versions.includes(major)) {
-        throw optionError(
-          name,
-          `is for version ${major}, but this server serves ${list(versions)}. Delete it`,
-        )
-      }
+      if (major === terms.current)
+        throw optionError(`versioned.${major}`, 'is the current major. Name it [current]')
+      checkServed(major, `versioned.${major}`, terms)
     }
   }
 

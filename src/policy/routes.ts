@@ -1,0 +1,101 @@
+import type { Terms } from '../negotiation/terms.js'
+import { check, checkKeys, isRecord, optionError } from '../options/checks.js'
+import { chooseRoutes, type Route, type RouteRequest } from '../routes/choose.js'
+import { readPattern } from '../routes/pattern.js'
+import type { PathSpelling } from '../routes/spelling.js'
+import { RouteTable } from '../routes/table.js'
+import { messageOf } from '../text/quote.js'
+import { mergeOptions, POLICY_OPTIONS, type PolicyOptions } from './options.js'
+import { compileSettings, type Settings } from './settings.js'
+
+/** A route as a spec or an OpenAPI document gives it. */
+export interface RouteEntry {
+  readonly method: string
+  /** Such as `/books/{id}` or `/files/{name}.json`. */
+  readonly path: string
+  readonly options: Partial<PolicyOptions>
+  /** The options for the previous major, if they differ. */
+  readonly previous?: Partial<PolicyOptions> | undefined
+}
+
+export type RouteSource = (base: PolicyOptions, terms: Terms) => readonly RouteEntry[]
+
+interface Row extends Route, Omit<RouteEntry, 'method'> {
+  readonly id: number
+}
+
+const ROUTE_OPTIONS = POLICY_OPTIONS.filter((name) => !['routes', 'route', 'exclude'].includes(name))
+const KEY = /^(?:([a-z-]+)\s+)?((?:\/(?:\{[^{}/]+\}|[^\s/{}()*?#])*)*?(?:\/\*)?)$/i
+
+/** The settings of each route of a policy, from its option `routes` and from its documents. */
+export class Routes {
+  readonly #base: Settings
+  readonly #table = new RouteTable<Row>()
+  readonly #byRows = new Map<string, Settings>()
+  readonly #byTypes = new Map<string, Settings>()
+  #count = 0
+
+  constructor(base: Settings, sources: readonly RouteSource[]) {
+    this.#base = base
+    const { routes = {} } = base.options
+    check(isRecord(routes), 'routes', 'an object of options by route', routes)
+    for (const entry of sources.flatMap((source) => source(base.options, base.terms))) this.#add(entry, true)
+    for (const [key, options] of Object.entries(routes)) {
+      const [, method, path] = KEY.exec(key.trim()) ?? []
+      if (!path) throw optionError(`routes.${key}`, 'must look like "/books/{id}" or "GET /files/*"')
+      checkKeys(options, `routes.${key}`, ROUTE_OPTIONS)
+      try {
+        this.#add({ method: method?.toUpperCase(), path, options }, false)
+      } catch (error) {
+        throw new TypeError(messageOf(error).replace('option [', `option [routes.${key}.`))
+      }
+    }
+  }
+
+  #add(entry: Omit<RouteEntry, 'method'> & Pick<Route, 'method'>, isDocumented: boolean): void {
+    const pattern = readPattern(entry.path, isDocumented)
+    const isRemoved = (entry.options.until ?? Infinity) < this.#base.terms.current
+    const row = { ...entry, id: this.#count++, pattern, isDocumented, isRemoved }
+    this.#table.add(row)
+    for (const isCurrent of [true, false]) this.#settingsOf([row], isCurrent)
+  }
+
+  #compile(rows: readonly Row[], isCurrent: boolean): Settings {
+    let options = this.#base.options
+    for (const { path, pattern, options: current, previous = current } of rows) {
+      const named = pattern.isPrefix ? undefined : { pattern: path }
+      options = mergeOptions(options, { ...named, ...(isCurrent ? current : previous) })
+    }
+    // Routes with the same types share one cache, so memory does not grow with the number of routes.
+    const types = JSON.stringify([options.consumes, options.produces], (_, value) =>
+      value instanceof RegExp ? String(value) : value,
+    )
+    const alike = this.#byTypes.get(types)
+    const { consumes, produces } = alike?.options ?? options
+    const settings = compileSettings({ ...options, consumes, produces }, alike ?? this.#base)
+    if (!alike) this.#byTypes.set(types, settings)
+    return { ...settings, prefix: rows.findLast(({ pattern }) => pattern.isPrefix)?.path }
+  }
+
+  #settingsOf(rows: readonly Row[], isCurrent: boolean): Settings {
+    let key = isCurrent || !rows[0]?.previous ? '' : 'previous'
+    for (const { id } of rows) key += ` ${id}`
+    const known = this.#byRows.get(key)
+    if (known) return known
+    const settings = this.#compile(rows, isCurrent)
+    this.#byRows.set(key, settings)
+    return settings
+  }
+
+  /** Tries each spelling until one finds a path. Throws a RefusalError for a method that a document lacks. */
+  find(request: RouteRequest, spellings: readonly PathSpelling[]): Settings | undefined {
+    let rows: Row[] = []
+    for (const spelling of spellings) {
+      const matches = this.#table.find(request.path, spelling)
+      const found = chooseRoutes(matches, request)
+      if (found.length > rows.length || matches.paths.length > 0) rows = found
+      if (matches.paths.length > 0) break
+    }
+    return rows.length > 0 ? this.#settingsOf(rows, request.isCurrent) : undefined
+  }
+}

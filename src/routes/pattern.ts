@@ -1,0 +1,40 @@
+/** One step of a pattern: its fixed texts, with a part between each two. `{id}.json` is `['', '.json']`. */
+export type Step = readonly string[]
+
+export interface Pattern {
+  readonly steps: readonly Step[]
+  /** Whether it ends in `/*`, and so stands for a path and everything below it. */
+  readonly isPrefix: boolean
+  readonly endsInSlash: boolean
+}
+
+export const isPart = (step: Step) => step.length === 2 && step[0] === '' && step[1] === ''
+
+/** Reads `/books/{id}`, `/books/:id` or `/files/*`. A document's own paths know only the braces. */
+export function readPattern(path: string, bracesOnly: boolean): Pattern {
+  const segments = path.split('/').filter(Boolean)
+  const isPrefix = !bracesOnly && segments.at(-1) === '*'
+  const part = bracesOnly ? /\{[^}]*\}/ : /\{[^}]*\}|(?<!\w):[a-z_]\w*/i
+  return {
+    steps: (isPrefix ? segments.slice(0, -1) : segments).map((segment) => segment.split(part)),
+    isPrefix,
+    endsInSlash: segments.length > 0 && path.endsWith('/'),
+  }
+}
+
+/** Whether a segment has the step's texts in order, with something between them. It never backtracks. */
+export function fits(step: Step, segment: string): boolean {
+  const [first = '', ...rest] = step
+  const last = rest.pop() ?? ''
+  let at = segment.startsWith(first) ? first.length : -1
+  for (const text of rest) {
+    const found = at < 0 ? -1 : segment.indexOf(text, at + 1)
+    at = found < 0 ? -1 : found + text.length
+  }
+  return at >= 0 && segment.length - last.length > at && segment.endsWith(last)
+}
+
+/** Whether `narrow` has fixed text wherever `wide` has. */
+export function isWithin(narrow: Pattern, wide: Pattern): boolean {
+  return wide.steps.every((step, at) => step.length > 1 || narrow.steps[at]?.length === 1)
+}
