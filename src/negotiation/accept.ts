@@ -1,47 +1,44 @@
-import type { GrammarFault } from '../media-type/grammar.js'
-import { readMediaType } from '../media-type/parse.js'
+import { parse } from 'content-type'
+import { findGrammarFault, type GrammarFault } from '../media-type/grammar.js'
 import { splitOutsideQuotes } from '../media-type/split.js'
-import { list, quote } from '../text/quote.js'
+import { quote } from '../text/quote.js'
+import { acceptAdvice } from './advice.js'
 import { checkLength, checkParameterCount, checkRangeCount } from './header-limits.js'
+import { type NamedType, nameType } from './named-type.js'
 import { type Refusal, refuse } from './refusal.js'
 import type { Terms } from './terms.js'
 
 /** One well-formed range of an Accept header. */
-export interface Range {
-  readonly essence: string
-  readonly kind: 'wildcard' | 'vendor' | 'other'
+export interface Range extends NamedType {
+  readonly isWildcard: boolean
   readonly q: number
-  /** The text of `compatible-with`, not yet checked. */
-  readonly version: string | undefined
-  readonly parameters: Readonly<Record<string, string>>
 }
 
-const ANYTHING: Range = { essence: '*/*', kind: 'wildcard', q: 1, version: undefined, parameters: {} }
+export const ANYTHING: Range = {
+  essence: '*/*',
+  plain: '*/*',
+  vendor: undefined,
+  version: undefined,
+  parameters: {},
+  isWildcard: true,
+  q: 1,
+}
 
 // RFC 9110 §12.4.2, widened to Java's ".2" and to any number of decimals.
 const WEIGHT = /^(?:0(?:\.\d*)?|1(?:\.0*)?|\.\d+)$/
 
 function readRange(terms: Terms, text: string): Range | Pick<GrammarFault, 'reason'> {
-  const parsed = readMediaType(text)
-  if ('reason' in parsed) return { reason: `${parsed.reason} at offset ${parsed.offset}` }
-  const { type, subtype, parameters } = parsed
-  if (type === '*' && subtype !== '*') return { reason: 'a wildcard type needs a wildcard subtype' }
+  const fault = findGrammarFault(text)
+  if (fault) return { reason: `${fault.reason} at offset ${fault.offset}` }
+  const { type: essence, parameters } = parse(text)
+  const isWildcard = essence.endsWith('/*')
+  if (!isWildcard && essence.startsWith('*/')) return { reason: 'a wildcard type needs a wildcard subtype' }
   if (parameters.q !== undefined && !WEIGHT.test(parameters.q)) {
     return { reason: 'q must be a number from 0 to 1' }
   }
-  const isVendor = subtype.startsWith('vnd.') && terms.vendorPattern.test(subtype)
-  return {
-    essence: `${type}/${subtype}`,
-    kind: subtype === '*' ? 'wildcard' : isVendor ? 'vendor' : 'other',
-    q: parameters.q === undefined ? 1 : Number(parameters.q),
-    version: parameters['compatible-with'],
-    parameters,
-  }
-}
-
-export function acceptAdvice({ produces, current }: Terms): string {
-  const versioned = `${produces.preferred.twin}; compatible-with=${current}`
-  return `Send Accept as one of ${list(produces.plainNames)}, or a vendor form such as [${versioned}].`
+  const { plain, vendor, version } = nameType(terms, essence, parameters)
+  const q = parameters.q === undefined ? 1 : Number(parameters.q)
+  return { essence, plain, vendor, version, parameters, isWildcard, q }
 }
 
 /** Rules 1 and 7. Returns undefined when the header cannot be used. */

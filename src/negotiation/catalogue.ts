@@ -1,4 +1,4 @@
-/** The status of every refusal. The first eleven are the negotiation rules, in the order they are checked. */
+/** The status of every refusal. The first twelve are the negotiation rules, in the order they are checked. */
 export const CATALOGUE = {
   header_too_large: 431,
   content_type_missing: 415,
@@ -7,6 +7,7 @@ export const CATALOGUE = {
   charset_unsupported: 415,
   parameter_unsupported: 415,
   accept_invalid: 400,
+  version_required: 400,
   version_invalid: 400,
   version_unsupported: 400,
   version_mismatch: 400,

@@ -1,29 +1,33 @@
 import { isBlank } from '../media-type/grammar.js'
 import { readMediaType } from '../media-type/parse.js'
 import { list, quote } from '../text/quote.js'
+import { contentTypeAdvice } from './advice.js'
 import { canonicalCharset } from './charset.js'
 import { checkLength, checkParameterCount } from './header-limits.js'
-import type { ListedType } from './listed-type.js'
+import { CROSS_SITE_TYPES, type ListedType } from './listed-type.js'
+import { type NamedType, nameType } from './named-type.js'
 import { type Refusal, refuse } from './refusal.js'
 import type { Terms } from './terms.js'
+import { covers, findConsumed } from './type-list.js'
 
 /** What a Content-Type says of its body. */
-export interface BodyType {
-  readonly essence: string
+export interface BodyType extends NamedType {
   /** Absent when the type is not in `consumes`. */
   readonly listed: ListedType | undefined
-  /** The text of `compatible-with`, not yet checked. */
-  readonly version: string | undefined
-  readonly parameters: Readonly<Record<string, string>>
+  /** The parameters that a handler gets, in their canonical spelling. */
+  readonly known: Readonly<Record<string, string>>
+}
+
+/** The outcome of rules 1 to 6, which does not depend on the rest of the request. */
+export interface BodyReading {
+  readonly lines: readonly string[]
+  /** Absent without a body, and where its Content-Type cannot be read. */
+  readonly body: BodyType | undefined
+  readonly faults: readonly Refusal[]
 }
 
 export function unsupportedMedia(terms: Terms, code: Refusal['code'], detail: string): Refusal {
   return refuse(code, detail, { accept: terms.consumes.plainNames.join(', ') })
-}
-
-function advice({ consumes, current }: Terms): string {
-  const versioned = `${consumes.preferred.twin}; compatible-with=${current}`
-  return `Send Content-Type as one of ${list(consumes.plainNames)}, or a vendor form such as [${versioned}].`
 }
 
 /** Rules 5 and 6. Returns the known parameters in their canonical spelling. */
@@ -34,6 +38,8 @@ function readParameters(terms: Terms, listed: ListedType, given: Record<string, 
     const rule = listed.parameters.get(name)
     const allowed = rule?.allow(value)
     if (allowed !== undefined) known.push([name, allowed])
+    // A file is not read here, so its charset and parameters are the handler's business.
+    else if (listed.isWildcard && !rule && name !== 'compatible-with') known.push([name, value])
     else if (name === 'charset') {
       known.push([name, canonicalCharset(value)])
       if (terms.charsets.has(canonicalCharset(value))) continue
@@ -61,38 +67,45 @@ function findUnreadable(terms: Terms, lines: readonly string[]): Refusal | undef
     return refuse('content_type_invalid', detail)
   }
   if (!isBlank(lines[0] ?? '')) return undefined
-  const detail = `The request has a body but no Content-Type. ${advice(terms)}`
+  const detail = `The request has a body but no Content-Type. ${contentTypeAdvice(terms)}`
   return unsupportedMedia(terms, 'content_type_missing', detail)
 }
 
-/** Rules 1 to 6, for a request with a body. */
-export function readContentType(
-  terms: Terms,
-  header: string | readonly string[],
-  faults: Refusal[],
-): BodyType | undefined {
-  const lines = typeof header === 'string' ? [header] : header
+function readBodyType(terms: Terms, lines: readonly string[], faults: Refusal[]): BodyType | undefined {
   const unreadable = findUnreadable(terms, lines)
   if (unreadable) return void faults.push(unreadable)
 
   const text = lines[0] as string
   const parsed = readMediaType(text)
   if ('reason' in parsed) {
-    const detail = `Content-Type ${quote(text)} is malformed: ${parsed.reason} at offset ${parsed.offset}. ${advice(terms)}`
+    const detail = `Content-Type ${quote(text)} is malformed: ${parsed.reason} at offset ${parsed.offset}. ${contentTypeAdvice(terms)}`
     return void faults.push(refuse('content_type_invalid', detail))
   }
 
-  const essence = `${parsed.type}/${parsed.subtype}`
-  const listed = terms.consumes.byName.get(essence)
+  const named = nameType(terms, `${parsed.type}/${parsed.subtype}`, parsed.parameters)
+  const listed = findConsumed(terms.consumes, named.plain, terms.vendor)
   if (!listed) {
-    const detail = `Content-Type ${quote(text)} is not supported. ${advice(terms)}`
+    const isHeldBack =
+      terms.consumes.wildcards.some(({ plain }) => covers(plain, named.plain)) &&
+      CROSS_SITE_TYPES.includes(named.plain)
+    const reason = isHeldBack
+      ? `: no wildcard stands for ${list(CROSS_SITE_TYPES)}, which any web page can send`
+      : ''
+    const detail = `Content-Type ${quote(text)} is not supported${reason}. ${contentTypeAdvice(terms)}`
     faults.push(unsupportedMedia(terms, 'content_type_unsupported', detail))
   }
-  const isOurs = listed !== undefined || terms.vendorPattern.test(essence)
   return {
-    essence,
+    ...named,
     listed,
-    version: isOurs ? parsed.parameters['compatible-with'] : undefined,
-    parameters: listed ? readParameters(terms, listed, parsed.parameters, faults) : {},
+    // Other vendors may give the parameter their own meaning.
+    version: listed || named.vendor ? named.version : undefined,
+    known: Object.freeze(listed ? readParameters(terms, listed, parsed.parameters, faults) : {}),
   }
+}
+
+/** Rules 1 to 6. `header` is undefined for a request without a body. */
+export function readContentType(terms: Terms, header: string | readonly string[] | undefined): BodyReading {
+  const lines = typeof header === 'string' ? [header] : (header ?? [])
+  const faults: Refusal[] = []
+  return { lines, body: header === undefined ? undefined : readBodyType(terms, lines, faults), faults }
 }

@@ -1,87 +1,122 @@
 import { quote } from '../text/quote.js'
-import { acceptAdvice, type Range, readAccept } from './accept.js'
+import { type Range, readAccept } from './accept.js'
+import { acceptAdvice } from './advice.js'
 import { REFUSAL_CODES } from './catalogue.js'
-import { type BodyType, readContentType } from './content-type.js'
+import { type BodyReading, type BodyType, readContentType } from './content-type.js'
+import { intendedVersion, warnOfUnread } from './intended-version.js'
 import type { ListedType } from './listed-type.js'
 import { type Refusal, refuse } from './refusal.js'
-import { chooseOffer, labelOf, type Offer } from './response-format.js'
+import { chooseOffer, imposedOffer, labelOf, type Offer, plainOffer } from './response-format.js'
 import type { Terms } from './terms.js'
-import { chooseVersion } from './version.js'
+import type { Agreement, Verdict } from './verdict.js'
+import { chooseDefault, chooseVersion, offeredRanges } from './version.js'
+import type { Statement } from './version-spelling.js'
 
-/** What client and server agreed on. */
-export interface Agreement {
-  readonly ok: true
-  /** The major version to serve. */
-  readonly version: number
-  /** Whether that is the previous major. */
-  readonly compatible: boolean
-  /** The plain type of the body; absent without one. */
-  readonly requestType?: string
-  /** The charset and declared parameters of the body's type; absent without a body. */
-  readonly requestParameters?: Readonly<Record<string, string>>
-  /** The plain type to encode the response in. */
-  readonly responseType: string
-  /** The declared parameters that Accept asked for. */
-  readonly responseParameters: Readonly<Record<string, string>>
-  /** The Content-Type of a response in that type. */
-  readonly responseContentType: string
+export type { Agreement, NegotiationResult, Verdict } from './verdict.js'
+
+/** What bears on a request beside its two headers. */
+export interface Circumstances {
+  /** Replaces the format that Accept would choose, but not the version. */
+  readonly forced?: ListedType | undefined
+  readonly stated?: readonly Statement[]
+  /** What a pin answered, in place of the policy's default. */
+  readonly pinned?: number | 'required'
 }
 
-export type NegotiationResult = Agreement | Refusal
+const NONE: readonly never[] = Object.freeze([])
 
-export interface Verdict {
-  readonly result: NegotiationResult
-  /** Every broken rule in order, so that reporting one does not hide a later one that is enforced. */
-  readonly faults: readonly Refusal[]
-  /** The version asked for, known even where the types are refused. */
-  readonly version: number
-}
-
-function agree(terms: Terms, body: BodyType | undefined, offer: Offer, named?: number): Agreement {
-  const version = named ?? terms.current
+function agree(
+  terms: Terms,
+  body: BodyType | undefined,
+  offer: Offer,
+  version: number,
+  isNamed: boolean,
+): Agreement {
   const agreement: { -readonly [Key in keyof Agreement]: Agreement[Key] } = {
     ok: true,
     version,
     compatible: version !== terms.current,
     responseType: offer.listed.plain,
     responseParameters: Object.freeze(offer.parameters),
-    responseContentType: labelOf(offer, named),
+    responseContentType: labelOf(offer, isNamed ? version : undefined),
   }
   if (body?.listed) {
     agreement.requestType = body.listed.plain
-    agreement.requestParameters = Object.freeze(body.parameters)
+    agreement.requestParameters = body.known
   }
   return Object.freeze(agreement)
 }
 
-function forcedOffer(listed: ListedType, ranges: readonly Range[]): Offer {
-  const asksForTwin = ranges.some(({ kind, q }) => kind === 'vendor' && q > 0)
-  return { listed, essence: asksForTwin ? listed.twin : listed.plain, parameters: {} }
+/** The major that a request names, or means where it breaks a rule. */
+function findNamed(
+  terms: Terms,
+  accept: string,
+  ranges: readonly Range[] | undefined,
+  { body, lines }: BodyReading,
+  stated: readonly Statement[],
+  faults: Refusal[],
+): number | undefined {
+  const chosen = chooseVersion(terms, body, ranges, stated)
+  if (typeof chosen === 'object') faults.push(chosen)
+  else if (ranges && (body?.listed || lines.length === 0)) return chosen
+  // Where Accept could be read, its own order of preference stands.
+  const preferred = ranges && offeredRanges(terms, ranges)[0]?.version
+  const named = typeof chosen === 'number' ? chosen : Number(preferred)
+  return intendedVersion(terms, preferred ? lines : [...lines, accept], stated, named)
 }
 
-/**
- * Applies the eleven rules. `contentType` is undefined for a request without a body.
- * A `forced` type replaces the format that Accept would choose, but not the version.
- */
+/** Applies the twelve rules to a request whose Content-Type has been read. */
+export function judgeAccept(
+  terms: Terms,
+  accept: string,
+  reading: BodyReading,
+  { forced, stated = NONE, pinned }: Circumstances,
+): Verdict {
+  const { body } = reading
+  const faults = [...reading.faults]
+  const ranges = readAccept(terms, accept, faults)
+  const named = findNamed(terms, accept, ranges, reading, stated, faults)
+  const isMisnamed = faults.some(({ code }) => code.startsWith('version_'))
+  const defaulted = named === undefined && !isMisnamed
+  // A version that was named wrongly is fault enough, so the default then adds no other.
+  const chosen = named ?? chooseDefault(terms, body, pinned)
+  if (typeof chosen === 'object' && defaulted) faults.push(chosen)
+  const version = typeof chosen === 'number' ? chosen : terms.current
+
+  const offer =
+    ranges && (forced ? imposedOffer(forced, ranges, version) : chooseOffer(terms, ranges, version))
+  // A fault in the version already explains why its ranges match nothing.
+  if (ranges && !offer && !isMisnamed) {
+    const detail = `Accept ${quote(accept)} matches no format served here for version ${version}. ${acceptAdvice(terms)}`
+    faults.push(refuse('not_acceptable', detail))
+  }
+  if (faults.length > 1) faults.sort((a, b) => REFUSAL_CODES.indexOf(a.code) - REFUSAL_CODES.indexOf(b.code))
+  const agreement = agree(
+    terms,
+    body,
+    offer ?? plainOffer(terms.produces.preferred),
+    version,
+    named !== undefined,
+  )
+  return {
+    result: faults[0] ?? agreement,
+    faults,
+    version,
+    agreement,
+    defaulted,
+    warnings: warnOfUnread(terms, body, ranges ?? NONE, version),
+    isFile: body?.listed?.isWildcard === true,
+    versionHeader: terms.versionFrom.header,
+    pinnedBy: undefined,
+  }
+}
+
+/** Applies the twelve rules. `contentType` is undefined for a request without a body. */
 export function judge(
   terms: Terms,
   accept: string,
   contentType: string | readonly string[] | undefined,
   forced?: ListedType,
 ): Verdict {
-  const faults: Refusal[] = []
-  const body = contentType === undefined ? undefined : readContentType(terms, contentType, faults)
-  const ranges = readAccept(terms, accept, faults)
-  const named = chooseVersion(terms, body, ranges, faults)
-  const version = named ?? terms.current
-  const offer = ranges && (forced ? forcedOffer(forced, ranges) : chooseOffer(terms, ranges, version))
-  if (offer && faults.length === 0) return { result: agree(terms, body, offer, named), faults, version }
-
-  // A fault in the version already explains why its ranges match nothing.
-  if (ranges && !offer && !faults.some(({ code }) => code.startsWith('version_'))) {
-    const detail = `Accept ${quote(accept)} matches no format served here for version ${version}. ${acceptAdvice(terms)}`
-    faults.push(refuse('not_acceptable', detail))
-  }
-  faults.sort((a, b) => REFUSAL_CODES.indexOf(a.code) - REFUSAL_CODES.indexOf(b.code))
-  return { result: faults[0] as Refusal, faults, version }
+  return judgeAccept(terms, accept, readContentType(terms, contentType), { forced })
 }

@@ -1,15 +1,16 @@
 import { isToken } from '../media-type/grammar.js'
 import { readMediaType } from '../media-type/parse.js'
-import { check, checkKeys, checkStrings, checkType, isRecord, optionError } from '../options/checks.js'
+import { isForm, isUpload } from '../media-type/uploads.js'
+import { check, checkKeys, checkStrings, checkType, isRecord } from '../options/checks.js'
 import { list } from '../text/quote.js'
 
 /** An entry of `consumes` or `produces`, in full. */
 export interface MediaTypeEntry {
-  /** A plain media type without parameters, such as `text/csv`. */
+  /** A plain media type without parameters, such as `text/csv`, or a wildcard for files, such as `image/*`. */
   readonly type: string
   /** Its own parameters: a list of values (case is ignored), or a pattern that the whole value must match. */
   readonly parameters?: Readonly<Record<string, readonly string[] | RegExp>>
-  /** `false` lets a body of this type name no version although Accept names one. */
+  /** `false` lets a body of this type name no version although Accept names one. Forms and files need none. */
   readonly versioned?: boolean
   /** The opt-in for a type that browsers send cross-site without a preflight. */
   readonly allowCrossSite?: boolean
@@ -29,11 +30,19 @@ export interface ListedType {
   readonly parameters: ReadonlyMap<string, ParameterRule>
   readonly versioned: boolean
   readonly textual: boolean
+  readonly allowCrossSite: boolean
+  /** Whether it is a wildcard, or a type that only a wildcard lets in. */
+  readonly isWildcard: boolean
 }
 
 export const CROSS_SITE_TYPES = ['text/plain', 'application/x-www-form-urlencoded', 'multipart/form-data']
 const RESERVED_PARAMETERS = ['charset', 'compatible-with', 'q']
 const TEXTUAL = /^text\/|[/+](x-)?(json|ndjson|jsonl|json-seq|yaml|xml|javascript|www-form-urlencoded)$/
+// JSON:API 1.1, "Rules for Media Type Parameters": a label has none but `ext` and `profile`.
+const JSON_API = 'application/vnd.api+json'
+const PLAIN_OR_WILDCARD = /^\s*(?:\*\/\*|[^*;]+\/(?:\*|[^*;]+))\s*$/
+
+export const twinOf = (plain: string, vendor: string) => plain.replace('/', `/vnd.${vendor}+`)
 
 function compileParameter(allowed: readonly string[] | RegExp, name: string): ParameterRule {
   if (allowed instanceof RegExp) {
@@ -68,23 +77,22 @@ export function compileListedType(given: string | MediaTypeEntry, name: string, 
     checkType(entry[flag], `${name}.${flag}`, 'boolean')
   }
   const parsed = readMediaType(String(entry.type))
-  const isPlain = !('reason' in parsed) && !/[*;]/.test(entry.type)
-  check(isPlain, name, 'a media type without wildcards or parameters', entry.type)
-  const { type, subtype } = parsed
-  if (subtype.startsWith(`vnd.${vendor}+`)) {
-    throw optionError(name, 'must be the plain type: its vendor twin is served without being listed')
-  }
+  const isPlain = !('reason' in parsed) && PLAIN_OR_WILDCARD.test(entry.type)
+  check(isPlain, name, 'a media type without parameters, or a wildcard such as "image/*"', entry.type)
 
-  const plain = `${type}/${subtype}`
+  const plain = `${parsed.type}/${parsed.subtype}`
+  const isWildcard = parsed.subtype === '*'
   const parameters = compileParameters(entry, `${name}.parameters`)
-  if (type === 'multipart' && !parameters.has('boundary')) {
+  if (parsed.type === 'multipart' && !parameters.has('boundary')) {
     parameters.set('boundary', compileParameter(/.+/, name))
   }
   return {
     plain,
-    twin: `${type}/vnd.${vendor}+${subtype}`,
+    twin: twinOf(plain, vendor),
     parameters,
-    versioned: entry.versioned ?? true,
-    textual: entry.textual ?? TEXTUAL.test(plain),
+    versioned: !isForm(plain) && (entry.versioned ?? !(isWildcard || isUpload(plain))),
+    textual: entry.textual ?? (TEXTUAL.test(plain) && plain !== JSON_API),
+    allowCrossSite: entry.allowCrossSite ?? false,
+    isWildcard,
   }
 }

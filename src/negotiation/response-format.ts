@@ -1,15 +1,29 @@
 import { format } from 'content-type'
 import Negotiator from 'negotiator'
-import type { Range } from './accept.js'
+import { ANYTHING, type Range } from './accept.js'
 import { canonicalCharset } from './charset.js'
-import type { ListedType } from './listed-type.js'
+import { type ListedType, twinOf } from './listed-type.js'
 import type { Terms } from './terms.js'
+import { covers, isProblem } from './type-list.js'
+import type { VendorType } from './vendor.js'
 
 /** One way to answer: a listed type under its plain name or its twin, with its declared parameters. */
 export interface Offer {
   readonly listed: ListedType
-  readonly essence: string
+  /** The spelling of the vendor that was asked for, if any. */
+  readonly vendor: VendorType | undefined
   readonly parameters: Readonly<Record<string, string>>
+}
+
+export const plainOffer = (listed: ListedType): Offer => ({ listed, vendor: undefined, parameters: {} })
+
+const isFor = (range: Range, version: number) =>
+  range.version === undefined || Number(range.version) === version
+
+/** A type that Accept did not choose, in the vendor's spelling if Accept has one for this version. */
+export function imposedOffer(listed: ListedType, ranges: readonly Range[], version: number): Offer {
+  const asked = ranges.find((range) => range.vendor && range.q > 0 && isFor(range, version))
+  return { listed, vendor: asked?.vendor, parameters: {} }
 }
 
 /** The declared parameters that a range asks for, or undefined if it asks for one that cannot be met. */
@@ -20,8 +34,9 @@ function matchParameters(range: Range, listed: ListedType | undefined): [string,
     if (name === 'q' || name === 'compatible-with') continue
     if (name === 'charset' && canonicalCharset(value) === 'utf-8') continue
     const allowed = listed?.parameters.get(name)?.allow(value)
-    if (allowed === undefined) return undefined
-    matched.push([name, allowed])
+    if (allowed !== undefined) matched.push([name, allowed])
+    // RFC 6906 §3: a profile does not change what the type means, so a server may pass over it.
+    else if (name !== 'profile') return undefined
   }
   return matched.sort(([a], [b]) => (a < b ? -1 : 1))
 }
@@ -31,10 +46,10 @@ function collect({ produces }: Terms, ranges: readonly Range[], version: number)
   const weights = new Map<string, number>()
   const offers = new Map<string, Offer>()
   for (const range of ranges) {
-    const { essence, kind, q } = range
-    const listed = produces.byName.get(essence)
-    if (!listed && kind !== 'wildcard') continue
-    if (range.version !== undefined && Number(range.version) !== version) continue
+    const { essence, q } = range
+    const vendor = range.plain === essence ? undefined : range.vendor
+    const listed = produces.byName.get(range.plain)
+    if (!(listed || range.isWildcard) || !isFor(range, version)) continue
     const parameters = matchParameters(range, listed)
     if (!parameters) continue
 
@@ -45,12 +60,10 @@ function collect({ produces }: Terms, ranges: readonly Range[], version: number)
     weights.delete(key)
     weights.set(key, q)
 
-    if (listed) offers.set(key, { listed, essence, parameters: Object.fromEntries(parameters) })
+    if (listed) offers.set(key, { listed, vendor, parameters: Object.fromEntries(parameters) })
     else {
-      const prefix = essence === '*/*' ? '' : essence.slice(0, -1)
       for (const type of produces.types) {
-        if (!type.plain.startsWith(prefix)) continue
-        offers.set(type.plain, { listed: type, essence: type.plain, parameters: {} })
+        if (covers(essence, type.plain)) offers.set(type.plain, plainOffer(type))
       }
     }
   }
@@ -61,8 +74,7 @@ function toHex(text: string): string {
   return Array.from(text, (char) => char.charCodeAt(0).toString(16).padStart(2, '0')).join('')
 }
 
-/** Rule 11: the best offer for these ranges, if any is acceptable. */
-export function chooseOffer(terms: Terms, ranges: readonly Range[], version: number): Offer | undefined {
+function chooseListed(terms: Terms, ranges: readonly Range[], version: number): Offer | undefined {
   const { weights, offers } = collect(terms, ranges, version)
   if (weights.size <= 1) {
     const [q] = weights.values()
@@ -76,9 +88,27 @@ export function chooseOffer(terms: Terms, ranges: readonly Range[], version: num
   return best === undefined ? undefined : offers.get(best)
 }
 
+/** Rule 12: the best offer for these ranges, if any is acceptable. */
+export function chooseOffer(terms: Terms, all: readonly Range[], version: number): Offer | undefined {
+  const ranges = all.every(({ plain }) => isProblem(plain)) ? [ANYTHING] : all
+  const offer = chooseListed(terms, ranges, version)
+  if (offer) return offer
+  // A file has the handler's own label. The offer is for a value, which must never get a label of the client's choice.
+  const { wildcards, preferred } = terms.produces
+  const takesFile = ranges.some(
+    (range) =>
+      range.q > 0 &&
+      isFor(range, version) &&
+      wildcards.some(({ plain }) => covers(plain, range.plain) || range.plain === '*/*'),
+  )
+  return takesFile ? imposedOffer(preferred, ranges, version) : undefined
+}
+
 /** The Content-Type of a response. `version` is the one that the request named, if any. */
-export function labelOf({ listed, essence, parameters }: Offer, version: number | undefined): string {
-  const named = version !== undefined && essence === listed.twin ? `; compatible-with=${version}` : ''
+export function labelOf({ listed, vendor, parameters }: Offer, version: number | undefined): string {
+  const essence = vendor ? twinOf(listed.plain, vendor.name) : listed.plain
+  const named =
+    version !== undefined && vendor && vendor.version === undefined ? `; compatible-with=${version}` : ''
   const declared =
     listed.parameters.size === 0 ? '' : format({ type: essence, parameters }).slice(essence.length)
   return `${essence}${named}${declared}${listed.textual ? '; charset=utf-8' : ''}`

@@ -1,13 +1,16 @@
 import parseSemver from 'semver/functions/parse.js'
 import { check, checkChoice, optionError } from '../options/checks.js'
 import { compileCharsets } from './charset.js'
+import type { MediaTypeEntry } from './listed-type.js'
+import { compileConsumes, compileProduces, type TypeList } from './type-list.js'
+import { compileVendor, type VendorNames } from './vendor.js'
 import {
-  CROSS_SITE_TYPES,
-  compileListedType,
-  type ListedType,
-  type MediaTypeEntry,
-  toEntry,
-} from './listed-type.js'
+  checkDefaultVersion,
+  checkVendor,
+  compileVersionFrom,
+  type DefaultVersion,
+  type VersionFrom,
+} from './version-options.js'
 
 export interface NegotiationOptions {
   /** The name in `application/vnd.<vendor>+json`. */
@@ -22,6 +25,10 @@ export interface NegotiationOptions {
   readonly charsets?: readonly string[]
   /** What to do with a Content-Type parameter that nobody declared. Default: `'refuse'`. */
   readonly unknownParameters?: 'refuse' | 'ignore'
+  /** What a request that names no version gets. Default: the current major. */
+  readonly defaultVersion?: DefaultVersion
+  /** Further ways in which a request may name its version. */
+  readonly versionFrom?: VersionFrom
 }
 
 export const NEGOTIATION_OPTIONS = [
@@ -31,21 +38,12 @@ export const NEGOTIATION_OPTIONS = [
   'produces',
   'charsets',
   'unknownParameters',
+  'defaultVersion',
+  'versionFrom',
 ] as const
 
-export interface TypeList {
-  readonly types: readonly ListedType[]
-  readonly preferred: ListedType
-  readonly plainNames: readonly string[]
-  /** By plain name and by vendor twin. */
-  readonly byName: ReadonlyMap<string, ListedType>
-}
-
 /** What the server offers, worked out at start-up. */
-export interface Terms {
-  readonly vendor: string
-  /** Finds this vendor's subtype, also in a range too malformed to parse. */
-  readonly vendorPattern: RegExp
+export interface Terms extends VendorNames {
   readonly release: string
   readonly current: number
   /** The served majors, newest first. */
@@ -54,10 +52,13 @@ export interface Terms {
   readonly produces: TypeList
   readonly charsets: ReadonlySet<string>
   readonly ignoreUnknownParameters: boolean
+  readonly defaultVersion: DefaultVersion
+  readonly versionFrom: VersionFrom
 }
 
+export { VENDOR } from './version-options.js'
+
 export const MAJOR = /^(?:0|[1-9][0-9]*)$/
-export const VENDOR = /^[a-z0-9][\w.-]*$/i
 export const DEFAULT_TYPES = ['application/json']
 
 function readVersion(version: unknown): { release: string; major: number } {
@@ -70,43 +71,26 @@ function readVersion(version: unknown): { release: string; major: number } {
   return { release: parsed.version, major: parsed.major }
 }
 
-function compileTypeList(options: NegotiationOptions, name: 'consumes' | 'produces'): TypeList {
-  const { [name]: entries = DEFAULT_TYPES } = options
-  check(Array.isArray(entries) && entries.length > 0, name, 'a list of at least one media type', entries)
-  const byName = new Map<string, ListedType>()
-  const types = entries.map((entry, index) => {
-    const place = `${name}[${index}]`
-    const listed = compileListedType(entry, place, options.vendor.toLowerCase())
-    if (byName.has(listed.plain)) throw optionError(place, `repeats ${listed.plain}`)
-    if (name === 'consumes' && CROSS_SITE_TYPES.includes(listed.plain) && !toEntry(entry).allowCrossSite) {
-      throw optionError(
-        place,
-        `lists ${listed.plain}, which any web page can make a browser send without a preflight. ` +
-          `If another CSRF defence covers the route, write { type: '${listed.plain}', allowCrossSite: true }`,
-      )
-    }
-    byName.set(listed.plain, listed).set(listed.twin, listed)
-    return listed
-  })
-  return { types, preferred: types[0] as ListedType, plainNames: types.map(({ plain }) => plain), byName }
-}
-
 export function compileTerms(options: NegotiationOptions): Terms {
-  const isName = typeof options.vendor === 'string' && VENDOR.test(options.vendor)
-  check(isName, 'vendor', 'a name of letters, digits, ".", "_" and "-", such as "acme"', options.vendor)
+  checkVendor(options.vendor, 'vendor')
   checkChoice(options.unknownParameters, 'unknownParameters', ['refuse', 'ignore'])
-  const vendor = options.vendor.toLowerCase()
   const { release, major } = readVersion(options.version)
+  const { consumes = DEFAULT_TYPES, produces = DEFAULT_TYPES, defaultVersion = major } = options
+  const versions = major === 0 ? [0] : [major, major - 1]
+  checkDefaultVersion(defaultVersion, versions)
+  const versionFrom = compileVersionFrom(options.versionFrom)
+  const names = compileVendor(options.vendor, versionFrom)
   return {
-    vendor,
-    vendorPattern: new RegExp(`(?:^|[/\\s])vnd\\.${vendor.replaceAll('.', '\\.')}(?![\\w.-])`, 'i'),
+    ...names,
     release,
     current: major,
-    versions: major === 0 ? [0] : [major, major - 1],
-    consumes: compileTypeList(options, 'consumes'),
-    produces: compileTypeList(options, 'produces'),
+    versions,
+    consumes: compileConsumes(consumes, names),
+    produces: compileProduces(produces, names),
     charsets: compileCharsets(options.charsets),
     ignoreUnknownParameters: options.unknownParameters === 'ignore',
+    defaultVersion,
+    versionFrom,
   }
 }
 

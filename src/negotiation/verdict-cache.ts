@@ -1,5 +1,7 @@
-import { judge, type Verdict } from './judge.js'
+import { type BodyReading, readContentType } from './content-type.js'
+import { type Circumstances, judgeAccept } from './judge.js'
 import type { Terms } from './terms.js'
+import type { Verdict } from './verdict.js'
 
 export const MAX_CACHED_PAIRS = 1000
 export const MAX_CACHED_LENGTH = 512
@@ -11,17 +13,26 @@ interface Entry {
   readonly verdict: Verdict
 }
 
+/** A new Accept seldom comes with a new Content-Type, so what that says is kept too. */
+interface Group {
+  readonly reading: BodyReading
+  readonly byAccept: Map<string, Entry>
+}
+
 /** Remembers verdicts by header pair. Their results are frozen, so requests can share them. */
 export class VerdictCache {
-  readonly #terms: Terms
+  readonly terms: Terms
+  readonly #circumstances: Circumstances
   // A header is a fresh string on every request, and comparing one is cheaper than hashing it.
   readonly #recent: Entry[] = []
   #nextSlot = 0
-  readonly #byAccept = new Map<string, Map<string | undefined, Entry>>()
+  readonly #byContentType = new Map<string | undefined, Group>()
   #size = 0
+  readonly #variants = new Map<string, VerdictCache>()
 
-  constructor(terms: Terms) {
-    this.#terms = terms
+  constructor(terms: Terms, circumstances: Circumstances = {}) {
+    this.terms = terms
+    this.#circumstances = circumstances
   }
 
   /** `contentType` is undefined for a request without a body. */
@@ -30,23 +41,38 @@ export class VerdictCache {
       if (entry.accept === accept && entry.contentType === contentType) return entry.verdict
     }
     if (typeof contentType === 'object' || accept.length + (contentType?.length ?? 0) > MAX_CACHED_LENGTH) {
-      return judge(this.#terms, accept, contentType)
+      return judgeAccept(this.terms, accept, readContentType(this.terms, contentType), this.#circumstances)
     }
-    const entry = this.#byAccept.get(accept)?.get(contentType) ?? this.#add(accept, contentType)
+    const entry = this.#byContentType.get(contentType)?.byAccept.get(accept) ?? this.#add(accept, contentType)
     this.#recent[this.#nextSlot] = entry
     this.#nextSlot = (this.#nextSlot + 1) % RECENT_PAIRS
     return entry.verdict
   }
 
+  /** The cache for requests in other circumstances. `key` stands for those, and must be one of a few. */
+  under(key: string, circumstances: Circumstances): VerdictCache {
+    const variant = this.#variants.get(key) ?? new VerdictCache(this.terms, circumstances)
+    this.#variants.set(key, variant)
+    return variant
+  }
+
   #add(accept: string, contentType: string | undefined): Entry {
     // Starting over needs no bookkeeping on a hit, and the pairs in real use are back at once.
     if (this.#size === MAX_CACHED_PAIRS) {
-      this.#byAccept.clear()
+      this.#byContentType.clear()
       this.#size = 0
     }
-    const entry = { accept, contentType, verdict: judge(this.#terms, accept, contentType) }
-    const byContentType = this.#byAccept.get(accept) ?? new Map()
-    this.#byAccept.set(accept, byContentType.set(contentType, entry))
+    let group = this.#byContentType.get(contentType)
+    if (!group) {
+      group = { reading: readContentType(this.terms, contentType), byAccept: new Map() }
+      this.#byContentType.set(contentType, group)
+    }
+    const entry = {
+      accept,
+      contentType,
+      verdict: judgeAccept(this.terms, accept, group.reading, this.#circumstances),
+    }
+    group.byAccept.set(accept, entry)
     this.#size++
     return entry
   }

@@ -1,91 +1,126 @@
 import { list, quote } from '../text/quote.js'
 import type { Range } from './accept.js'
+import { takesVersion, versionAdvice, versionedAccept, versionedHeaders, withVersion } from './advice.js'
 import type { BodyType } from './content-type.js'
 import { type Refusal, refuse } from './refusal.js'
-import { MAJOR, type Terms } from './terms.js'
+import type { Terms } from './terms.js'
+import { checkSpelling, type Statement } from './version-spelling.js'
 
-const withVersion = (twin: string, version: number | string) => `[${twin}; compatible-with=${version}]`
+const isServed = ({ versions }: Terms, version: string | undefined) => versions.includes(Number(version))
 
-function checkSpelling(terms: Terms, header: string, version: string): Refusal | undefined {
-  if (MAJOR.test(version)) return undefined
-  const detail = `${header} has compatible-with ${quote(version)}, which is not a major version. Send one of ${list(terms.versions)}.`
-  return refuse('version_invalid', detail)
+const namesVersion = ({ vendor, q, version }: Range) => vendor !== undefined && q > 0 && version !== undefined
+
+/** The ranges that name a served version, the preferred one first. */
+export function offeredRanges(terms: Terms, ranges: readonly Range[]): Range[] {
+  const offered = ranges.filter((range) => namesVersion(range) && isServed(terms, range.version))
+  return offered.length > 1 ? offered.sort((a, b) => b.q - a.q) : offered
 }
 
-function misplaced(terms: Terms, header: string, essence: string, twin: string, version: string): Refusal {
-  const served = terms.versions.find((major) => String(major) === version) ?? terms.current
-  const detail = `${header} has compatible-with on ${quote(essence)}, but only a vendor type can name a version. Send ${withVersion(twin, served)}.`
-  return refuse('version_invalid', detail)
-}
-
-/** Rule 8, for Content-Type. */
-function checkBodyVersion(terms: Terms, { essence, listed, version }: BodyType): Refusal | undefined {
-  if (version === undefined) return undefined
-  if (essence === listed?.plain) return misplaced(terms, 'Content-Type', essence, listed.twin, version)
-  return checkSpelling(terms, 'Content-Type', version)
-}
-
-/** Rule 8, for a range. Other vendors may give the parameter their own meaning. */
-function checkRangeVersion(terms: Terms, { essence, kind, version }: Range): Refusal | undefined {
-  if (version === undefined) return undefined
-  if (kind === 'vendor') return checkSpelling(terms, 'Accept', version)
-  const { produces, consumes } = terms
-  const listed =
-    kind === 'wildcard' ? produces.preferred : (produces.byName.get(essence) ?? consumes.byName.get(essence))
-  return listed && misplaced(terms, 'Accept', essence, listed.twin, version)
-}
-
-function unsupported(terms: Terms, header: string, named: string, twin: string): Refusal {
-  const detail = `${header} asks for version ${quote(named)}, but this server serves ${list(terms.versions)}. Send one of those, as in ${withVersion(twin, terms.current)}.`
+function unsupported(terms: Terms, source: string, named: string, example?: string): Refusal {
+  const detail = `${source} asks for version ${quote(named)}, but this server serves ${list(terms.versions)}. Send one of those${example ? `, as in ${example}` : ''}.`
   return refuse('version_unsupported', detail)
 }
 
 /** Rule 10. */
-function checkAgreement(terms: Terms, body: BodyType, offered: readonly Range[]): Refusal | undefined {
-  if (!body.listed) return undefined
+function checkWindow(
+  terms: Terms,
+  body: BodyType | undefined,
+  ranges: readonly Range[],
+  stated: readonly Statement[],
+): Refusal | undefined {
+  const { current } = terms
+  if (body?.version !== undefined && !isServed(terms, body.version)) {
+    const listed = body.listed ?? terms.consumes.preferred
+    const example = takesVersion(listed)
+      ? withVersion(listed, current)
+      : versionedHeaders(terms, listed, current)
+    return unsupported(terms, 'Content-Type', body.version, example)
+  }
+  const named = ranges.filter(namesVersion)
+  if (named.length > 0 && !named.some(({ version }) => isServed(terms, version))) {
+    const versions = [...new Set(named.map(({ version }) => version))].join(', ')
+    return unsupported(terms, 'Accept', versions, versionedAccept(terms, current))
+  }
+  const outside = stated.find(({ version }) => !isServed(terms, version))
+  return outside && unsupported(terms, outside.source, outside.version)
+}
+
+const versionsOf = (offered: readonly Range[]) =>
+  list(new Set(offered.map(({ version }) => version as string)))
+
+/** Rule 11, where only the types name a version: one that is named for the answer says nothing of the body. */
+function checkTypesAgree(
+  terms: Terms,
+  body: BodyType | undefined,
+  offered: readonly Range[],
+): Refusal | undefined {
+  if (!body?.listed) return undefined
   const agrees =
     body.version === undefined
       ? offered.length === 0 || !body.listed.versioned
       : offered.some((range) => range.version === body.version)
   if (agrees) return undefined
-  const named = new Set(offered.map((range) => range.version as string))
   const version = body.version ?? (offered[0]?.version as string)
   return refuse(
     'version_mismatch',
     `Content-Type names ${body.version === undefined ? 'no version' : `version [${body.version}]`} ` +
-      `but Accept names ${named.size === 0 ? 'no version' : `version ${list(named)}`}. ` +
-      `Name the same version in both, as in Content-Type ${withVersion(body.listed.twin, version)} ` +
-      `and Accept ${withVersion(terms.produces.preferred.twin, version)}.`,
+      `but Accept names ${offered.length === 0 ? 'no version' : `version ${versionsOf(offered)}`}. ` +
+      `Name the ${takesVersion(body.listed) ? 'same version in both' : 'version in Accept alone'}, ` +
+      `as in ${versionedHeaders(terms, body.listed, version)}.`,
   )
 }
 
-/** Rules 8 to 10. Returns the version that the request names, if it names a served one. */
+/** Rule 11, where a header or the query names a version: it holds for the whole request. */
+function checkStatedAgree(
+  body: BodyType | undefined,
+  offered: readonly Range[],
+  stated: readonly Statement[],
+): Refusal | undefined {
+  const { source, version } = stated[0] as Statement
+  const mismatch = (other: string, named: string) =>
+    refuse(
+      'version_mismatch',
+      `${source} names version [${version}] but ${other} names version ${named}. Name the same version everywhere, or name it once.`,
+    )
+  const other = stated.find((statement) => statement.version !== version)
+  if (other) return mismatch(other.source, `[${other.version}]`)
+  if (body?.version !== undefined && body.version !== version)
+    return mismatch('Content-Type', `[${body.version}]`)
+  const agrees = offered.length === 0 || offered.some((range) => range.version === version)
+  return agrees ? undefined : mismatch('Accept', versionsOf(offered))
+}
+
+/** Rules 9 to 11. Returns the major that the request names, if any, or the first rule that it breaks. */
 export function chooseVersion(
   terms: Terms,
   body: BodyType | undefined,
   ranges: readonly Range[] | undefined,
-  faults: Refusal[],
-): number | undefined {
-  let invalid = body && checkBodyVersion(terms, body)
-  for (const range of ranges ?? []) invalid ??= checkRangeVersion(terms, range)
-  if (invalid) return void faults.push(invalid)
+  stated: readonly Statement[],
+): number | Refusal | undefined {
+  const fault =
+    checkSpelling(terms, body, ranges ?? [], stated) ?? checkWindow(terms, body, ranges ?? [], stated)
+  if (fault) return fault
+  const offered = offeredRanges(terms, ranges ?? [])
+  const mismatch =
+    stated.length > 0
+      ? checkStatedAgree(body, offered, stated)
+      : ranges && checkTypesAgree(terms, body, offered)
+  const version = stated[0]?.version ?? body?.version ?? offered[0]?.version
+  return mismatch ?? (version === undefined ? undefined : Number(version))
+}
 
-  const isServed = (version: string | undefined) => terms.versions.includes(Number(version))
-  if (body?.version !== undefined && !isServed(body.version)) {
-    const { twin } = body.listed ?? terms.consumes.preferred
-    return void faults.push(unsupported(terms, 'Content-Type', body.version, twin))
+/** Rule 8: the major of a request that names none, or why it gets none. */
+export function chooseDefault(
+  terms: Terms,
+  body: BodyType | undefined,
+  pinned: number | 'required' | undefined,
+): number | Refusal {
+  const version = pinned ?? terms.defaultVersion
+  if (typeof version === 'function') return terms.current
+  if (version === 'required') {
+    return refuse('version_required', `The request names no version. ${versionAdvice(terms, body?.listed)}`)
   }
-  if (!ranges) return undefined
-
-  const named = ranges.filter(({ kind, q, version }) => kind === 'vendor' && q > 0 && version !== undefined)
-  const offered = named.filter(({ version }) => isServed(version)).sort((a, b) => b.q - a.q)
-  if (named.length > 0 && offered.length === 0) {
-    const versions = [...new Set(named.map(({ version }) => version))].join(', ')
-    return void faults.push(unsupported(terms, 'Accept', versions, terms.produces.preferred.twin))
-  }
-
-  const mismatch = body && checkAgreement(terms, body, offered)
-  if (mismatch) faults.push(mismatch)
-  const version = body?.version ?? offered[0]?.version
-  return version === undefined ? undefined : Number(version)
+  if (terms.versions.includes(version)) return version
+  const detail = `The request names no version and is pinned to version [${version}], which is not served. ${versionAdvice(terms, body?.listed)}`
+  return refuse('version_unsupported', detail)
 }

@@ -1,0 +1,42 @@
+import { splitOutsideQuotes } from '../media-type/split.js'
+import type { Verdict } from './verdict.js'
+
+type Existing = (name: string) => string | number | readonly string[] | null | undefined
+
+export const VARY_ACCEPT: Readonly<Record<string, string>> = Object.freeze({ vary: 'Accept' })
+
+// RFC 9111 §5.2.2: these let a shared cache store the answer, as does a `private` that lists fields.
+const SHARING = /^(?:public|private|s-maxage)\s*(?:=|$)/i
+
+const itemsOf = (header: ReturnType<Existing>) =>
+  splitOutsideQuotes([header ?? []].flat().join(','), ',').map((item) => item.trim())
+
+function mergeVary(existing: ReturnType<Existing>, names: readonly string[]): string {
+  const vary = itemsOf(existing)
+  for (const name of names) {
+    if (!vary.some((other) => other === '*' || other.toLowerCase() === name.toLowerCase())) vary.push(name)
+  }
+  return vary.join(', ')
+}
+
+const keptPrivate = (existing: ReturnType<Existing>) =>
+  ['private', ...itemsOf(existing).filter((directive) => !SHARING.test(directive))].join(', ')
+
+/** The headers that tell caches and clients which version an answer is in, merged with those that it has. */
+export function answerHeaders(verdict: Verdict, existing: Existing): Readonly<Record<string, string>> {
+  const { versionHeader, pinnedBy } = verdict
+  const vary = existing('vary')
+  if (!vary && !versionHeader && !pinnedBy) return VARY_ACCEPT
+
+  const names = ['Accept', ...(versionHeader ? [versionHeader] : []), ...(pinnedBy ?? [])]
+  const headers: Record<string, string> = { vary: mergeVary(vary, names) }
+  if (versionHeader) headers[versionHeader.toLowerCase()] = String(verdict.version)
+  if (pinnedBy) {
+    // Vary is not enough: a pin may know the account from elsewhere, and may change.
+    headers['cache-control'] = keptPrivate(existing('cache-control'))
+    // A CDN obeys these in place of Cache-Control (RFC 9213).
+    for (const name of ['cdn-cache-control', 'surrogate-control'])
+      if (existing(name)) headers[name] = 'no-store'
+  }
+  return headers
+}

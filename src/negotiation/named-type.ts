@@ -1,0 +1,20 @@
+import type { Terms } from './terms.js'
+import { readVendorType, type VendorType } from './vendor.js'
+
+/** A Content-Type or a range of Accept, with every spelling of this vendor's types resolved. */
+export interface NamedType {
+  /** `type/subtype` as it was sent, in lower case. */
+  readonly essence: string
+  /** The same without the vendor. */
+  readonly plain: string
+  readonly vendor: VendorType | undefined
+  /** The text of `compatible-with`, else of the version in the subtype. Not yet checked. */
+  readonly version: string | undefined
+  readonly parameters: Readonly<Record<string, string>>
+}
+
+export function nameType(terms: Terms, essence: string, parameters: NamedType['parameters']): NamedType {
+  const vendor = essence.includes('/vnd.') ? readVendorType(terms, essence) : undefined
+  const version = parameters['compatible-with'] ?? vendor?.version
+  return { essence, plain: vendor?.plain ?? essence, vendor, version, parameters }
+}

@@ -1,0 +1,60 @@
+import { isToken } from '../media-type/grammar.js'
+import { check } from '../options/checks.js'
+import { type Refusal, refusalOf } from './refusal.js'
+import { MAJOR } from './terms.js'
+import type { Pin, UnversionedRequest } from './version-options.js'
+
+export interface PinAnswer {
+  readonly pinned?: number | 'required' | undefined
+  /** What the pin threw as a RefusalError. */
+  readonly refusal?: Refusal
+  /** The request headers that it read. */
+  readonly headers: readonly string[]
+}
+
+type Asked = PinAnswer | Promise<PinAnswer>
+
+// A request is judged again under its route's policy, which must not cost a second look-up.
+const askedFor = new WeakMap<UnversionedRequest, { readonly pin: Pin; answer: Asked }>()
+
+function readPinned(value: unknown): PinAnswer['pinned'] {
+  if (value === undefined || value === null || value === 'required') return value ?? undefined
+  // A store may well hand back the number as text.
+  const isMajor = typeof value !== 'object' && MAJOR.test(String(value))
+  check(isMajor, 'defaultVersion', 'a function that returns a major, "required" or undefined', value)
+  return Number(value)
+}
+
+const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
+
+function ask(pin: Pin, request: UnversionedRequest): Asked {
+  const headers: string[] = []
+  const header = (name: string) => {
+    if (isToken(name)) headers.push(name)
+    return request.header(name.toLowerCase())
+  }
+  const answered = (value: unknown) => ({ pinned: readPinned(value), headers })
+  const failed = (error: unknown) => ({ refusal: refusalOf(error), headers })
+  try {
+    const value = pin({ method: request.method, path: request.path, header })
+    return isThenable(value) ? Promise.resolve(value).then(answered, failed) : answered(value)
+  } catch (error) {
+    return failed(error)
+  }
+}
+
+/** Asks a pin, once for a request. Returns a promise only while the pin has not answered. */
+export function askPin(pin: Pin, request: UnversionedRequest): Asked {
+  const before = askedFor.get(request)
+  if (before?.pin === pin) return before.answer
+  const asked = { pin, answer: ask(pin, request) }
+  askedFor.set(request, asked)
+  if (asked.answer instanceof Promise) {
+    asked.answer = asked.answer.then((answer) => {
+      asked.answer = answer
+      return answer
+    })
+  }
+  return asked.answer
+}
