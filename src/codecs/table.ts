@@ -1,28 +1,43 @@
 import type { Codec } from '../body/codec.js'
-import { stringifyJson } from '../body/json-codecs.js'
-import { isRecord } from '../options/checks.js'
+import { ExactDecimal } from '../body/exact-decimal.js'
+import { hasToJson } from '../body/exact-numbers.js'
+import { stringifyPart } from '../body/json-codecs.js'
+import { isPlainObject } from '../body/plain-data.js'
 
 const HEADER = { header: ['present', 'absent'] }
 
 // What makes a spreadsheet run a cell, in ASCII or full width. A leading apostrophe keeps it text.
 const FORMULA = /^[\t\r\n]|^[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20]/
 
+// A negative amount, as SQL drivers and formatters spell one. It holds no name and no operator to run.
+const AMOUNT = /^-\p{Sc}?[.,]?\d[\d.,\p{Zs}]*(?:e[-+]?\d+)?[%\p{Sc}]?$/iu
+
+// Rows with fields of their own make a table of rows times columns, nearly all of it padding.
+const CELLS_ALWAYS_ALLOWED = 1_000_000
+const MAX_CELLS_PER_VALUE = 20
+
+const isScalar = (value: unknown) => typeof value !== 'object' || value instanceof ExactDecimal
+
 function cellText(value: unknown): string {
-  if (typeof value === 'string') return FORMULA.test(value) ? `'${value}` : value
+  if (typeof value === 'string') return FORMULA.test(value) && !AMOUNT.test(value) ? `'${value}` : value
   if (value === null || value === undefined) return ''
-  return typeof value === 'object' ? stringifyJson(value) : String(value)
+  if (isScalar(value)) return String(value)
+  return hasToJson(value) ? cellText(value.toJSON('')) : stringifyPart(value)
 }
 
 /** Objects become rows under the names of their fields, and lists become rows as they are. */
 function toRows(value: unknown, header: string | undefined): string[][] | undefined {
   const items: unknown[] = Array.isArray(value) ? value : [value]
   if (items.every(Array.isArray)) return items.map((row) => row.map(cellText))
-  if (!items.every(isRecord)) return undefined
-  const columns = [...new Set(items.flatMap((item) => Object.keys(item)))]
+  if (!items.every(isPlainObject)) return undefined
+  const names = items.flatMap((item) => Object.keys(item))
+  const columns = [...new Set(names)]
+  const maxCells = Math.max(CELLS_ALWAYS_ALLOWED, names.length * MAX_CELLS_PER_VALUE)
+  if (items.length * columns.length > maxCells) return undefined
   const rows = items.map((item) =>
-    columns.map((name) => (Object.hasOwn(item, name) ? item[name] : undefined)),
+    columns.map((name) => (Object.hasOwn(item, name) ? cellText(item[name]) : '')),
   )
-  return (header === 'absent' ? rows : [columns, ...rows]).map((row) => row.map(cellText))
+  return header === 'absent' ? rows : [columns.map(cellText), ...rows]
 }
 
 function csvLine(cells: readonly string[], delimiter: string): string {
@@ -72,8 +87,6 @@ export function tsv(): Codec {
         .join(''),
   }
 }
-
-const isScalar = (value: unknown) => typeof value !== 'object'
 
 /**
  * Writes `text/plain`: a string, number or boolean as it is, and a list of them a line each.

@@ -1,11 +1,14 @@
 import jsYaml from 'js-yaml'
-import { MAX_INTEGER_BYTES, narrowInteger } from './integers.js'
+import { readExactNumber } from '../body/exact-decimal.js'
+import { MAX_INTEGER_BYTES, narrowInteger } from './numbers.js'
 
 // YAML 1.2 §10.3.2
 const INTEGER = /^(?:[-+]?\d+|0o[0-7]+|0x[0-9a-fA-F]+)$/
+const FLOAT = /^([-+]?)(?=\.?\d)(\d*)(?:\.(\d*))?([eE][-+]?\d+)?$/
+const NOT_FINITE = /^(?:[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN))$/
 
 /** Takes the place of js-yaml's integer, which rounds above 2^53. */
-export const exactInteger = new jsYaml.Type('tag:yaml.org,2002:int', {
+const integer = new jsYaml.Type('tag:yaml.org,2002:int', {
   kind: 'scalar',
   resolve: (text: string | null) => INTEGER.test(text ?? ''),
   construct(text: string) {
@@ -13,22 +16,37 @@ export const exactInteger = new jsYaml.Type('tag:yaml.org,2002:int', {
       throw new RangeError(`an integer is over ${MAX_INTEGER_BYTES * 2} digits long`)
     return narrowInteger(BigInt(text))
   },
-  predicate: (value: unknown) =>
-    typeof value === 'bigint' || (Number.isInteger(value) && !Object.is(value, -0)),
-  // A whole number above 2^53 is a float, and must read back as one. YAML 1.1 needs the dot for that.
-  represent: (value: unknown) =>
-    typeof value === 'number' && !Number.isSafeInteger(value)
-      ? value.toExponential().replace(/^(-?\d)e/, '$1.0e')
-      : String(value),
 })
+
+/** A float in JSON's syntax, which wants no plus, no leading zero and a digit on each side of a dot. */
+function toJsonSpelling(text: string): string {
+  const [, sign, whole = '', fraction, exponent = ''] = FLOAT.exec(text) ?? []
+  const point = fraction === undefined ? '' : `.${fraction || '0'}`
+  return `${sign === '-' ? sign : ''}${whole.replace(/^0+/, '') || '0'}${point}${exponent}`
+}
 
 const { merge, binary } = (jsYaml as unknown as { types: Record<'merge' | 'binary', jsYaml.Type> }).types
 
-/** JSON's types, `<<` and `!!binary`. A date stays the string that it would be in JSON. */
-export const READING_SCHEMA = jsYaml.CORE_SCHEMA.extend({
-  implicit: [exactInteger, merge],
-  explicit: [binary],
-})
+/**
+ * JSON's types, `<<` and `!!binary`. A date stays the string that it would be in JSON. So does a float that
+ * `readFloat`, given its JSON spelling, can only make infinite: 123e456 is more often a hash.
+ */
+export function readingSchema(readFloat: (text: string) => unknown): jsYaml.Schema {
+  // js-yaml's own float takes "-.5" for a string.
+  const float = new jsYaml.Type('tag:yaml.org,2002:float', {
+    kind: 'scalar',
+    resolve(text: string | null) {
+      if (!FLOAT.test(text ?? '')) return NOT_FINITE.test(text ?? '')
+      return Number.isFinite(Number(text)) || typeof readFloat(toJsonSpelling(text ?? '')) !== 'number'
+    },
+    construct: (text: string) =>
+      FLOAT.test(text) ? readFloat(toJsonSpelling(text)) : Number(text.replace(/\.inf/i, 'Infinity')),
+  })
+  return jsYaml.CORE_SCHEMA.extend({ implicit: [integer, float, merge], explicit: [binary] })
+}
+
+export const READING_SCHEMA = readingSchema(Number)
+export const EXACT_SCHEMA = readingSchema(readExactNumber)
 
 /** js-yaml's message without its excerpt of the source. */
 export function describeYamlFault(error: unknown): string | undefined {

@@ -1,13 +1,14 @@
 const MAX_QUOTED_LENGTH = 200
 
-// Controls, line separators, direction overrides and lone surrogates would act on a terminal or a log.
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069]/gu
+/** What would act on a terminal or a log, or could not be told from a space or from nothing. */
+export const INVISIBLE = /(?! )[\p{Cc}\p{Cf}\p{Cs}\p{Z}\p{Default_Ignorable_Code_Point}\ufffe\uffff]/gu
 
-export const toEscape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
+export const toEscape = (char: string) =>
+  char.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
 
 /** A client's text, made printable and cut to a length. */
 export function excerpt(text: string, maxLength = MAX_QUOTED_LENGTH): string {
-  const printable = text.slice(0, maxLength + 1).replace(UNPRINTABLE, toEscape)
+  const printable = text.slice(0, maxLength + 1).replace(INVISIBLE, toEscape)
   if (printable.length <= maxLength) return printable
   return `${printable.slice(0, maxLength - 3).replace(/\p{Cs}$/u, '')}...`
 }
@@ -23,5 +24,7 @@ export function list(items: Iterable<string | number>): string {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error)
+  // Not instanceof: under Jest, Node's own errors come from another realm.
+  const message = (error as { message?: unknown } | null | undefined)?.message
+  return typeof message === 'string' ? message : String(error)
 }

@@ -1,4 +1,5 @@
 import type { Codec } from '../../body/codec.js'
+import { fitsBinary } from '../binary.js'
 import { decodeSmile } from './decode.js'
 import { encodeSmile } from './encode.js'
 
@@ -11,7 +12,7 @@ import { encodeSmile } from './encode.js'
 export function smile(): Codec {
   return {
     types: ['application/smile', 'application/x-jackson-smile'],
-    decode: ({ bytes, limits }) => decodeSmile(bytes, limits.bodyDepth),
-    encode: encodeSmile,
+    decode: decodeSmile,
+    encode: (value) => (fitsBinary(value) ? encodeSmile(value) : undefined),
   }
 }

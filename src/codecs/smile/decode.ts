@@ -1,7 +1,13 @@
+import type { EncodedBody, Numbers } from '../../body/codec.js'
 import { tooDeep } from '../../body/guard.js'
-import { narrowInteger } from '../integers.js'
+import { RefusalError } from '../../negotiation/refusal.js'
+import { decimalOf, narrowInteger } from '../numbers.js'
+import { repeatLimit } from '../repeats.js'
 import { Reader, unzigzag } from './reader.js'
 import { END_OF_CONTENT, MAX_SHARED, NAME, SHARES_NAMES, SHARES_VALUES, SIGNATURE, VALUE } from './tokens.js'
+
+/** A longer name can be shared at any length, and each use of it costs one byte. */
+const MAX_SHORT_NAME = 64
 
 function share(table: string[] | undefined, text: string): string {
   if (table?.length === MAX_SHARED) table.length = 0
@@ -12,15 +18,20 @@ function share(table: string[] | undefined, text: string): string {
 // smile-js is not used: it misreads decimals and repeated names, repairs bad UTF-8, and lets a body set a prototype.
 class Decoder extends Reader {
   readonly #maxDepth: number
+  readonly #maxRepeated: number
+  readonly #numbers: Numbers | undefined
   readonly #names: string[] | undefined
   readonly #values: string[] | undefined
+  #repeated = 0
 
-  constructor(bytes: Uint8Array, maxDepth: number) {
+  constructor({ bytes, limits, numbers }: EncodedBody) {
     super(bytes)
     if (!SIGNATURE.every((byte) => this.accept(byte))) throw this.fault('the header ":)\\n" is missing')
     const flags = this.byte()
     if (flags >> 4 !== 0) throw this.fault(`format version ${flags >> 4} is unknown`)
-    this.#maxDepth = maxDepth
+    this.#maxDepth = limits.bodyDepth
+    this.#maxRepeated = repeatLimit(bytes.length, limits)
+    this.#numbers = numbers
     this.#names = flags & SHARES_NAMES ? [] : undefined
     this.#values = flags & SHARES_VALUES ? [] : undefined
   }
@@ -28,7 +39,10 @@ class Decoder extends Reader {
   #shared(table: string[] | undefined, index: number): string {
     const text = table?.[index]
     if (text === undefined) throw this.fault('a back reference points at nothing')
-    return text
+    if (text.length > MAX_SHORT_NAME) this.#repeated += text.length
+    if (this.#repeated <= this.#maxRepeated) return text
+    const detail = `The body repeats over ${this.#maxRepeated} characters of long field names. Use shorter names.`
+    throw new RefusalError('body_too_complex', detail)
   }
 
   #name(): string {
@@ -81,7 +95,7 @@ class Decoder extends Reader {
         return this.float(token === VALUE.float32 ? 32 : 64)
       case VALUE.bigDecimal: {
         const scale = unzigzag(this.varInt())
-        return Number(`${this.bigInteger()}e${-scale}`)
+        return decimalOf(this.bigInteger(), -scale, this.#numbers)
       }
       case VALUE.longAscii:
       case VALUE.longUnicode:
@@ -99,8 +113,8 @@ class Decoder extends Reader {
   }
 }
 
-export function decodeSmile(bytes: Uint8Array, maxDepth: number): unknown {
-  const decoder = new Decoder(bytes, maxDepth)
+export function decodeSmile(body: EncodedBody): unknown {
+  const decoder = new Decoder(body)
   const value = decoder.value(1)
   decoder.accept(END_OF_CONTENT)
   if (!decoder.isDone) throw decoder.fault('more data follows the document')

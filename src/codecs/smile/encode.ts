@@ -1,4 +1,6 @@
 import { ByteBuffer } from '../../body/byte-buffer.js'
+import { ExactDecimal } from '../../body/exact-decimal.js'
+import { bytesOf, partsOf } from '../numbers.js'
 import { END_OF_STRING, MAX_SHARED, NAME, SHARES_NAMES, SIGNATURE, VALUE } from './tokens.js'
 
 const utf8 = new TextEncoder()
@@ -16,8 +18,11 @@ class Encoder {
     else if (typeof value === 'number') {
       if (Number.isSafeInteger(value) && !Object.is(value, -0)) this.#integer(BigInt(value))
       else this.#double(value)
-    } else if (value instanceof Uint8Array) this.#binary(VALUE.binary, value)
-    else if (Array.isArray(value)) {
+    } else if (value instanceof ExactDecimal) this.#decimal(value)
+    else if (value instanceof Uint8Array) {
+      this.out.push(VALUE.binary)
+      this.#binary(value)
+    } else if (Array.isArray(value)) {
       this.out.push(VALUE.startArray)
       for (const item of value) this.value(item)
       this.out.push(VALUE.endArray)
@@ -89,10 +94,24 @@ class Encoder {
       this.#varInt(zigzag(value))
       return
     }
-    let length = 9
-    while (BigInt.asIntN(length * 8, value) !== value) length++
-    const byteAt = (_: unknown, index: number) => Number((value >> BigInt((length - 1 - index) * 8)) & 0xffn)
-    this.#binary(VALUE.bigInteger, Uint8Array.from({ length }, byteAt))
+    this.out.push(VALUE.bigInteger)
+    this.#bigInteger(value)
+  }
+
+  #bigInteger(value: bigint): void {
+    const bitsWithSign = (value < 0n ? -1n - value : value).toString(2).length + 1
+    this.#binary(bytesOf(value, Math.ceil(bitsWithSign / 8)))
+  }
+
+  #decimal(value: ExactDecimal): void {
+    const { mantissa, exponent } = partsOf(value)
+    if (exponent === 0) {
+      this.#integer(mantissa)
+      return
+    }
+    this.out.push(VALUE.bigDecimal)
+    this.#varInt(zigzag(BigInt(-exponent)))
+    this.#bigInteger(mantissa)
   }
 
   #double(value: number): void {
@@ -102,8 +121,7 @@ class Encoder {
   }
 
   /** Seven bits a byte. The bits left over at the end are aligned to the right. */
-  #binary(token: number, bytes: Uint8Array): void {
-    this.out.push(token)
+  #binary(bytes: Uint8Array): void {
     this.#varInt(BigInt(bytes.length))
     let pending = 0
     let bits = 0

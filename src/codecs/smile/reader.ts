@@ -1,4 +1,4 @@
-import { integerOf } from '../integers.js'
+import { integerOf } from '../numbers.js'
 import { END_OF_STRING } from './tokens.js'
 
 const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
