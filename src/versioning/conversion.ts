@@ -38,23 +38,44 @@ export interface Conversion {
   status?(status: number): number
 }
 
-const conversions = new WeakMap<Migration, Conversion>()
+const COMPILED = Symbol('compiled')
 
-function compile(migration: Migration): Conversion {
+interface Compiled extends Migration {
+  readonly [COMPILED]?: { readonly from: Migration; readonly conversion: Conversion }
+}
+
+/** A migration that stands for a conversion. It still does in a spread copy, but for a function that is replaced. */
+export function withConversion(migration: Migration, conversion: Conversion): Migration {
+  const compiled: Compiled = { ...migration, [COMPILED]: { from: migration, conversion } }
+  return compiled
+}
+
+function compile(migration: Compiled): Conversion {
+  const { from = {}, conversion = {} } = migration[COMPILED] ?? {}
   const down: ResponseConversion = {
     value: (data, context) => migrated(migration.response?.(toPlainData(data), context), 'response'),
   }
-  return {
-    warning: migration.warning,
+  const own: Conversion = {
     request:
       migration.request &&
       ((body, context) => migrated(migration.request?.(toPlainData(body), context), 'request')),
     response: migration.response && ((status) => (status < 400 ? down : undefined)),
   }
+  return {
+    ...conversion,
+    warning: migration.warning,
+    request: (migration.request === from.request ? conversion : own).request,
+    response: (migration.response === from.response ? conversion : own).response,
+  }
 }
 
+const conversions = new WeakMap<Migration, Conversion>()
+
 export function conversionOf(migration: Migration): Conversion {
-  const conversion = conversions.get(migration) ?? compile(migration)
-  conversions.set(migration, conversion)
+  let conversion = conversions.get(migration)
+  if (!conversion) {
+    conversion = compile(migration)
+    conversions.set(migration, conversion)
+  }
   return conversion
 }

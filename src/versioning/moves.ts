@@ -1,0 +1,97 @@
+import { isPlainObject, setField } from '../body/plain-data.js'
+import { RefusalError } from '../negotiation/refusal.js'
+import type { Rename } from './edits.js'
+import type { Fields, Path } from './field-path.js'
+import type { Plan } from './plan.js'
+import { fill, type Run, untranslatable } from './run.js'
+
+export const planAt = (plan: Plan | undefined, path: Path) =>
+  path.reduce((outer, step) => outer?.inner.get(step), plan)
+
+/** The field at a path, or undefined. A parent that is null makes it null. */
+function read(holder: unknown, [step, ...rest]: Path, move: Rename, run: Run): unknown {
+  if (step === undefined || holder === null) return holder
+  if (Array.isArray(holder) && holder.some((item) => isPlainObject(item) && Object.hasOwn(item, step))) {
+    throw untranslatable(run, move.change, 'is in a list, and cannot be moved out of it')
+  }
+  return isPlainObject(holder) && Object.hasOwn(holder, step)
+    ? read(holder[step], rest, move, run)
+    : undefined
+}
+
+function without(holder: unknown, [step = '', ...rest]: Path): unknown {
+  if (!isPlainObject(holder) || !Object.hasOwn(holder, step)) return holder
+  const { [step]: inner, ...others } = holder
+  return rest.length === 0 ? others : { ...holder, [step]: without(inner, rest) }
+}
+
+/** Removes the parents of a moved field that held nothing else, unless the other major is known to have them. */
+function pruned(holder: Fields, [step = '', ...rest]: Path, plan: Plan | undefined, run: Run): Fields {
+  if (rest.length === 0 || !Object.hasOwn(holder, step)) return holder
+  const field = plan?.fields.get(step)
+  if (field?.change || plan?.kept?.has(step)) return holder
+  const { [step]: parent, ...others } = holder
+  if (parent === null && !run.isPartial) return others
+  if (!isPlainObject(parent)) return holder
+  const left = pruned(parent, rest, field?.plan, run)
+  return Object.keys(left).length === 0 ? others : { ...holder, [step]: left }
+}
+
+/** Sets a field in a copy. A request is never overwritten to make room. */
+function put(holder: Fields, [step = '', ...rest]: Path, value: unknown, move: Rename, run: Run): Fields {
+  const there = Object.hasOwn(holder, step) ? holder[step] : undefined
+  const isParent = rest.length > 0 && isPlainObject(there)
+  if (there === null && value === null) return holder
+  if (there !== undefined && !isParent && run.used) throw new RefusalError('field_conflict', move.conflict)
+  return {
+    ...holder,
+    [step]: rest.length === 0 ? value : put(isParent ? (there as Fields) : {}, rest, value, move, run),
+  }
+}
+
+/**
+ * Converts an object of which some fields change their depth. It takes every such field before it puts any,
+ * so that names can be swapped or chained.
+ */
+export function convertWithMoves(
+  source: Fields,
+  plan: Plan,
+  run: Run,
+  convertValue: (value: unknown, plan: Plan | undefined) => unknown,
+  convertRest: (rest: Fields) => Fields,
+): Fields {
+  let rest = source
+  const taken: [Rename, unknown][] = []
+  for (const move of plan.moves.toSorted((a, b) => b.from.length - a.from.length)) {
+    const value = read(rest, move.from, move, run)
+    if (value === undefined) continue
+    rest = without(rest, move.from) as Fields
+    taken.push([move, convertValue(value, planAt(plan, run.used ? move.to : move.from))])
+    run.used?.add(move.change)
+  }
+  let result = convertRest(rest)
+  if (taken.length === 0) return result
+  for (const [{ from }] of taken) result = pruned(result, from, plan, run)
+  for (const [move, value] of taken.sort(([a], [b]) => a.to.length - b.to.length)) {
+    result = put(result, move.to, value, move, run)
+  }
+  // A parent that was made just now has not had its own fillings.
+  for (const [{ to }] of taken) {
+    let parent: unknown = result
+    for (let depth = 1; depth < to.length; depth++) {
+      parent = (parent as Fields | null)?.[to[depth - 1] as string]
+      const within = planAt(plan, to.slice(0, depth))
+      if (within && isPlainObject(parent)) fill(parent, parent, within, run)
+    }
+  }
+
+  // Each field takes the place of the one that it came from.
+  const ordered: Fields = {}
+  for (const name of Object.keys(source)) {
+    const moved = taken.filter(([{ from }]) => from[0] === name).map(([{ to }]) => to[0] as string)
+    for (const key of [plan.fields.get(name)?.name ?? name, ...moved]) {
+      if (Object.hasOwn(result, key)) setField(ordered, key, null)
+    }
+  }
+  return { ...ordered, ...result }
+}

@@ -1,0 +1,102 @@
+import { migrateFields } from 'compatible-with'
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { parseExactJson } from '../../src/body/exact-numbers.js'
+import { stringifyJson } from '../../src/body/json-codecs.js'
+import { conversionOf } from '../../src/versioning/conversion.js'
+import { deepFreeze, recordingContext } from '../support/conversions.js'
+
+const runs = { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 3000) }
+
+const NAMES = ['a', 'b', 'cc', 'q"', 'é\\']
+const name = fc.constantFrom(...NAMES)
+const path = fc.oneof(
+  name,
+  name,
+  fc.tuple(fc.constantFrom('a', 'b'), name).map((steps) => steps.join('.')),
+)
+const few = (value) => fc.dictionary(path, value, { maxKeys: 2 })
+const changes = fc.record(
+  {
+    renamed: few(path),
+    removed: few(
+      fc.constantFrom({}, { response: null }, { response: { a: [1] } }, { response: Object.keys }),
+    ),
+    added: few(fc.constant({})),
+    values: few(fc.constantFrom({ x: ['y', '}'] }, { 1: 2 }, { none: null })),
+    converted: few(fc.constant({ response: (value) => [value] })),
+  },
+  { requiredKeys: [] },
+)
+
+const space = fc.constantFrom('', '', '', ' ', '\n\t')
+const padded = (inner) => fc.tuple(space, inner, space).map((parts) => parts.join(''))
+const escaped = (text) =>
+  `"${text.replace(/./g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)}"`
+const key = fc.tuple(fc.constantFrom(...NAMES, 'other', '__proto__', 'x"a'), fc.nat(5))
+const { json } = fc.letrec((tie) => ({
+  json: padded(fc.oneof({ maxDepth: 4 }, tie('leaf'), tie('object'), tie('object'), tie('list'))),
+  leaf: fc.oneof(
+    fc.constantFrom(
+      'null',
+      'true',
+      '2',
+      '1726275868403174266',
+      '0.1000000000000000055',
+      '"\\u0079"',
+      '{ }',
+      '[ ]',
+    ),
+    fc.constantFrom('y', '}', '"a":', '{"a":1},{', '\\', '],').map((text) => JSON.stringify(text)),
+  ),
+  list: fc.array(tie('json'), { maxLength: 3 }).map((items) => `[${items}]`),
+  object: fc
+    .uniqueArray(fc.tuple(key, space, tie('json')), { maxLength: 4, selector: ([[text]]) => text })
+    .map((members) =>
+      members.map(
+        ([[text, dice], gap, value]) => `${gap}${dice ? JSON.stringify(text) : escaped(text)}${gap}:${value}`,
+      ),
+    )
+    .map((members) => `{${members}}`),
+}))
+
+function outcome(convert) {
+  try {
+    return stringifyJson(convert())
+  } catch (error) {
+    if (!error.message.includes('cannot convert this response')) throw error
+    return 'cannot convert'
+  }
+}
+
+const stepOf = (declared) => conversionOf(migrateFields(declared)).response?.(200, 'application/json')
+
+test('converting the text gives what converting the value gives, in the same order', () => {
+  fc.assert(
+    fc.property(changes, json, (declared, text) => {
+      const step = stepOf(declared)
+      fc.pre(step !== undefined)
+      expect(outcome(() => parseExactJson(step.json(text, recordingContext())))).toBe(
+        outcome(() => step.value(deepFreeze(parseExactJson(text)), recordingContext())),
+      )
+    }),
+    runs,
+  )
+})
+
+test('an object that was cut short is left for the parser to refuse', () => {
+  const step = stepOf({ renamed: { x: 'a', 'b.y': 'b.cc' } })
+  fc.assert(
+    fc.property(json, fc.nat(), (inner, length) => {
+      const text = `{"b":${inner}}`
+      expect(step.json(text.slice(0, length % text.length), recordingContext())).toBeUndefined()
+    }),
+    runs,
+  )
+})
+
+test('numbers keep their spelling', () => {
+  expect(stepOf({ renamed: { x: 'a' } }).json('{"a":1.0,"b":1726275868403174266e0}')).toBe(
+    '{"x":1.0,"b":1726275868403174266e0}',
+  )
+})
