@@ -4,50 +4,29 @@ import { convertValue } from './convert.js'
 import {
   CLOSE_LIST,
   CLOSE_OBJECT,
-  COLON,
   COMMA,
   MALFORMED,
   OPEN_LIST,
   OPEN_OBJECT,
-  QUOTE,
+  skipColon,
+  skipComma,
   skipSpace,
   skipString,
   skipValue,
+  stringAt,
 } from './json-text.js'
-import type { FieldPlan, Plan } from './plan.js'
+import { hasLandmarks, Landmarks } from './landmarks.js'
+import type { Plan } from './plan.js'
 import type { Run } from './run.js'
-
-/** A plan's fields as they are spelled in JSON, with their quotes. */
-interface Spelling {
-  readonly keys: readonly {
-    readonly key: string
-    readonly newKey: string | undefined
-    readonly field: FieldPlan
-  }[]
-  /** The members that are added to every object. Undefined where an object has to be parsed. */
-  readonly fillings: string | undefined
-}
+import { type Spelling, spell } from './spelling.js'
 
 const spellings = new WeakMap<Plan, Spelling>()
 
-function spell(plan: Plan): Spelling {
-  const keys = [...plan.fields].map(([name, field]) => ({
-    key: JSON.stringify(name),
-    newKey: field.name === name ? undefined : JSON.stringify(field.name),
-    field,
-  }))
-  const names = new Set([...plan.fields.values()].map((field) => field.conflict && field.name))
-  const isPlain =
-    plan.moves.length === 0 &&
-    plan.fillings.every(
-      ({ name, filling }) => typeof filling !== 'function' && !names.has(name) && names.add(name),
-    )
-  const members = isPlain
-    ? plan.fillings.map(({ name, filling }) => `${JSON.stringify(name)}:${stringifyJson(filling)}`)
-    : undefined
-  const spelling = { keys, fillings: members?.join(',') }
-  spellings.set(plan, spelling)
-  return spelling
+/** How the objects of one plan are read in one text. */
+interface Reading {
+  readonly plan: Plan
+  readonly spelling: Spelling
+  readonly landmarks: Landmarks | undefined
 }
 
 /** Copies a text in slices, but for what a plan changes. Each step returns the index after its value. */
@@ -57,8 +36,8 @@ class Rewriter {
   #output = ''
   /** The text before this index is in the output, or was left out. */
   #copied = 0
-  /** The next backslash that has not been passed. A name with one may be another spelling of a planned one. */
-  #escape = -1
+  readonly #readings = new Map<Plan, Reading>()
+  #hasLandmarks: boolean | undefined
 
   constructor(text: string, run: Run) {
     this.#text = text
@@ -80,7 +59,7 @@ class Rewriter {
     if (!plan) return skipValue(this.#text, start)
     if (plan.union || plan.converter) return this.#parsed(start, plan)
     const char = this.#text.charCodeAt(start)
-    if (char === OPEN_OBJECT) return this.#object(start, plan, spellings.get(plan) ?? spell(plan))
+    if (char === OPEN_OBJECT) return this.#object(start, this.#readings.get(plan) ?? this.#prepare(plan))
     if (char === OPEN_LIST) return this.#list(start, plan)
     return plan.values ? this.#parsed(start, plan) : skipValue(this.#text, start)
   }
@@ -107,57 +86,55 @@ class Rewriter {
     }
   }
 
-  #nameAt(start: number, end: number): string {
-    return JSON.parse(this.#text.slice(start, end))
+  #prepare(plan: Plan): Reading {
+    const spelling = spellings.get(plan) ?? spell(plan)
+    spellings.set(plan, spelling)
+    const { endings } = spelling
+    if (endings) this.#hasLandmarks ??= hasLandmarks(this.#text)
+    const reading = {
+      plan,
+      spelling,
+      landmarks: endings && this.#hasLandmarks ? new Landmarks(this.#text, endings) : undefined,
+    }
+    this.#readings.set(plan, reading)
+    return reading
   }
 
-  #object(start: number, plan: Plan, { keys, fillings }: Spelling): number {
+  #object(start: number, { plan, spelling, landmarks }: Reading): number {
+    const { fillings } = spelling
     if (fillings === undefined) return this.#parsed(start, plan)
     const text = this.#text
     const output = this.#output
     const copied = this.#copied
-    let isEmpty = true
-    let comma = -1
-    let at = skipSpace(text, start + 1)
-    while (comma >= 0 || text.charCodeAt(at) !== CLOSE_OBJECT) {
-      if (text.charCodeAt(at) !== QUOTE) throw MALFORMED
-      const keyEnd = skipString(text, at)
-      if (this.#escape < at) this.#escape = text.indexOf('\\', at) >>> 0
-      const respelled = this.#escape < keyEnd ? JSON.stringify(this.#nameAt(at, keyEnd)) : undefined
-      let known: Spelling['keys'][number] | undefined
-      for (const candidate of keys) {
-        const { key } = candidate
-        if (respelled ? key === respelled : key.length === keyEnd - at && text.startsWith(key, at))
-          known = candidate
+    /** The first member that is not dropped. */
+    let first = skipSpace(text, start + 1)
+    let at = first
+    for (;;) {
+      const key = landmarks ? landmarks.next(at) : at === first ? at : skipComma(text, at)
+      if (text.charCodeAt(key) === CLOSE_OBJECT) {
+        if (fillings) this.#replace(key, key, key === first ? fillings : `,${fillings}`)
+        return key + 1
       }
-      const field = known?.field
+      const keyEnd = landmarks ? landmarks.end : skipString(text, key)
+      const name = landmarks ? '' : stringAt(text, key, keyEnd)
+      const field = landmarks ? spelling.fields[landmarks.found] : spelling.byName.get(name)
       if (field?.isContested) {
         this.#output = output
         this.#copied = copied
         return this.#parsed(start, plan)
       }
-      const colon = skipSpace(text, keyEnd)
-      if (text.charCodeAt(colon) !== COLON) throw MALFORMED
-      const valueStart = skipSpace(text, colon + 1)
       if (field && field.name === undefined) {
-        const end = skipValue(text, valueStart)
-        this.#replace(comma < 0 ? at : comma, end, '')
-        at = end
-      } else {
-        // Every member before this one was dropped.
-        if (isEmpty && comma >= 0) this.#replace(comma, comma + 1, '')
-        isEmpty = false
-        if (known?.newKey) this.#replace(at, keyEnd, known.newKey)
-        at = this.#value(valueStart, field ? field.plan : plan.entry?.(this.#nameAt(at, keyEnd)))
+        at = skipValue(text, skipColon(text, keyEnd))
+        if (key === first) {
+          first = at = skipComma(text, at)
+          this.#replace(key, at, '')
+        } else this.#replace(text.lastIndexOf(',', key), at, '')
+        continue
       }
-      at = skipSpace(text, at)
-      if (text.charCodeAt(at) === CLOSE_OBJECT) break
-      if (text.charCodeAt(at) !== COMMA) throw MALFORMED
-      comma = at
-      at = skipSpace(text, at + 1)
+      if (field?.newKey) this.#replace(key, keyEnd, field.newKey)
+      const within = field ? field.plan : plan.entry?.(name)
+      at = landmarks && !within ? keyEnd : this.#value(skipColon(text, keyEnd), within)
     }
-    if (fillings) this.#replace(at, at, isEmpty ? fillings : `,${fillings}`)
-    return at + 1
   }
 }
 

@@ -6,12 +6,17 @@ export const BACKSLASH = 0x5c
 export const CLOSE_LIST = 0x5d
 export const OPEN_OBJECT = 0x7b
 export const CLOSE_OBJECT = 0x7d
-const SPACE = 0x20
+export const SPACE = 0x20
 
 /** Thrown where a text turns out not to be JSON. Whoever parses it next can say why. */
 export const MALFORMED = new SyntaxError('The text is not JSON')
 
-// Each function takes an index, and returns the one after what it skipped.
+export function stringAt(text: string, start: number, end: number): string {
+  const spelled = text.slice(start + 1, end - 1)
+  return spelled.includes('\\') ? JSON.parse(`"${spelled}"`) : spelled
+}
+
+// Each function below takes an index, and returns the one after what it skipped.
 
 export function skipSpace(text: string, start: number): number {
   let at = start
@@ -19,7 +24,22 @@ export function skipSpace(text: string, start: number): number {
   return at
 }
 
+export function skipColon(text: string, start: number): number {
+  const at = skipSpace(text, start)
+  if (text.charCodeAt(at) !== COLON) throw MALFORMED
+  return skipSpace(text, at + 1)
+}
+
+/** After a member of an object. It stops at the closing brace. */
+export function skipComma(text: string, start: number): number {
+  const at = skipSpace(text, start)
+  const char = text.charCodeAt(at)
+  if (char !== COMMA && char !== CLOSE_OBJECT) throw MALFORMED
+  return char === COMMA ? skipSpace(text, at + 1) : at
+}
+
 export function skipString(text: string, start: number): number {
+  if (text.charCodeAt(start) !== QUOTE) throw MALFORMED
   let end = start
   for (;;) {
     end = text.indexOf('"', end + 1)

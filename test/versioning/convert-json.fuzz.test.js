@@ -8,7 +8,7 @@ import { deepFreeze, recordingContext } from '../support/conversions.js'
 
 const runs = { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 3000) }
 
-const NAMES = ['a', 'b', 'cc', 'q"', 'é\\']
+const NAMES = ['a', 'b', 'cc', 'ac', 'c', 'a', 'b', 'é"\\']
 const name = fc.constantFrom(...NAMES)
 const path = fc.oneof(
   name,
@@ -47,7 +47,9 @@ const { json } = fc.letrec((tie) => ({
       '{ }',
       '[ ]',
     ),
-    fc.constantFrom('y', '}', '"a":', '{"a":1},{', '\\', '],').map((text) => JSON.stringify(text)),
+    fc
+      .constantFrom('y', '}', '"a":', '{"a":1},{', '\\', '],', 'a', '{}', '{', 'x')
+      .map((text) => JSON.stringify(text)),
   ),
   list: fc.array(tie('json'), { maxLength: 3 }).map((items) => `[${items}]`),
   object: fc
@@ -59,6 +61,13 @@ const { json } = fc.letrec((tie) => ({
     )
     .map((members) => `{${members}}`),
 }))
+
+// As serializers write it, which is where keys are searched for and not read one by one.
+const respelled = fc.oneof(
+  json,
+  json.map((text) => stringifyJson(parseExactJson(text))),
+  json.map((text) => JSON.stringify(JSON.parse(text), null, 1)),
+)
 
 function outcome(convert) {
   try {
@@ -73,7 +82,7 @@ const stepOf = (declared) => conversionOf(migrateFields(declared)).response?.(20
 
 test('converting the text gives what converting the value gives, in the same order', () => {
   fc.assert(
-    fc.property(changes, json, (declared, text) => {
+    fc.property(changes, respelled, (declared, text) => {
       const step = stepOf(declared)
       fc.pre(step !== undefined)
       expect(outcome(() => parseExactJson(step.json(text, recordingContext())))).toBe(
@@ -84,12 +93,14 @@ test('converting the text gives what converting the value gives, in the same ord
   )
 })
 
-test('an object that was cut short is left for the parser to refuse', () => {
+test('an object that was cut short is never made to look whole', () => {
   const step = stepOf({ renamed: { x: 'a', 'b.y': 'b.cc' } })
   fc.assert(
     fc.property(json, fc.nat(), (inner, length) => {
       const text = `{"b":${inner}}`
-      expect(step.json(text.slice(0, length % text.length), recordingContext())).toBeUndefined()
+      const cut = text.slice(0, length % text.length)
+      const converted = step.json(cut, recordingContext()) ?? cut
+      expect(() => JSON.parse(converted)).toThrow(SyntaxError)
     }),
     runs,
   )

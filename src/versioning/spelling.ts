@@ -1,0 +1,52 @@
+import { stringifyJson } from '../body/json-codecs.js'
+import { isLandmark } from './landmarks.js'
+import type { FieldPlan, Plan } from './plan.js'
+
+export interface SpelledField extends FieldPlan {
+  /** Its name afterwards, in quotes, if that is another. */
+  readonly newKey: string | undefined
+}
+
+/** What a plan does to an object, as it is spelled in JSON. */
+export interface Spelling {
+  readonly fields: readonly SpelledField[]
+  readonly byName: ReadonlyMap<string, SpelledField>
+  /** What `Landmarks` finds the fields by. Undefined where every key has to be read. */
+  readonly endings: readonly string[] | undefined
+  /** The members that are added to every object. Undefined where an object has to be parsed. */
+  readonly fillings: string | undefined
+}
+
+// Each costs a search of the whole text.
+const MAX_LANDMARKS = 12
+
+function spellFillings({ fields, moves, fillings }: Plan): string | undefined {
+  const taken = new Set([...fields.values()].map((field) => field.conflict && field.name))
+  const members: string[] = []
+  for (const { name, filling } of fillings) {
+    if (typeof filling === 'function' || taken.has(name)) return undefined
+    taken.add(name)
+    members.push(`${JSON.stringify(name)}:${stringifyJson(filling)}`)
+  }
+  return moves.length === 0 ? members.join(',') : undefined
+}
+
+export function spell(plan: Plan): Spelling {
+  const byName = new Map<string, SpelledField>()
+  for (const [old, { name, plan: within, isContested }] of plan.fields) {
+    byName.set(old, {
+      name,
+      plan: within,
+      isContested,
+      newKey: name === old ? undefined : JSON.stringify(name),
+    })
+  }
+  const names = [...byName.keys()]
+  const canSearch = !plan.entry && names.length <= MAX_LANDMARKS && names.every(isLandmark)
+  return {
+    fields: [...byName.values()],
+    byName,
+    endings: canSearch ? names.map((name) => `${name}"`) : undefined,
+    fillings: spellFillings(plan),
+  }
+}
