@@ -86,8 +86,10 @@ export function requestOf(call, client, framing = 'length', isRenamed = client.m
   headers['content-type'] = call.form?.type ?? client.type
   // A JSON parser can only be shown YAML as JSON, so a YAML client signs both.
   const signed = client.isYaml && value ? [text, JSON.stringify(value)] : [text]
-  if (!call.unsigned) headers['x-signature'] = signed.map(sign).join(' ')
   const framed = FRAMINGS[framing](Buffer.from(text))
+  // Some apps check the compressed bytes, and some the bytes inside.
+  if (framing === 'gzip') signed.push(framed.body)
+  if (!call.unsigned) headers['x-signature'] = signed.map(sign).join(' ')
   return { method: call.method, ...framed, headers: { ...headers, ...framed.headers } }
 }
 
