@@ -1,3 +1,7 @@
+import { quick } from './settings.js'
+
+export const times = (count, make) => Array.from({ length: count }, (_, at) => make(at))
+export const verdict = (isMet) => (isMet ? 'met' : 'MISSED')
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
 
 /**
@@ -7,7 +11,7 @@ export const median = (values) => values.toSorted((a, b) => a - b)[values.length
 export async function interleave(contenders, { rounds, warmUp }) {
   const names = Object.keys(contenders)
   const figures = Object.fromEntries(names.map((name) => [name, []]))
-  for (let round = -warmUp; round < rounds; round++) {
+  for (let round = quick ? 0 : -warmUp; round < (quick ? 1 : rounds); round++) {
     for (const turn of names.keys()) {
       const name = names.at((round + turn) % names.length)
       const figure = await contenders[name]()
@@ -31,6 +35,22 @@ export function calls(work, makeInput, count = 4000) {
   }
 }
 
+export async function milliseconds(work) {
+  const start = performance.now()
+  await work()
+  return performance.now() - start
+}
+
+/** A contender that gives microseconds a call, over 10 ms of calls. `makeInput` runs off the clock. */
+export const microseconds = (work, makeInput) => async () => {
+  let [count, spent] = [0, 0]
+  for (; spent < 10; count++) {
+    const input = makeInput?.()
+    spent += await milliseconds(() => work(input))
+  }
+  return (spent / count) * 1000
+}
+
 const whole = (figure) => Math.round(figure).toLocaleString('en-US').padStart(12)
 
 /** Prints each median, and the first contender's speed as a multiple of each other's, taken round by round. */
@@ -42,9 +62,8 @@ export function report(title, figures, targets = {}) {
     const [low, high] = [0.25, 0.75].map((part) => ratios[Math.floor(ratios.length * part)].toFixed(2))
     const ratio = theirs === ours ? '' : `${median(ratios).toFixed(2)}x (${low} to ${high})`
     const target =
-      name in targets
-        ? `, target ${targets[name]}: ${median(ratios) >= targets[name] ? 'met' : 'MISSED'}`
-        : ''
-    console.log(`  ${name.padEnd(26)}${whole(median(theirs))}/s  ${ratio}${target}`)
+      name in targets ? `, target ${targets[name]}: ${verdict(median(ratios) >= targets[name])}` : ''
+    const each = `${(1e6 / median(theirs)).toFixed(2).padStart(9)} µs`
+    console.log(`  ${name.padEnd(26)}${whole(median(theirs))}/s${each}  ${ratio}${target}`)
   }
 }

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib'
 import { createPolicy } from 'compatible-with'
 import { cbor, smile, yaml } from 'compatible-with/codecs'
 import { admit } from './hook.js'
-import { fresh, interleave, median } from './measure.js'
+import { fresh, interleave, median, microseconds, times } from './measure.js'
 
 const CODECS = [yaml(), cbor(), smile()]
 const policy = createPolicy({
@@ -13,7 +13,6 @@ const policy = createPolicy({
   query: { tag: { type: 'list' }, author: {} },
 })
 
-const times = (count, make) => Array.from({ length: count }, (_, at) => make(at))
 const books = (size) => times(2000 * size, (id) => ({ id, title: `Book ${id}`, tags: ['a'] }))
 const posting = (type, content, more) => {
   const body = Buffer.from(content)
@@ -54,17 +53,11 @@ const LOADS = {
 
 let serial = 0
 
-/** A contender that gives microseconds a request. */
-const timed = (makeRequest) => async () => {
-  let [count, spent] = [0, 0]
-  for (; spent < 10; count++) {
-    const request = makeRequest(serial++)
-    const start = performance.now()
-    await admit(policy, request)
-    spent += performance.now() - start
-  }
-  return (spent / count) * 1000
-}
+const timed = (makeRequest) =>
+  microseconds(
+    (request) => admit(policy, request),
+    () => makeRequest(serial++),
+  )
 
 console.log(`\n${'Microseconds by size'.padEnd(30)}     usual  10 times   ratio  past the limit`)
 for (const [name, load] of Object.entries(LOADS)) {

@@ -1,82 +1,84 @@
-import { deepStrictEqual } from 'node:assert'
+import { deepStrictEqual, strictEqual } from 'node:assert'
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
-import autocannon from 'autocannon'
-import { BOOK } from './apps.js'
+import { mkdirSync } from 'node:fs'
+import { join } from 'node:path'
+import { CASES } from './cases.js'
+import { openLoad, probe } from './load.js'
 import { interleave, median, report } from './measure.js'
+import { launches, names, profile, quick } from './settings.js'
 
-const GET = { method: 'GET', headers: { accept: 'application/json' } }
-const POST = {
-  method: 'POST',
-  headers: { ...GET.headers, 'content-type': 'application/json' },
-  body: JSON.stringify(BOOK),
+const ROUND_MS = quick ? 20 : 100
+const ROUNDS = { rounds: profile ? 30 : 7, warmUp: 0 }
+const WARM_UP_MS = quick ? 50 : 700
+
+/** What two sides must agree on. A tag's text, a label's spelling and a warning are each side's own affair. */
+function essence({ status, headers, body }) {
+  const { date, warning, etag, 'content-type': type, ...others } = headers
+  strictEqual(status, 200, body)
+  return {
+    ...others,
+    tagged: Boolean(etag),
+    type: type.replace(/; charset=utf-8|"/g, ''),
+    body: JSON.parse(body),
+  }
 }
-const LOADS = [
-  ['node', GET, 0.95],
-  ['node', POST, 0.95],
-  ['fastify', GET, 0.95],
-  ['fastify', POST, 0.95],
-  ['express', POST, 1],
-]
-
-// The engine compiles one process luckily and the next not, so the rounds are spread over several.
-const LAUNCHES = 7
 
 async function start(framework, side, request) {
   const child = fork(new URL('server.js', import.meta.url), [framework, side])
-  const url = `http://127.0.0.1:${(await once(child, 'message'))[0]}`
-  const response = await fetch(url, request)
-  const answer = [[...response.headers].filter(([name]) => name !== 'date'), await response.text()]
-
-  async function cpuTime() {
-    child.send('cpu')
-    const [{ user, system }] = await once(child, 'message')
-    return user + system
+  const stopped = () => {
+    throw new Error(`The ${framework} server "${side}" stopped`)
   }
-
-  async function load() {
-    const before = await cpuTime()
-    const result = await autocannon({ url, ...request, connections: 32, duration: 0.25, sampleInt: 50 })
-    if (result.errors + result.non2xx > 0) throw new Error(`${framework} ${side} failed under load`)
-    const served = result['2xx']
-    return {
-      rate: (served / (result.finish - result.start)) * 1000,
-      cpu: ((await cpuTime()) - before) / served,
-    }
+  child.on('exit', stopped)
+  const reply = async () => (await once(child, 'message'))[0][0]
+  function order(...message) {
+    child.send(message)
+    return reply()
   }
-  return { answer, load, stop: () => child.disconnect() }
+  const port = await reply()
+  const answer = await probe(port, request)
+  const load = await openLoad(port, request, answer.size)
+  return {
+    answer,
+    order,
+    warmUp: () => load.run(WARM_UP_MS),
+    /** Requests for each second of the server's CPU time, in all its threads. */
+    async round() {
+      const before = await order('cpuTime')
+      const served = await load.run(ROUND_MS)
+      return (served / ((await order('cpuTime')) - before)) * 1e6
+    },
+    async stop() {
+      load.close()
+      child.off('exit', stopped).disconnect()
+      await once(child, 'exit')
+    },
+  }
 }
 
-async function compare(framework, sides, request) {
-  const [first, second] = [[], []]
-  for (let launch = 0; launch < LAUNCHES; launch++) {
-    const [a, b] = await Promise.all(sides.map((side) => start(framework, side, request)))
-    deepStrictEqual(a.answer, b.answer)
-    const figures = await interleave({ a: a.load, b: b.load }, { rounds: 9, warmUp: 7 })
-    first.push(...figures.a)
-    second.push(...figures.b)
-    for (const server of [a, b]) server.stop()
+async function launch(name, request, sides) {
+  const servers = await Promise.all(sides.map((side) => start(name.split('-')[0], side, request)))
+  for (const { answer } of servers) deepStrictEqual(essence(answer), essence(servers[0].answer))
+  for (const { warmUp } of servers) await warmUp()
+  if (profile) for (const { order } of servers) await order('startProfile')
+  const figures = await interleave({ ...servers.map(({ round }) => round) }, ROUNDS)
+  for (const [at, { order, stop }] of servers.entries()) {
+    if (profile)
+      await order('writeProfile', join(profile, `${name}.${sides[at].replace(/\W+/g, '-')}.cpuprofile`))
+    await stop()
   }
-  return [first, second]
+  return figures
 }
 
-const rates = (rounds) => rounds.map(({ rate }) => rate)
-
-for (const [framework, request, target] of LOADS) {
-  const [ours, theirs] = await compare(framework, ['with', 'without'], request)
-  const figures = { 'compatible-with': rates(ours), without: rates(theirs) }
-  report(`Requests through ${framework}, ${request.method}`, figures, { without: target })
-  // Where the load generator is the bottleneck, only this shows the cost.
-  const extra = median(ours.map(({ cpu }, round) => cpu - theirs[round].cpu))
-  console.log(
-    `  server CPU a request: ${median(theirs.map(({ cpu }) => cpu)).toFixed(1)} µs, and ${extra.toFixed(1)} µs more with us`,
-  )
-}
-
-for (const [title, side] of [
-  ['The noise: plain node:http beside itself', 'without'],
-  ['The scale: plain node:http with 1 µs of busy waiting', 'delayed'],
-]) {
-  const [changed, plain] = await compare('node', [side, 'without'], POST)
-  report(`${title}, POST`, { this: rates(changed), plain: rates(plain) })
+if (profile) mkdirSync(profile, { recursive: true })
+for (const [name, [request, sides, target]] of Object.entries(CASES)) {
+  if (names.length > 0 && !names.includes(name)) continue
+  // The engine compiles one process luckily and the next not, so the rounds are spread over several.
+  const runs = []
+  for (let count = 0; count < launches; count++) runs.push(await launch(name, request, sides))
+  const labels = sides.map((side, at) => (sides.indexOf(side) < at ? `${side}, again` : side))
+  const figures = Object.fromEntries(labels.map((label, at) => [label, runs.flatMap((run) => run[at])]))
+  report(`${name}: the server's CPU time a request`, figures, target && { [labels[1]]: target })
+  const byLaunch = runs.map((run) => median(run[0].map((ours, round) => ours / run[1][round])).toFixed(2))
+  console.log(`  by launch: ${byLaunch.join(' ')}`)
 }

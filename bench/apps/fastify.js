@@ -1,0 +1,42 @@
+import { compatibleWith, versioned } from 'compatible-with/fastify'
+import Fastify from 'fastify'
+import {
+  asksFor7,
+  BOOK,
+  HEADERS_FOR_7,
+  LIST,
+  policy,
+  policyWithChanges,
+  RENAME,
+  toNew,
+  toOld,
+} from '../books.js'
+
+async function serve(mounted, get, post = get) {
+  const app = Fastify()
+  if (mounted) await app.register(compatibleWith, { policy: mounted })
+  await app.get('/', get).post('/', post).ready()
+  return app.server
+}
+
+const sending = (valueFor) => (request, reply) => void reply.send(valueFor(request))
+const list = sending(() => LIST)
+const echo = sending(({ body }) => body ?? BOOK)
+
+export const SIDES = {
+  mounted: () => serve(policy, echo),
+  bare: () => serve(undefined, ({ body }, reply) => void reply.header('vary', 'Accept').send(body ?? BOOK)),
+  migrateFields: () =>
+    serve(policy, versioned({ current: list, 7: RENAME }), versioned({ current: echo, 7: RENAME })),
+  changes: async () => serve(await policyWithChanges(), list),
+  'by hand': () =>
+    serve(undefined, ({ headers, body }, reply) => {
+      if (asksFor7(headers.accept))
+        reply.headers(HEADERS_FOR_7).send(body ? toOld(toNew(body)) : LIST.map(toOld))
+    }),
+  'by hand, in versioned': () =>
+    serve(
+      policy,
+      versioned({ current: list, 7: { handler: sending(() => LIST.map(toOld)), warning: false } }),
+    ),
+}

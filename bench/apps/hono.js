@@ -1,0 +1,27 @@
+import { createAdaptorServer } from '@hono/node-server'
+import { compatibleWith, versioned } from 'compatible-with/hono'
+import { Hono } from 'hono'
+import { AS_7, asksFor7, BOOK, LIST, policy, RENAME, toOld } from '../books.js'
+
+const mounted = () => new Hono().use(compatibleWith(policy))
+const serve = (app, headers) =>
+  createAdaptorServer(
+    app
+      .get('/', (c) => c.json(BOOK, 200, headers))
+      .post('/', async (c) => c.json(await c.req.json(), 200, headers)),
+  )
+
+export const SIDES = {
+  mounted: () => serve(mounted()),
+  bare: () => serve(new Hono(), { Vary: 'Accept' }),
+  migrateFields: () =>
+    createAdaptorServer(mounted().get('/', versioned({ current: (c) => c.json(LIST), 7: RENAME }))),
+  'by hand': () =>
+    createAdaptorServer(
+      new Hono().get('/', (c) =>
+        asksFor7(c.req.header('accept'))
+          ? c.json(LIST.map(toOld), 200, { 'Content-Type': AS_7, Vary: 'Accept' })
+          : c.notFound(),
+      ),
+    ),
+}
