@@ -15,6 +15,12 @@ import {
 async function serve(mounted, get, post = get) {
   const app = Fastify()
   if (mounted) await app.register(compatibleWith, { policy: mounted })
+  else
+    app.addContentTypeParser(
+      'application/vnd.acme+json',
+      { parseAs: 'string' },
+      app.getDefaultJsonParser('error', 'error'),
+    )
   await app.get('/', get).post('/', post).ready()
   return app.server
 }
