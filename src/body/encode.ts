@@ -29,7 +29,7 @@ export function formatOfLabel(label: string): Format {
 
 /** Whether the built-in JSON codec writes this type. */
 export function isJson(codecs: Codecs, type: string): boolean {
-  return codecFor(codecs, type) === json
+  return codecFor(codecs, type)?.encode === json.encode
 }
 
 function runEncoder(codec: Codec, data: unknown, format: Format): string | Uint8Array | undefined {
@@ -46,16 +46,21 @@ function runEncoder(codec: Codec, data: unknown, format: Format): string | Uint8
 export function encodeAs(codecs: Codecs, value: unknown, format: Format): Encoded | undefined {
   const codec = codecFor(codecs, format.responseType)
   const contentType = format.responseContentType
-  if (codec === json) return { body: stringifyJson(value), contentType }
+  if (codec?.encode === json.encode) return { body: stringifyJson(value), contentType }
   if (!codec?.encode) return undefined
   const body = synchronous(runEncoder(codec, toJsonData(value), format), 'codecs.encode')
   if (body === undefined || (typeof body === 'string' && !isWellFormed(body))) return undefined
   return { body, contentType }
 }
 
-/** The label for JSON sent in place of a negotiated format. It keeps the vendor and the version. */
-export function jsonLabelFor({ responseType, responseContentType }: Format, vendor: string): string {
-  if (essenceOf(responseContentType) === responseType) return JSON_LABEL
-  const version = /^[^;]+(; compatible-with=\d+)/.exec(responseContentType)?.[1] ?? ''
-  return `application/vnd.${vendor}+json${version}; charset=utf-8`
+/** A vendor label with JSON in place of its format. It keeps the name and the version as they were asked for. */
+export function asVendorJson(label: string): string | undefined {
+  const [, name, version = ''] = /^[^/]+\/(vnd\.[^+;]+)\+[^;]+(; compatible-with=\d+)?/.exec(label) ?? []
+  return name && `application/${name}+json${version}; charset=utf-8`
+}
+
+/** The label for JSON sent in place of a negotiated format. */
+export function jsonLabelFor({ responseType, responseContentType }: Format, _vendor?: string): string {
+  const isPlain = essenceOf(responseContentType) === responseType
+  return (isPlain ? undefined : asVendorJson(responseContentType)) ?? JSON_LABEL
 }

@@ -25,6 +25,10 @@ export class ExactDecimal {
     Object.freeze(this)
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'ExactDecimal'
+  }
+
   toString(): string {
     return this.text
   }

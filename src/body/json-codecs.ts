@@ -1,13 +1,13 @@
 import type { Codec, Numbers } from './codec-contract.js'
 import { decimalsStringified } from './exact-decimal.js'
 import { markExactNumbers, parseExactJson, restoreExactNumbers } from './exact-numbers.js'
-import { describeJsonFault } from './json-fault.js'
+import { describeJsonFault, placeOf } from './json-fault.js'
 
-export function parseJson(text: string, firstLine = 1, numbers: Numbers = 'native'): unknown {
+export function parseJson(text: string, numbers: Numbers = 'native', firstLine = () => 1): unknown {
   try {
     return numbers === 'exact' ? parseExactJson(text) : JSON.parse(text)
   } catch {
-    throw new SyntaxError(describeJsonFault(text, firstLine))
+    throw new SyntaxError(describeJsonFault(text, firstLine()))
   }
 }
 
@@ -32,19 +32,19 @@ export function stringifyJson(value: unknown): string {
 
 export const json: Codec = {
   types: ['application/json'],
-  decode: (body) => parseJson(body.text(), 1, body.numbers),
+  decode: (body) => parseJson(body.text(), body.numbers),
   encode: stringifyJson,
 }
 
 export const ndjson: Codec = {
   types: ['application/x-ndjson', 'application/ndjson'],
   decode(body) {
+    const text = body.text()
     const values: unknown[] = []
-    for (const [index, line] of body
-      .text()
-      .split(/\r\n?|\n/)
-      .entries()) {
-      if (line.trim() !== '') values.push(parseJson(line, index + 1, body.numbers))
+    // Not split: a body of line breaks would cost many times its size.
+    for (const { 0: line, index } of text.matchAll(/[^\r\n]+/g)) {
+      if (line.trim() === '') continue
+      values.push(parseJson(line, body.numbers, () => placeOf(text, index).line))
     }
     return values
   },

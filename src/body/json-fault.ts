@@ -55,11 +55,23 @@ function findFault(text: string): number {
   }
 }
 
+/** The line and column of an offset, counted from 1. */
+export function placeOf(text: string, offset: number): { line: number; column: number } {
+  let line = 1
+  let lineStart = 0
+  for (let at = 0; at < offset; at++) {
+    if (text[at] !== '\n' && text[at] !== '\r') continue
+    if (text[at] === '\r' || text[at - 1] !== '\r') line++
+    lineStart = at + 1
+  }
+  return { line, column: offset - lineStart + 1 }
+}
+
 /** Says what is wrong with a text that JSON.parse refused, and where. */
 export function describeJsonFault(text: string, firstLine = 1): string {
   const offset = findFault(text)
-  const lines = text.slice(0, offset).split(/\r\n?|\n/)
+  const { line, column } = placeOf(text, offset)
   const found =
     offset < text.length ? quote(String.fromCodePoint(text.codePointAt(offset) ?? 0)) : 'end of input'
-  return `unexpected ${found} at line ${firstLine + lines.length - 1}, column ${(lines.at(-1) ?? '').length + 1}`
+  return `unexpected ${found} at line ${firstLine + line - 1}, column ${column}`
 }

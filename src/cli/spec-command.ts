@@ -1,8 +1,9 @@
 import { parseArgs } from 'node:util'
+import { readAccepted } from '../spec/accepted.js'
 import { problemsIn } from '../spec/check.js'
-import { diffSpecs, type SpecChange } from '../spec/diff.js'
+import { diffSpecs } from '../spec/diff.js'
 import { loadSpec, readFolder } from '../spec/load.js'
-import { excerpt } from '../text/quote.js'
+import { excerpt, messageOf } from '../text/quote.js'
 import { checkExists } from './paths.js'
 import { UsageError } from './usage.js'
 
@@ -18,21 +19,39 @@ function check(args: string[]): boolean {
   return errors.length === 0
 }
 
+function acceptedIn(file: string) {
+  try {
+    return readAccepted(file)
+  } catch (error) {
+    throw new UsageError(`--accept ${file} cannot be read: ${messageOf(error)}`)
+  }
+}
+
 function diff(args: string[]): boolean {
-  const options = { 'new-major': { type: 'boolean' }, all: { type: 'boolean' } } as const
+  const options = {
+    'new-major': { type: 'boolean' },
+    all: { type: 'boolean' },
+    accept: { type: 'string' },
+  } as const
   const { values, positionals } = parseArgs({ args, options, allowPositionals: true })
   const [old, now, ...extra] = positionals.map((folder) => checkExists(folder, 'folder'))
   if (old === undefined || now === undefined || extra.length > 0)
     throw new UsageError('spec diff takes two folders')
 
-  const changes = diffSpecs(loadSpec(old), loadSpec(now), { newMajor: values['new-major'] ?? false })
-  const shown = changes.filter(({ verdict }) => values.all || verdict !== 'allowed')
-  for (const { verdict, api, message } of shown)
-    console.log(excerpt(`${verdict.padEnd(8)}  ${api}: ${message}`, 1000))
-  const count = (wanted: SpecChange['verdict']) => changes.filter(({ verdict }) => verdict === wanted).length
-  const totals = (['breaking', 'invalid', 'exempt', 'allowed'] as const).map(
-    (verdict) => `${count(verdict)} ${verdict}`,
+  const accepted = values.accept === undefined ? undefined : acceptedIn(values.accept)
+  const changes = diffSpecs(loadSpec(old), loadSpec(now), { newMajor: values['new-major'] ?? false }).map(
+    (change) => (accepted?.covers(change) ? { ...change, verdict: 'accepted' } : change),
   )
+  const shown = [
+    ...changes
+      .filter(({ verdict }) => values.all || verdict !== 'allowed')
+      .map(({ verdict, api, message }) => `${verdict.padEnd(8)}  ${api}: ${message}`),
+    ...(accepted?.unused() ?? []).map((line) => `unused    ${line}`),
+  ]
+  for (const line of shown) console.log(excerpt(line, 1000))
+  const count = (wanted: string) => changes.filter(({ verdict }) => verdict === wanted).length
+  const verdicts = ['breaking', 'invalid', ...(accepted ? ['accepted'] : []), 'exempt', 'allowed']
+  const totals = verdicts.map((verdict) => `${count(verdict)} ${verdict}`)
   console.log(`${shown.length > 0 ? '\n' : ''}${totals.join(', ')}`)
   return count('breaking') + count('invalid') === 0
 }

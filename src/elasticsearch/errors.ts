@@ -1,3 +1,4 @@
+import { asVendorJson } from '../body/encode.js'
 import type { Refusal, RefusalCode, RefusalResponse, RequestInfo } from '../index.js'
 
 const EXCEPTIONS: Partial<Record<RefusalCode, string>> = {
@@ -5,6 +6,7 @@ const EXCEPTIONS: Partial<Record<RefusalCode, string>> = {
   accept_invalid: 'media_type_header_exception',
   version_invalid: 'media_type_header_exception',
   version_unsupported: 'media_type_header_exception',
+  version_required: 'media_type_header_exception',
   version_mismatch: 'media_type_header_exception',
   body_required: 'parse_exception',
   body_encoding_invalid: 'parse_exception',
@@ -19,8 +21,7 @@ function unsupportedType(header: string): string {
 
 const simple = (status: number, error: string): RefusalResponse => ({ status, body: { error, status } })
 
-/** A refusal in the shapes that Elasticsearch's clients know how to show. */
-export function renderRefusal({ code, status, detail }: Refusal, request: RequestInfo): RefusalResponse {
+function shapeOf({ code, status, detail }: Refusal, request: RequestInfo): RefusalResponse {
   switch (code) {
     case 'content_type_missing':
       return simple(406, 'Content-Type header is missing')
@@ -36,4 +37,10 @@ export function renderRefusal({ code, status, detail }: Refusal, request: Reques
       return { body: { error: { root_cause: [cause], ...cause }, status } }
     }
   }
+}
+
+/** A refusal in the shapes that Elasticsearch's clients know how to show, under the vendor type they asked for. */
+export function renderRefusal(refusal: Refusal, request: RequestInfo): RefusalResponse {
+  const label = asVendorJson(request.responseContentType ?? '')
+  return { ...shapeOf(refusal, request), headers: label ? { 'content-type': label } : {} }
 }

@@ -1,21 +1,26 @@
+import { quote } from '../text/quote.js'
 import { readFolder } from './load.js'
 import { type SpecApi, SpecError } from './model.js'
 
-export const MISSING_STABILITY = 'stability is missing: say whether it is stable, beta or experimental'
-
-/** The legacy shape had no `stability` at first, so only the current one must state it. */
-export const lacksStability = (api: SpecApi) => api.shape === 'current' && api.stability === undefined
+/** What is wrong with an API's `stability`, if anything. */
+export function stabilityFault({ shape, stability }: SpecApi): string | undefined {
+  const advice = 'say whether it is stable, beta or experimental'
+  // The legacy shape had no `stability` at first, so only the current one must state it.
+  if (stability === undefined) return shape === 'current' ? `stability is missing: ${advice}` : undefined
+  if (['stable', 'beta', 'experimental'].includes(stability)) return undefined
+  return `stability ${quote(stability)} is unknown: ${advice}`
+}
 
 export function problemsIn({ spec, errors }: ReturnType<typeof readFolder>): SpecError[] {
-  const unstated = [...spec.apis.values()].filter(lacksStability)
-  return [
-    ...errors,
-    ...unstated.map(({ file, name }) => new SpecError(file, `at ${name}: ${MISSING_STABILITY}`)),
-  ]
+  const faults = [...spec.apis.values()].flatMap((api) => {
+    const fault = stabilityFault(api)
+    return fault ? new SpecError(api.file, `at ${api.name}: ${fault}`) : []
+  })
+  return [...errors, ...faults]
 }
 
 /**
- * Everything that is wrong in a folder of specs: each file that does not load, and each missing `stability`.
+ * Everything that is wrong in a folder of specs: a file that does not load, a missing or unknown `stability`.
  *
  * @example
  * for (const { message } of checkSpec('./spec/8')) console.error(message)

@@ -1,12 +1,14 @@
 import { check, checkKeys } from '../options/checks.js'
-import { apiChanges, type Change, harmless, isUnstable, queryChanges } from './changes.js'
-import { lacksStability, MISSING_STABILITY } from './check.js'
+import { apiChanges, isUnstable } from './api-changes.js'
+import { type Change, harmless } from './change.js'
+import { stabilityFault } from './check.js'
 import { checkLoaded, type Spec, type SpecApi } from './model.js'
+import { queryChanges } from './parameter-changes.js'
 
 export interface SpecChange {
   /** The API's name, or `_common`. */
   readonly api: string
-  /** `exempt` would be breaking, but the API was `beta` or `experimental`. `invalid` is a missing `stability`. */
+  /** `exempt` would be breaking, but the API was `beta` or `experimental`. `invalid` is a bad `stability`. */
   readonly verdict: 'allowed' | 'exempt' | 'breaking' | 'invalid'
   readonly message: string
 }
@@ -34,17 +36,22 @@ export function diffSpecs(old: Spec, now: Spec, options: { readonly newMajor: bo
   check(typeof newMajor === 'boolean', 'newMajor', 'a boolean', newMajor)
   const results: SpecChange[] = []
   function add(api: string, changes: Iterable<Change>): void {
-    // Several paths may share a part, and so its change.
-    const distinct = new Map([...changes].map((change) => [change.message, change]))
+    // Several paths may share a part, and so its change. It was announced only if each of them did so.
+    const distinct = new Map<string, Change>()
+    for (const change of changes) {
+      const earlier = distinct.get(change.message)
+      if (!earlier || earlier.wasDeprecated) distinct.set(change.message, change)
+    }
     for (const change of distinct.values())
       results.push({ api, ...judge(change, old.apis.get(api), newMajor) })
   }
 
   add('_common', queryChanges(old.commonParams, now.commonParams))
-  for (const [name, api] of old.apis) add(name, apiChanges(api, now.apis.get(name), now.commonParams))
+  for (const [name, api] of old.apis) add(name, apiChanges(api, now))
   for (const [name, api] of now.apis) {
     if (!old.apis.has(name)) add(name, [harmless('the API was added')])
-    if (lacksStability(api)) results.push({ api: name, verdict: 'invalid', message: MISSING_STABILITY })
+    const message = stabilityFault(api)
+    if (message) results.push({ api: name, verdict: 'invalid', message })
   }
   return results
 }

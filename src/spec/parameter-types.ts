@@ -14,9 +14,13 @@ const QUERY_TYPE_OF = new Map<string, QueryType>([
   ['float', 'number'],
 ])
 
-/** How a parameter is read from a query string. Enums, dates and unknown types are text. */
+export const TYPE_NAMES = [...QUERY_TYPE_OF.keys(), 'string', 'enum', 'date']
+
+/** How a type is read from a query string. Enums, dates and unknown types are text. */
+export const queryTypeOf = (name: string): QueryType => QUERY_TYPE_OF.get(name) ?? 'string'
+
 export function queryTypesOf({ types }: SpecParameter): QueryType[] {
-  return types.length === 0 ? ['string'] : types.map((type) => QUERY_TYPE_OF.get(type) ?? 'string')
+  return types.length === 0 ? ['string'] : types.map(queryTypeOf)
 }
 
 /** The values that a parameter may have, if they are listed. Its default is one, also where it is not listed. */

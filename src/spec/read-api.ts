@@ -14,14 +14,16 @@ function readDeprecation(node: JsonNode): SpecDeprecation | undefined {
   return { version: node.get('version').optional(text), description: node.get('description').optional(text) }
 }
 
+export const splitTypes = (text: string) => text.split('|').map((type) => type.trim().toLowerCase())
+
 function readParameter(node: JsonNode): SpecParameter {
   const types = node
     .get('type')
     .items()
-    .flatMap((type) => type.string().split('|'))
+    .flatMap((type) => splitTypes(type.string()))
   const options = node.get('options').items().map(text)
   return {
-    types: types.map((type) => type.trim().toLowerCase()),
+    types,
     options: options.length > 0 ? options : undefined,
     default: node.get('default').value,
     required: node.get('required').flag(),

@@ -49,7 +49,8 @@ function contains(actual: unknown, expected: unknown): boolean {
   return Array.isArray(actual) && actual.some(fits)
 }
 
-function hasLength(actual: unknown, expected: unknown): boolean {
+function hasLength(actual: unknown, given: unknown): boolean {
+  const expected = typeof given === 'string' && /^\s*\d+\s*$/.test(given) ? Number(given) : given
   if (!isNumeric(expected)) throw new Error(`[length] takes a number, not ${show(expected)}`)
   if (typeof actual === 'string' || Array.isArray(actual)) return actual.length === expected
   return isRecord(actual) && Object.keys(actual).length === expected

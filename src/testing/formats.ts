@@ -1,11 +1,10 @@
-import jsYaml from 'js-yaml'
 import { type Codec, codecFor, compileCodecs } from '../body/codec.js'
 import { decodeBytes } from '../body/decode.js'
 import { json, ndjson, stringifyJson } from '../body/json-codecs.js'
 import { cbor, smile, yaml } from '../codecs/index.js'
-import { READING_SCHEMA } from '../codecs/yaml-schema.js'
 import { essenceOf } from '../media-type/parse.js'
 import { messageOf } from '../text/quote.js'
+import { withDoubles } from './numbers.js'
 
 const CODECS = compileCodecs([yaml(), smile()])
 const LIMITS = { bodyBytes: 2 ** 28, bodyDepth: 1000 }
@@ -17,9 +16,9 @@ function codecOf(label: string): Codec | undefined {
 }
 
 /** A test's body in the format of its Content-Type. A string goes as it is. */
-export function encodeBody(body: unknown, contentType: string): string | Uint8Array {
+export function encodeBody(body: unknown, contentType: string, isBulk: boolean): string | Uint8Array {
   const codec = codecOf(contentType)
-  if (codec === ndjson) {
+  if (codec === ndjson || (isBulk && codec === json)) {
     const lines = (Array.isArray(body) ? body : [body]).map((line) =>
       typeof line === 'string' ? line : stringifyJson(line),
     )
@@ -34,11 +33,8 @@ export function decodeResponse(bytes: Buffer, contentType = ''): unknown {
   const text = bytes.toString()
   if (!codec || bytes.length === 0) return text
   try {
-    const value = decodeBytes(codec, bytes, essenceOf(contentType), {}, LIMITS)
-    // JSON is YAML too, and that reader keeps integers above 2^53.
-    return codec === json && /\d{16}/.test(text)
-      ? jsYaml.load(text, { schema: READING_SCHEMA, json: true })
-      : value
+    const numbers = codec === json || codec === ndjson ? 'exact' : 'native'
+    return withDoubles(decodeBytes(codec, bytes, essenceOf(contentType), {}, LIMITS, numbers))
   } catch (error) {
     throw new Error(`The response cannot be read. ${messageOf(error).replace(/ Correct it,.*/, '')}`)
   }

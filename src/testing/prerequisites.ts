@@ -24,7 +24,7 @@ const KEYS = {
     'os',
     'capabilities',
   ],
-  requires: ['reason', 'test_runner_features', 'cluster_features', 'capabilities'],
+  requires: ['reason', 'test_runner_features', 'cluster_features', 'capabilities', 'stack', 'serverless'],
 }
 
 export const isPrerequisite = ({ operator }: Step) => operator === 'skip' || operator === 'requires'
@@ -72,11 +72,25 @@ async function applies(
   return false
 }
 
+/** Elastic's client tests say which kinds of server they suit. Naming only the other kind leaves this one out. */
+function isMeantFor(flavour: string, flags: Record<string, unknown>): boolean {
+  for (const [name, flag] of Object.entries(flags))
+    if (flag !== undefined && typeof flag !== 'boolean') throw new Error(`[${name}] takes true or false`)
+  return flags[flavour] === true || (flags[flavour] === undefined && !Object.values(flags).includes(true))
+}
+
 /** Why a `skip` or `requires` step skips its section, if it does. */
 export async function reasonToSkip({ operator, argument }: Step, options: RunnerOptions, cluster: Cluster) {
   const known = KEYS[operator as keyof typeof KEYS]
   if (!isRecord(argument)) throw new Error(`[${operator}] takes an object with some of ${list(known)}`)
-  const { reason, features, test_runner_features: runnerFeatures, ...conditions } = argument
+  const {
+    reason,
+    features,
+    test_runner_features: runnerFeatures,
+    stack,
+    serverless,
+    ...conditions
+  } = argument
 
   // This comes first: an unsupported feature may be what brings an unknown key.
   const supported = [...RUNNER_FEATURES, ...(options.features ?? [])]
@@ -91,8 +105,11 @@ export async function reasonToSkip({ operator, argument }: Step, options: Runner
   const unknown = Object.keys(argument).filter((key) => !known.includes(key))
   if (unknown.length > 0)
     throw new Error(`[${operator}] does not take ${list(unknown)}. It takes ${list(known)}`)
+  const flavour = options.features?.includes('serverless') ? 'serverless' : 'stack'
+  if (!isMeantFor(flavour, { stack, serverless })) return `the test is not meant for a [${flavour}] server`
   if (Object.keys(conditions).length === 0) {
-    if (needed.length === 0) throw new Error(`[${operator}] has no condition`)
+    if (needed.length === 0 && (stack ?? serverless) === undefined)
+      throw new Error(`[${operator}] has no condition`)
     return undefined
   }
   if (!reason) throw new Error(`[${operator}] needs a [reason]`)

@@ -7,13 +7,17 @@ import type { RunnerOptions } from './options.js'
 import { asText } from './state.js'
 
 /** The vendor form of a media type. A test that names a version itself keeps it. */
-function inVendorForm(mediaType: string, { vendor, compatibleWith }: RunnerOptions): string {
+function inVendorForm(mediaType: string, options: RunnerOptions): string {
   if (/compatible-with/i.test(mediaType)) return mediaType
+  const vendor = options.vendor?.toLowerCase()
   const plain = mediaType
     .trim()
     .replace(/^(?:\*|application)\/\*/, 'application/json')
-    .replace(`/vnd.${vendor}+`, '/')
-  return plain.replace(/^([^/;]+)\/([^;\s]+)/, `$1/vnd.${vendor}+$2; compatible-with=${compatibleWith}`)
+    .replace(/^[^;]+/, (type) => type.toLowerCase().replace(`/vnd.${vendor}+`, '/'))
+  return plain.replace(
+    /^([^/;]+)\/([^;\s]+)/,
+    `$1/vnd.${vendor}+$2; compatible-with=${options.compatibleWith}`,
+  )
 }
 
 function defaultContentType({ api }: Call): string {
@@ -29,7 +33,10 @@ export function buildRequest(call: Call, ownHeaders: unknown, options: RunnerOpt
   const headers = Object.fromEntries(given.map(([name, value]) => [name.toLowerCase(), asText(value)]))
   if (call.body !== undefined) headers['content-type'] ??= defaultContentType(call)
   const contentType = headers['content-type']
-  const body = call.body === undefined ? undefined : encodeBody(call.body, contentType ?? '')
+  const body =
+    call.body === undefined
+      ? undefined
+      : encodeBody(call.body, contentType ?? '', call.api?.body?.bulk ?? false)
 
   if (options.compatibleWith !== undefined) {
     const ranges = splitOutsideQuotes(

@@ -1,4 +1,5 @@
 import { stringifyJson } from '../body/json-codecs.js'
+import { isPlainObject } from '../body/plain-data.js'
 import { isRecord } from '../options/checks.js'
 import type { TestRequest, TestResponse } from './client.js'
 
@@ -37,7 +38,7 @@ export class SectionState {
   /** Replaces `$name` as a whole value or key, and `${name}` within a string. */
   resolve(value: unknown): unknown {
     if (Array.isArray(value)) return value.map((item) => this.resolve(item))
-    if (isRecord(value) && !(value instanceof Uint8Array)) {
+    if (isPlainObject(value)) {
       return Object.fromEntries(
         Object.entries(value).map(([key, item]) => [asText(this.resolve(key)), this.resolve(item)]),
       )

@@ -1,10 +1,13 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import jsYaml from 'js-yaml'
+import { isPlainObject } from '../body/plain-data.js'
 import { readMarkedText } from '../body/text.js'
-import { describeYamlFault, READING_SCHEMA } from '../codecs/yaml-schema.js'
-import { isRecord } from '../options/checks.js'
+import { describeYamlFault, readingSchema } from '../codecs/yaml-schema.js'
 import { messageOf } from '../text/quote.js'
+import { asSpelled, withDoubles } from './numbers.js'
+
+const SCHEMA = readingSchema(asSpelled)
 
 export interface Step {
   readonly operator: string
@@ -55,7 +58,7 @@ function loadWithLines(file: string) {
   try {
     // js-yaml, because real test files have under-indented lines that stricter parsers refuse.
     const documents = jsYaml.loadAll(readMarkedText(readFileSync(file)), null, {
-      schema: READING_SCHEMA,
+      schema: SCHEMA,
       listener,
     })
     return { documents, lineOf: (value: unknown, near: number) => lines.get(value as object) ?? near }
@@ -70,15 +73,26 @@ export function readTestFile(file: string): TestFile {
   const parts: Section[] = []
   for (const document of documents.filter((candidate) => candidate !== null && candidate !== undefined)) {
     const line = lineOf(document, 1)
-    if (!isRecord(document))
+    if (!isPlainObject(document))
       throw new LineError(line, 'A document must be a section name with a list of steps')
     for (const [name, items] of Object.entries(document)) {
+      // Elastic's client tests open with a map that holds for the whole file.
+      if (name === 'requires' && isPlainObject(items)) {
+        parts.push({ name: 'setup', line, steps: [{ operator: name, argument: items, line }] })
+        continue
+      }
       const given = items ?? []
       if (!Array.isArray(given)) throw new LineError(line, `Section [${name}] must be a list of steps`)
       const steps = given.map((item): Step => {
-        const [entry, ...others] = isRecord(item) ? Object.entries(item) : []
-        if (entry && others.length === 0)
-          return { operator: entry[0], argument: entry[1], line: lineOf(item, line) }
+        const [entry, ...others] = isPlainObject(item) ? Object.entries(item) : []
+        if (entry && others.length === 0) {
+          const [operator, argument] = entry
+          return {
+            operator,
+            argument: operator === 'do' ? argument : withDoubles(argument),
+            line: lineOf(item, line),
+          }
+        }
         throw new LineError(
           lineOf(item, line),
           'A step must be one operator with its argument. Check the indentation',

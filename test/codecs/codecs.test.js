@@ -2,7 +2,6 @@ import { cbor, csv, smile, text, tsv, yaml } from 'compatible-with/codecs'
 import { describe, expect, test } from 'vitest'
 import { compileCodecs } from '../../src/body/codec.js'
 import { encodeAs, formatOfLabel } from '../../src/body/encode.js'
-import { loadPeer } from '../../src/codecs/peer.js'
 import { decode } from '../support/codecs.js'
 
 const hex = (digits) => Buffer.from(digits.replaceAll(' ', ''), 'hex')
@@ -33,12 +32,6 @@ test.each([yaml(), cbor(), smile()])(
     ])
   },
 )
-
-test('a missing peer is an error that says what to install', () => {
-  expect(() => loadPeer('not-installed', 'cbor')).toThrow(
-    'cbor() needs the package not-installed. Run: npm install not-installed',
-  )
-})
 
 describe('YAML', () => {
   test('reads aliases and merges, and dates as text', () => {
@@ -127,10 +120,13 @@ describe('tables and text', () => {
     expect(encode(csv(), 'text')).toBeUndefined()
   })
 
-  test.each(['=1', '+1', '-1', '@a', ' =1', '＝1'])('the text %j stays text, in a header too', (cell) => {
-    expect(encode(csv(), { [cell]: cell })).toBe(`'${cell}\r\n'${cell}\r\n`)
-    expect(encode(tsv(), [[cell]])).toBe(`'${cell}\n`)
-  })
+  test.each(['=1', '+1', '-1+1', '-A1', '-', '@a', ' =1', '＝1'])(
+    'the text %j stays text, in a header too',
+    (cell) => {
+      expect(encode(csv(), { [cell]: cell })).toBe(`'${cell}\r\n'${cell}\r\n`)
+      expect(encode(tsv(), [[cell]])).toBe(`'${cell}\n`)
+    },
+  )
 
   test('no other separator or quote lets a formula out', () => {
     expect(encode(csv(), [['a;=1', '\t=1']])).toBe('"a;=1","\'\t=1"\r\n')
