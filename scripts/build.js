@@ -1,6 +1,6 @@
 // Builds dist/: ES modules for Node and bundlers, and dist/cjs/ for loaders that can only require, such as Jest.
 import { spawnSync } from 'node:child_process'
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join, posix, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build, transform } from 'esbuild'
@@ -8,6 +8,8 @@ import { build, transform } from 'esbuild'
 const INLINED = 'codecs/peer-inlined.js'
 // Only Node itself runs these, and it always takes the ES modules.
 const ONLY_ESM = /^cli\/|^codecs\/peer\./
+// Declarations that are written by hand, which tsc does not copy.
+const DECLARED = 'adapters/shared/compiler'
 
 const pathOf = (specifier) => fileURLToPath(import.meta.resolve(specifier))
 const read = (...path) => readFileSync(join(...path), 'utf8')
@@ -60,3 +62,5 @@ const files = readdirSync('dist', { recursive: true })
   .filter((file) => /\.(js|ts)$/.test(file) && !ONLY_ESM.test(file))
 await Promise.all(files.map(async (file) => writeCommonJs(file, await toCommonJs(file))))
 writeCommonJs('package.json', JSON.stringify({ type: 'commonjs', sideEffects: false }))
+for (const folder of ['dist', 'dist/cjs'])
+  cpSync(join('src', DECLARED), join(folder, DECLARED), { recursive: true })

@@ -1,0 +1,19 @@
+// How `versioned` hands a route's types to its handlers.
+//
+// TypeScript passes them on only to a signature with one type parameter, which stands for the whole handler,
+// has no default, and is a branch of both the result and `current`. Every other type is derived from that one.
+import type { Migration } from '../../versioning/migration.js'
+import type { HandlerEntry } from '../../versioning/versions.js'
+import type { SeesRoute } from './compiler/index.cjs'
+
+/** `Usual` types a handler that has no annotation. One that has may have any. */
+export type Loosely<Usual> = Usual | CallableFunction
+
+/** As `Versions`, but the previous major may take and give other shapes than the current one. */
+export interface RouteVersions<Current, Previous> {
+  readonly current?: Current | HandlerEntry<Current>
+  readonly [major: number]: Loosely<Previous> | HandlerEntry<Loosely<Previous>> | Migration
+}
+
+/** Both signatures, where the compiler can use the first. */
+export type Signatures<FromRoute, Explicit> = SeesRoute extends true ? FromRoute & Explicit : Explicit
