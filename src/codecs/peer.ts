@@ -16,5 +16,3 @@ export function loadCborg(): typeof Cborg {
   }
   return createRequire(import.meta.url)(fileURLToPath(url))
 }
-
-export const loadPeer = <Module>(_name: 'cborg', _codec: 'cbor') => loadCborg() as Module
