@@ -1,5 +1,6 @@
 import { type BodyReading, readContentType } from './content-type.js'
 import { type Circumstances, judgeAccept } from './judge.js'
+import { ownRanges } from './own-ranges.js'
 import type { Terms } from './terms.js'
 import type { Verdict } from './verdict.js'
 
@@ -43,7 +44,7 @@ export class VerdictCache {
     if (typeof contentType === 'object' || accept.length + (contentType?.length ?? 0) > MAX_CACHED_LENGTH) {
       return judgeAccept(this.terms, accept, readContentType(this.terms, contentType), this.#circumstances)
     }
-    const entry = this.#byContentType.get(contentType)?.byAccept.get(accept) ?? this.#add(accept, contentType)
+    const entry = this.#entryFor(accept, contentType)
     this.#recent[this.#nextSlot] = entry
     this.#nextSlot = (this.#nextSlot + 1) % RECENT_PAIRS
     return entry.verdict
@@ -56,7 +57,12 @@ export class VerdictCache {
     return variant
   }
 
-  #add(accept: string, contentType: string | undefined): Entry {
+  #entryFor(accept: string, contentType: string | undefined): Entry {
+    const known = this.#byContentType.get(contentType)?.byAccept.get(accept)
+    if (known) return known
+    const own = ownRanges(this.terms, accept)
+    const alike = own === undefined ? undefined : this.#entryFor(own, contentType).verdict
+
     // Starting over needs no bookkeeping on a hit, and the pairs in real use are back at once.
     if (this.#size === MAX_CACHED_PAIRS) {
       this.#byContentType.clear()
@@ -67,11 +73,11 @@ export class VerdictCache {
       group = { reading: readContentType(this.terms, contentType), byAccept: new Map() }
       this.#byContentType.set(contentType, group)
     }
-    const entry = {
-      accept,
-      contentType,
-      verdict: judgeAccept(this.terms, accept, group.reading, this.#circumstances),
-    }
+    // A refusal may quote the whole header.
+    const verdict = alike?.result.ok
+      ? alike
+      : judgeAccept(this.terms, accept, group.reading, this.#circumstances)
+    const entry = { accept, contentType, verdict }
     group.byAccept.set(accept, entry)
     this.#size++
     return entry

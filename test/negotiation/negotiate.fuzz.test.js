@@ -1,6 +1,9 @@
 import { createPolicy } from 'compatible-with'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { judge } from '../../src/negotiation/judge.js'
+import { compileTerms } from '../../src/negotiation/terms.js'
+import { VerdictCache } from '../../src/negotiation/verdict-cache.js'
 import { FUZZ, fixtures } from '../support/policies.js'
 
 const policy = createPolicy(fixtures.policy)
@@ -84,5 +87,35 @@ test('a request that names versions gets one of them or is refused', () => {
       .flatMap(({ parameters }) => parameters['compatible-with'] ?? [])
     const result = policy.negotiate(headersOf(given, plainly))
     if (result.ok) expect(named.length > 0 ? named : ['8']).toContain(String(result.version))
+  })
+})
+
+const variants = [
+  {},
+  { defaultVersion: 7, versionFrom: { subtype: true, vendors: ['other'] } },
+  { defaultVersion: 'required', produces: ['application/json', 'image/*'], consumes: ['*/*'] },
+].map((options) => new VerdictCache(compileTerms({ ...fixtures.policy, ...options })))
+
+const roughRange = fc.string({
+  unit: fc.oneof(
+    essence,
+    fc.constantFrom('application/problem+json', 'application/vnd.acme.v7+json', 'image/png', 'text/html'),
+    fc.constantFrom(',', ',', ',', ', ', ';q=0', ';q=.5', ';v=7', ';compatible-with=7', ';a="', '"', '\\'),
+  ),
+})
+
+test('leaving out the ranges of others never changes a verdict', () => {
+  check(fc.constantFrom(...variants), roughRange, fc.option(mediaType), (verdicts, accept, body) => {
+    const contentType = body ? plainly(body) : undefined
+    expect(verdicts.get(accept, contentType)).toEqual(judge(verdicts.terms, accept, contentType))
+  })
+})
+
+test('whatever is wrong with a request, its best agreement is in a served version and no problem type', () => {
+  check(fc.constantFrom(...variants), roughRange, roughRange, (verdicts, accept, contentType) => {
+    const { agreement, version } = verdicts.get(accept, contentType)
+    expect([7, 8]).toContain(version)
+    expect(agreement.version).toBe(version)
+    expect(agreement.responseContentType).not.toMatch(/problem|\*/)
   })
 })
