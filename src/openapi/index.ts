@@ -1,3 +1,7 @@
+export { converterFor } from './changes/converter.js'
+export { loadChanges } from './changes/load.js'
+export type { Changes } from './changes/model.js'
 export { loadOpenApi } from './document/load.js'
 export type { OpenApiDocument } from './document/model.js'
 export { OpenApiError } from './document/place.js'
+export { type OpenApiOptions, withOpenApi } from './serve/with-openapi.js'

@@ -1,9 +1,17 @@
 import type { Category } from '../deprecation/warning-header.js'
 import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
 import { synchronous } from '../options/checks.js'
-import type { DeclaredQuery, QueryParameter, QueryReader, QueryValues } from './declaration.js'
+import {
+  type DeclaredQuery,
+  type QueryParameter,
+  type QueryReader,
+  type QueryValues,
+  type SentQuery,
+  STYLE,
+  type StyledParameter,
+} from './declaration.js'
 import { refuseUnknown } from './unknown.js'
-import { readValue, singleValue } from './value.js'
+import { readParameter, singleValue } from './value.js'
 
 export const MAX_QUERY_LENGTH = 16_384
 export const MAX_QUERY_PARAMETERS = 256
@@ -15,15 +23,14 @@ export interface QueryContext {
   warn(text: string, category: Category): void
 }
 
-type Sent = ReadonlyMap<string, string[]>
-
 interface Reading {
   readonly values: QueryValues
   readonly known: ReadonlySet<string> | ReadonlyMap<string, unknown>
+  owns(name: string): boolean
 }
 
 /** The values of each name, or undefined past the limits. */
-export function parseQuery(search: string): Sent | undefined {
+export function parseQuery(search: string): SentQuery | undefined {
   if (search.length > MAX_QUERY_LENGTH) return undefined
   const sent = new Map<string, string[]>()
   if (search === '') return sent
@@ -50,26 +57,33 @@ function warnOf(name: string, { deprecated }: QueryParameter, removed: boolean, 
 
 function readDeclared(
   declared: DeclaredQuery,
-  sent: Sent,
+  sent: SentQuery,
   context: QueryContext,
   faults: Refusal[],
 ): Reading {
-  const known = declared.get(context.version) as ReadonlyMap<string, QueryParameter>
+  const known = declared.get(context.version) as ReadonlyMap<string, StyledParameter>
   const values: Record<string, unknown> = Object.create(null)
   for (const [name, rule] of known) {
-    const texts = sent.get(name)
-    if (!texts && !rule.required) continue
     try {
-      values[name] = readValue(name, rule, texts ?? [])
+      const value = readParameter(name, rule, sent)
+      if (value === undefined) continue
+      values[name] = value
       warnOf(name, rule, !declared.get(context.current)?.has(name), context)
     } catch (error) {
       faults.push(refusalOf(error))
     }
   }
-  return { values, known }
+  const owns = (name: string) =>
+    (known.has(name) && !known.get(name)?.[STYLE]) ||
+    [...known.values()].some((rule) => rule[STYLE]?.owns(name))
+  return { values, known, owns }
 }
 
-function readTracked(reader: QueryReader, sent: Sent, { version, current, warn }: QueryContext): Reading {
+function readTracked(
+  reader: QueryReader,
+  sent: SentQuery,
+  { version, current, warn }: QueryContext,
+): Reading {
   const known = new Set<string>()
   const getAll = (name: string) => {
     known.add(name)
@@ -81,7 +95,7 @@ function readTracked(reader: QueryReader, sent: Sent, { version, current, warn }
     get: (name) => singleValue(name, getAll(name)),
     warn: (text) => warn(text, version === current ? 'api' : 'compatible_api'),
   })
-  return { values: synchronous(values, 'query') ?? {}, known }
+  return { values: synchronous(values, 'query') ?? {}, known, owns: (name) => known.has(name) }
 }
 
 /** Reads a query string as the route says, adding to `faults` what is wrong with it. */
@@ -98,11 +112,11 @@ export function checkQuery(
     return {}
   }
   const invalid: Refusal[] = []
-  const { values, known } =
+  const { values, known, owns } =
     typeof rules === 'function'
       ? readTracked(rules, sent, context)
       : readDeclared(rules, sent, context, invalid)
-  const unknown = [...sent.keys()].filter((name) => !known.has(name) && !context.exempt.includes(name))
+  const unknown = [...sent.keys()].filter((name) => !owns(name) && !context.exempt.includes(name))
   // A misspelling comes first: it is the likely reason why a required parameter is missing.
   if (unknown.length > 0) {
     faults.push(refuseUnknown(unknown, [...new Set([...known.keys(), ...context.exempt])], context.version))

@@ -17,6 +17,21 @@ export interface QueryParameter {
   readonly until?: number
 }
 
+/** The values of each name in a query string. */
+export type SentQuery = ReadonlyMap<string, readonly string[]>
+
+export const STYLE = Symbol('style')
+
+/** A parameter that is spelled in one of OpenAPI's styles, and so reads itself. */
+export interface StyledParameter extends QueryParameter {
+  readonly [STYLE]?: {
+    /** Whether a name in the query string is a part of it, as `filter[year]` is of `filter`. */
+    owns(name: string): boolean
+    /** Undefined if it was not sent. Throws a RefusalError. */
+    read(sent: SentQuery): unknown
+  }
+}
+
 /** Notes each name that is read. Whatever was sent but not read is refused. */
 export interface QueryTracker {
   /** The major version being served. */
@@ -36,7 +51,7 @@ export type QueryOption =
   readonly string[] | Readonly<Record<string, QueryParameter | readonly QueryParameter[]>> | QueryReader
 
 /** The rules by name, for each served major. */
-export type DeclaredQuery = ReadonlyMap<number, ReadonlyMap<string, QueryParameter>>
+export type DeclaredQuery = ReadonlyMap<number, ReadonlyMap<string, StyledParameter>>
 
 function checkParameter(rule: QueryParameter, name: string, terms: Terms): void {
   checkKeys(rule, name, ['type', 'options', 'required', 'deprecated', 'since', 'until'])

@@ -1,9 +1,9 @@
 import { RefusalError } from '../negotiation/refusal.js'
 import { list, quote } from '../text/quote.js'
-import type { QueryParameter } from './declaration.js'
+import { type QueryParameter, type SentQuery, STYLE, type StyledParameter } from './declaration.js'
 import { QUERY_TYPES } from './types.js'
 
-function invalid(name: string, problem: string): RefusalError {
+export function invalid(name: string, problem: string): RefusalError {
   return new RefusalError('query_parameter_invalid', `Query parameter [${name}] ${problem}.`)
 }
 
@@ -34,4 +34,9 @@ export function readValue(name: string, rule: QueryParameter, texts: readonly st
     ? `${types.includes('list') ? 'any' : 'one'} of ${list(options)}`
     : types.map((type) => QUERY_TYPES[type].description).join(', or ')
   throw invalid(name, `cannot be ${quote(given)}. Send ${expected}`)
+}
+
+export function readParameter(name: string, rule: StyledParameter, sent: SentQuery): unknown {
+  const style = rule[STYLE]
+  return style?.read(sent) ?? readValue(name, rule, (!style && sent.get(name)) || [])
 }

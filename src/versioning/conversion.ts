@@ -31,6 +31,8 @@ export interface Conversion {
   query?(search: string, context: ConversionContext): string
   headers?(header: HeaderReader, context: ConversionContext): HeaderChanges
   request?(body: unknown, context: ConversionContext): unknown
+  /** Whether a body of this plain type needs no conversion, as an image does where JSON is taken too. */
+  skipsRequest?(type: string): boolean
   /** For an answer with this status of the current major, and this plain type. */
   response?(status: number, type: string): ResponseConversion | undefined
   responseHeaders?(header: HeaderReader, status: number, context: ConversionContext): HeaderChanges

@@ -8,6 +8,9 @@ import { planAt } from './moves.js'
 import type { Plan } from './plan.js'
 import type { Run } from './run.js'
 
+export const JSON_PATCH = 'application/json-patch+json'
+export const MERGE_PATCH = 'application/merge-patch+json'
+
 /** Where a pointer leads in the current major. A removed field has no path. */
 interface Target {
   readonly path?: Path
@@ -80,8 +83,8 @@ function convertOperation(operation: unknown, plan: Plan, run: Run): unknown[] {
 
 /** Converts a request's body, which may be a patch of the document that the plan is for. */
 export function convertBody(body: unknown, plan: Plan, type: string | undefined, run: Run): unknown {
-  if (type === 'application/json-patch+json' && Array.isArray(body)) {
+  if (type === JSON_PATCH && Array.isArray(body)) {
     return body.flatMap((operation) => convertOperation(operation, plan, run))
   }
-  return convertValue(body, plan, type === 'application/merge-patch+json' ? { ...run, isPartial: true } : run)
+  return convertValue(body, plan, type === MERGE_PATCH ? { ...run, isPartial: true } : run)
 }

@@ -3,7 +3,7 @@ import { withConversion } from './conversion.js'
 import { convertValue } from './convert.js'
 import type { FieldChanges } from './field-changes.js'
 import type { Migration } from './migration.js'
-import { parameterSteps } from './parameters.js'
+import { parameterSteps, readParameterEdits } from './parameters.js'
 import { planOfEdits } from './plan.js'
 import { BODY, KINDS, readEdits } from './read-edits.js'
 import { convertRequest, responseStep } from './steps.js'
@@ -29,7 +29,7 @@ export function migrateFields(changes: FieldChanges): Migration {
     response: (body, context) => convertValue(body, down, { context }),
   }
   return withConversion(migration, {
-    ...parameterSteps(changes, ''),
+    ...parameterSteps(readParameterEdits(changes, '')),
     request: up && migration.request,
     response: step && ((status) => (status < 400 ? step : undefined)),
   })

@@ -2,7 +2,8 @@ import { RefusalError } from '../negotiation/refusal.js'
 import { check, checkKeys } from '../options/checks.js'
 import type { Conversion, HeaderChanges, HeaderReader } from './conversion.js'
 import { convertValue } from './convert.js'
-import type { NameChanges } from './field-changes.js'
+import type { Edits } from './edits.js'
+import type { FieldChanges } from './field-changes.js'
 import type { Fields } from './field-path.js'
 import { type Plan, planOfEdits } from './plan.js'
 import { KINDS, type Place, readEdits } from './read-edits.js'
@@ -101,20 +102,30 @@ function convertHeaders(header: HeaderReader, plan: Plan, run: Run): HeaderChang
   return Object.fromEntries(changed.map((name) => [name, (result[name] ?? undefined)?.toString()]))
 }
 
-/** The steps for the query string and the headers. `option` is what comes before their names in an error. */
-export function parameterSteps(
-  changes: { readonly query?: NameChanges; readonly headers?: NameChanges },
+export interface ParameterEdits {
+  readonly query: Edits
+  readonly headers: Edits
+}
+
+/** `option` is what comes before `query` and `headers` in an error. */
+export function readParameterEdits(
+  changes: Pick<FieldChanges, 'query' | 'headers'>,
   option: string,
-): Pick<Conversion, 'query' | 'headers' | 'responseHeaders'> {
+): ParameterEdits {
   function editsOf(key: 'query' | 'headers', place: Place) {
-    const { [key]: given = {} } = changes
+    const given = changes[key] ?? {}
     checkKeys(given, option + key, KINDS)
     return readEdits(given, { place, option: `${option}${key}.`, id: `${key}.` })
   }
-  const query = planOfEdits(editsOf('query', QUERY), 'request')
-  const headers = editsOf('headers', HEADERS)
-  const up = planOfEdits(headers, 'request')
-  const down = planOfEdits(headers, 'response')
+  return { query: editsOf('query', QUERY), headers: editsOf('headers', HEADERS) }
+}
+
+export function parameterSteps(
+  edits: ParameterEdits,
+): Pick<Conversion, 'query' | 'headers' | 'responseHeaders'> {
+  const query = planOfEdits(edits.query, 'request')
+  const up = planOfEdits(edits.headers, 'request')
+  const down = planOfEdits(edits.headers, 'response')
   return {
     query: query && ((search, context) => runRequest(context, (run) => convertQuery(search, query, run))),
     headers: up && ((header, context) => runRequest(context, (run) => convertHeaders(header, up, run))),

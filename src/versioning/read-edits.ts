@@ -26,8 +26,9 @@ export interface Source {
 const isScalar = (value: unknown): value is Scalar =>
   value === null || ['string', 'number', 'boolean'].includes(typeof value)
 
-function entriesOf(given: unknown, option: string, expected: string): [string, unknown][] {
-  check(given === undefined || isRecord(given), option, `an object of ${expected}`, given)
+export function entriesOf(given: unknown, option: string, expected: string): [string, unknown][] {
+  // A section of a YAML file that has been emptied is null.
+  check(isRecord(given ?? {}), option, `an object of ${expected}`, given)
   return Object.entries(given ?? {})
 }
 
@@ -122,9 +123,9 @@ export function readEdits(changes: NameChanges, source: Source): Edits {
     ['removed', 'response'],
     ['added', 'request'],
   ] as const) {
-    const given = changes[kind]
-    if (given !== undefined && !isRecord(given)) checkStrings(given, option + kind)
-    const entries = Array.isArray(given) ? given.map((name) => [name, {}]) : Object.entries(given ?? {})
+    const given = changes[kind] ?? {}
+    if (!isRecord(given)) checkStrings(given, option + kind)
+    const entries = Array.isArray(given) ? given.map((name) => [name, {}]) : Object.entries(given)
     for (const [name, settings] of entries as [string, Record<string, Filling> | null][]) {
       checkKeys(settings ?? {}, `${option}${kind}.${name}`, [side])
       const path = place.path(name, option + kind)

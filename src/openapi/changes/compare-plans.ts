@@ -1,0 +1,47 @@
+import type { Plan } from '../../versioning/plan.js'
+import type { JsonType } from '../schema/model.js'
+
+type Maybe = Plan | undefined
+/** The pairs that are being compared further up. A circle that shows no difference has none. */
+type Assumed = [Maybe, Maybe][]
+
+const sameItems = <Item>(
+  a: readonly Item[] = [],
+  b: readonly Item[] = [],
+  same = (x: Item, y: Item) => x === y,
+) => a.length === b.length && a.every((item, index) => same(item, b[index] as Item))
+
+const changesOf = (plan: Maybe) => [...(plan?.values?.values() ?? [])].map(({ change }) => change)
+
+const takesOver = (plan: Maybe) => plan?.union ?? plan?.converter?.convert
+
+/** The fields of an object that two plans treat differently. Undefined if any object can come out differently. */
+export function differingFields(a: Maybe, b: Maybe, assumed: Assumed = []): string[] | undefined {
+  if (takesOver(a) !== takesOver(b) || a?.entry !== b?.entry || !sameItems(a?.fillings, b?.fillings))
+    return undefined
+  const moves = [...(a?.moves ?? []), ...(b?.moves ?? [])]
+  const ownMoves = moves.filter((move) => moves.filter(({ change }) => change === move.change).length === 1)
+  const names = [...new Set([...(a?.fields.keys() ?? []), ...(b?.fields.keys() ?? [])])].filter((name) => {
+    const [one = { name }, other = { name }] = [a?.fields.get(name), b?.fields.get(name)]
+    return one.name !== other.name || !samePlan(one.plan, other.plan, assumed)
+  })
+  return [...names, ...ownMoves.map(({ from }) => from[0] as string)]
+}
+
+/** Whether two plans do the same to every value of a type. */
+export function agreeOn(type: JsonType, a: Maybe, b: Maybe, assumed: Assumed = []): boolean {
+  if (a === b) return true
+  if (a?.union) return a.union.branches.every((branch) => agreeOn(type, branch, b, assumed))
+  if (b?.union) return agreeOn(type, b, a, assumed)
+  if (type === 'object') return differingFields(a, b, assumed)?.length === 0
+  if (type !== 'null' && takesOver(a) !== takesOver(b)) return false
+  if (type !== 'array') return sameItems(changesOf(a), changesOf(b))
+  const same = (one: Maybe, other: Maybe) => samePlan(one, other, assumed)
+  return same(a?.items, b?.items) && sameItems(a?.tuple, b?.tuple, same)
+}
+
+function samePlan(a: Maybe, b: Maybe, assumed: Assumed): boolean {
+  if (a === b || assumed.some(([one, other]) => one === a && other === b)) return true
+  assumed.push([a, b])
+  return (['string', 'array', 'object'] as const).every((type) => agreeOn(type, a, b, assumed))
+}

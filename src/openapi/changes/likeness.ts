@@ -1,0 +1,83 @@
+import { isPlainObject } from '../../body/plain-data.js'
+import type { Direction } from '../../versioning/plan.js'
+import { JSON_TYPES, type JsonType } from '../schema/model.js'
+import { jsonTypeOf, type Look, lookOf } from './looks.js'
+import type { Shape } from './shape.js'
+
+// A value that breaks its schema is still converted as the branch that it is nearest to.
+export const UNDECLARED = 1
+const STRAY_NULL = 2 ** 16
+export const BROKEN_RULE = 2 ** 24
+const WRONG_VALUE = 2 * BROKEN_RULE
+
+/** The items of a list that are looked at. */
+const SAMPLE = 8
+
+function distanceOfFields(
+  value: Record<string, unknown>,
+  look: Look,
+  direction: Direction,
+  depth: number,
+): number {
+  let sum = 0
+  let declared = 0
+  for (const [name, { shape, isRequired, alias }] of look.fields) {
+    if (Object.hasOwn(value, name)) {
+      declared++
+      if (shape && depth > 0) sum += distance(value[name], shape, direction, depth - 1)
+    } else if (alias !== undefined && Object.hasOwn(value, alias) && !look.fields.has(alias)) {
+      declared++
+      sum += UNDECLARED
+    } else if (isRequired) sum += BROKEN_RULE
+  }
+  const others = Object.keys(value).length - declared
+  return sum + (look.isClosed && others > 0 ? BROKEN_RULE : 0) + Math.min(others * UNDECLARED, STRAY_NULL - 1)
+}
+
+/** How far a value is from a shape, down to a depth. It is no validator: it reads only what tells branches apart. */
+export function distance(value: unknown, shape: Shape, direction: Direction, depth: number): number {
+  let nearest = Infinity
+  for (const variant of shape.variants) {
+    const look = lookOf(variant, direction)
+    let sum = 0
+    if (look.types?.has(jsonTypeOf(value)) === false) sum = value === null ? STRAY_NULL : WRONG_VALUE
+    else if (isPlainObject(value)) sum = distanceOfFields(value, look, direction, depth)
+    else if (Array.isArray(value)) {
+      const items = depth > 0 ? value.slice(0, SAMPLE) : []
+      for (const [index, item] of items.entries())
+        sum += distance(item, variant.item(index), direction, depth - 1)
+    } else if (value !== null && look.values?.has(String(value)) === false) sum = WRONG_VALUE
+    nearest = Math.min(nearest, sum)
+  }
+  return nearest
+}
+
+/** The types in which a value of one shape could be taken for a value of the other, down to a depth. */
+export function confusions(a: Shape, b: Shape, direction: Direction, depth: number): Set<JsonType> {
+  const areApart = (one?: Shape, other?: Shape) =>
+    depth > 0 &&
+    !!one &&
+    !!other &&
+    [...confusions(one, other, direction, depth - 1)].every((type) => type === 'null')
+  const marks = (look: Look, other: Look) =>
+    [...look.fields].some(
+      ([name, { shape, isRequired }]) =>
+        isRequired && (!other.fields.has(name) || areApart(shape, other.fields.get(name)?.shape)),
+    )
+
+  const types = new Set<JsonType>()
+  for (const first of a.variants) {
+    for (const second of b.variants) {
+      const [one, other] = [lookOf(first, direction), lookOf(second, direction)]
+      const isConfused = (type: JsonType) => {
+        if (types.has(type) || one.types?.has(type) === false || other.types?.has(type) === false)
+          return false
+        if (type === 'object') return !marks(one, other) && !marks(other, one)
+        if (type === 'array') return !areApart(first.item(0), second.item(0))
+        return !one.values || [...one.values].some((value) => other.values?.has(value) ?? true)
+      }
+      for (const type of JSON_TYPES.filter(isConfused)) types.add(type)
+    }
+  }
+  return types
+}

@@ -1,0 +1,84 @@
+import { isExactNumber } from '../../body/exact-decimal.js'
+import type { Direction } from '../../versioning/plan.js'
+import type { JsonType } from '../schema/model.js'
+import { enumOf, partsOf, requiredOf, typeOfValue } from '../schema/parts.js'
+import type { Shape } from './shape.js'
+
+export interface FieldLook {
+  /** Undefined where its form is not known. */
+  readonly shape?: Shape
+  readonly isRequired?: boolean
+  /** A request may have it under its new name. */
+  readonly alias?: string
+}
+
+/** How a value looks before it is converted. For a request, that is with the changes undone. */
+export interface Look {
+  /** Undefined stands for every type, or every value. */
+  readonly types: ReadonlySet<JsonType> | undefined
+  readonly values: ReadonlySet<string> | undefined
+  readonly fields: ReadonlyMap<string, FieldLook>
+  readonly isClosed: boolean
+  /** Whether any name is as good as a declared one. */
+  readonly isMap: boolean
+}
+
+export function jsonTypeOf(value: unknown): JsonType {
+  if (value instanceof Uint8Array) return 'string'
+  return isExactNumber(value) && typeof value === 'object' ? 'number' : typeOfValue(value)
+}
+
+function fieldsOf(shape: Shape, direction: Direction): Map<string, FieldLook> {
+  const required = requiredOf(shape.parts)
+  const unsent = direction === 'request' ? 'readOnly' : 'writeOnly'
+  const fields = new Map<string, FieldLook>()
+  for (const name of new Set([...shape.properties.keys(), ...required])) {
+    const isSent = !partsOf(shape.properties.get(name) ?? []).some((part) => part[unsent])
+    fields.set(name, { shape: shape.field(name), isRequired: isSent && required.has(name) })
+  }
+  if (direction === 'response') return fields
+
+  const old = new Map(fields)
+  const renames = shape.edits.flatMap(({ renamed }) => renamed)
+  for (const { name } of shape.edits.flatMap(({ added }) => added)) old.delete(name)
+  for (const {
+    to: [name = '', ...rest],
+  } of renames)
+    rest.length > 0 ? old.set(name, {}) : old.delete(name)
+  for (const { name } of shape.edits.flatMap(({ removed }) => removed)) old.set(name, {})
+  for (const { from, to } of renames) {
+    const isPlain = from.length + to.length === 2
+    old.set(from[0] as string, isPlain ? { ...fields.get(to[0] as string), alias: to[0] } : {})
+  }
+  return old
+}
+
+function look(shape: Shape, direction: Direction): Look {
+  const edits = direction === 'request' ? shape.edits : []
+  if (edits.some(({ converted }) => converted?.request)) {
+    return { types: undefined, values: undefined, fields: new Map(), isClosed: false, isMap: true }
+  }
+  const olds = edits.flatMap(({ values }) => values.map(({ old }) => old))
+  const listed = enumOf(shape.parts)
+  const fields = fieldsOf(shape, direction)
+  const isClosed = shape.parts.some(
+    (part) => (part.additionalProperties ?? part.unevaluatedProperties)?.type?.length === 0,
+  )
+  const isMap =
+    shape.entries.some((entries) => entries.shape.parts.length > 0) || (fields.size === 0 && !isClosed)
+  return {
+    types: new Set([...shape.types, ...olds.map(typeOfValue)]),
+    values: listed && new Set([...listed, ...olds].map(String)),
+    fields,
+    isClosed: isClosed && !isMap,
+    isMap,
+  }
+}
+
+const looks = { request: new WeakMap<Shape, Look>(), response: new WeakMap<Shape, Look>() }
+
+export function lookOf(shape: Shape, direction: Direction): Look {
+  const known = looks[direction].get(shape) ?? look(shape, direction)
+  looks[direction].set(shape, known)
+  return known
+}

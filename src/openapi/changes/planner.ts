@@ -1,0 +1,131 @@
+import { applyEdits, type Direction, Plan, planOfEdits } from '../../versioning/plan.js'
+import { OpenApiError } from '../document/place.js'
+import type { Schema } from '../schema/model.js'
+import type { Choice } from './choices.js'
+import { Reach } from './reach.js'
+import type { Shape, Shapes } from './shape.js'
+import { Union } from './union.js'
+
+const isIdle = (plan: Plan) =>
+  plan.fields.size + plan.moves.length === 0 &&
+  !(plan.entry ?? plan.items ?? plan.tuple ?? plan.values ?? plan.converter ?? plan.union)
+
+const isContainer = ({ types }: Shape) => types.has('object') || types.has('array')
+
+/** Plans the conversion of any schema in one direction. Each shape is planned once. */
+export class Planner {
+  readonly #shapes: Shapes
+  readonly #direction: Direction
+  readonly #reach: Reach
+  readonly #plans = new Map<Shape, Plan | undefined>()
+  /** Plans that were handed out before they were whole. */
+  readonly #shared = new Set<Plan | undefined>()
+  readonly #unchecked: Union[] = []
+
+  constructor(shapes: Shapes, direction: Direction) {
+    this.#shapes = shapes
+    this.#direction = direction
+    const changed = [...shapes.editsBySchema].filter(([, edits]) => planOfEdits(edits, direction))
+    this.#reach = new Reach(changed.map(([schema]) => schema))
+  }
+
+  /** Undefined where nothing can change. Throws for a union that cannot be decided. */
+  planFor(schema: Schema | undefined): Plan | undefined {
+    if (!schema || !this.#reach.has(schema)) return undefined
+    const plan = this.#planOf(this.#shapes.of([schema]))
+    for (const union of this.#unchecked.splice(0)) union.check()
+    return plan
+  }
+
+  #planOf = (shape: Shape): Plan | undefined => {
+    if (this.#plans.has(shape)) {
+      this.#shared.add(this.#plans.get(shape))
+      return this.#plans.get(shape)
+    }
+    const direction = this.#direction
+    if (!shape.parts.some(this.#reach.has) && !shape.edits.some((edits) => planOfEdits(edits, direction)))
+      return undefined
+    const isTakenOver = shape.edits.some(({ converted }) => converted?.[direction])
+    const choice = isTakenOver
+      ? undefined
+      : shape.choices.find(({ branches }) => branches.some(this.#reach.has))
+    const only = choice && this.#onlyBranch(shape, choice)
+    if (only) return this.#planOf(only)
+
+    const plan = new Plan()
+    this.#plans.set(shape, plan)
+    if (choice) {
+      const union = new Union(shape, choice, direction, this.#planOf)
+      plan.union = union
+      this.#unchecked.push(union)
+    } else {
+      if (!isTakenOver) this.#planWithin(plan, shape)
+      applyEdits(plan, shape.edits, direction)
+    }
+    if (isIdle(plan) && !this.#shared.has(plan)) this.#plans.set(shape, undefined)
+    return this.#plans.get(shape)
+  }
+
+  /** A plan for an object does nothing to null or a string, so "a Book or null" needs no decision. */
+  #onlyBranch(shape: Shape, choice: Choice): Shape | undefined {
+    const others = choice.branches.filter((branch) => !this.#reach.has(branch))
+    const [changed, ...more] = choice.branches.filter(this.#reach.has)
+    if (!changed || more.length > 0 || choice.keyword === 'discriminator') return undefined
+    const only = shape.decided(choice, changed)
+    const isWhole = only.variants.some(({ edits }) =>
+      edits.some(({ values, converted }) => converted || values.length > 0),
+    )
+    const isHarmless = (other: Shape) =>
+      isWhole ? [...other.types].every((type) => type === 'null') : !isContainer(other)
+    return others.every((other) => isHarmless(shape.decided(choice, other))) ? only : undefined
+  }
+
+  #planWithin(plan: Plan, shape: Shape): void {
+    for (const part of shape.parts) {
+      const conditional = [part.then, part.else, part.contains, ...(part.dependentSchemas?.values() ?? [])]
+      const changed = conditional.find((schema) => schema && this.#reach.has(schema))
+      if (!changed) continue
+      const problem =
+        'a changed schema is used under a condition, which is not evaluated. Write it as a oneOf'
+      throw new OpenApiError(
+        part.place,
+        `${problem}, or declare a [converted] function for the field or the schema that holds it`,
+      )
+    }
+    const edited = shape.edits.flatMap(({ inner }) => [...inner.keys()])
+    for (const name of new Set([...shape.properties.keys(), ...edited])) {
+      const within = this.#planOf(shape.field(name))
+      if (within) plan.inner.set(name, within)
+    }
+    const entries = shape.entries
+      .map(({ shape, matches }) => ({ matches, within: this.#planOf(shape) }))
+      .filter(({ within }) => within)
+    if (entries.length > 0) {
+      plan.entry = (name) =>
+        shape.properties.has(name) ? undefined : entries.find(({ matches }) => matches(name))?.within
+    }
+    if (shape.types.has('array')) {
+      const length = Math.max(0, ...shape.parts.map((part) => part.prefixItems?.length ?? 0))
+      plan.items = this.#planOf(shape.item())
+      if (length > 0) plan.tuple = Array.from({ length }, (_, index) => this.#planOf(shape.item(index)))
+    }
+    plan.kept = this.#keptParents(shape)
+  }
+
+  /** The parents of moved fields that both majors have. */
+  #keptParents(shape: Shape): Set<string> {
+    if (this.#direction === 'request') return new Set(shape.properties.keys())
+    const targets = shape.edits.flatMap(({ renamed }) => renamed.map(({ to }) => to))
+    const holdsMore = (parent: string) => {
+      const { properties, edits } = shape.field(parent)
+      const added = edits.flatMap((within) => within.added.map(({ name }) => name))
+      return [...properties.keys()].some(
+        (name) =>
+          !added.includes(name) && !targets.some(([first, second]) => first === parent && second === name),
+      )
+    }
+    return new Set(
+      targets.flatMap(([parent = '', ...rest]) => (rest.length > 0 && holdsMore(parent) ? parent : [])),
+    )
+  }
+}

@@ -1,0 +1,46 @@
+import type { Schema } from '../schema/model.js'
+import { subschemasOf } from '../schema/parts.js'
+
+/** The schemas that describe a value or a part of it. */
+function within(schema: Schema): Schema[] {
+  return subschemasOf({
+    ...schema,
+    not: undefined,
+    if: undefined,
+    propertyNames: undefined,
+    contentSchema: undefined,
+  })
+}
+
+/** Knows which schemas lead to a changed one. It looks at each schema once, and only when asked about it. */
+export class Reach {
+  readonly #reaching: Set<Schema>
+  readonly #holders = new Map<Schema, Schema[]>()
+  readonly #seen = new Set<Schema>()
+
+  constructor(changed: Iterable<Schema>) {
+    this.#reaching = new Set(changed)
+  }
+
+  has = (start: Schema): boolean => {
+    if (this.#reaching.size === 0 || this.#seen.has(start)) return this.#reaching.has(start)
+    const found = new Set<Schema>()
+    const fresh = [start]
+    this.#seen.add(start)
+    for (const schema of fresh) {
+      for (const inner of within(schema)) {
+        if (this.#reaching.has(inner)) found.add(schema)
+        const holders = this.#holders.get(inner) ?? []
+        this.#holders.set(inner, holders)
+        holders.push(schema)
+        if (!this.#seen.has(inner)) fresh.push(inner)
+        this.#seen.add(inner)
+      }
+    }
+    for (const schema of found) {
+      this.#reaching.add(schema)
+      for (const holder of this.#holders.get(schema) ?? []) found.add(holder)
+    }
+    return this.#reaching.has(start)
+  }
+}

@@ -1,0 +1,143 @@
+import type { Edits } from '../../versioning/edits.js'
+import type { JsonType, Schema } from '../schema/model.js'
+import { partsOf, propertiesOf, typesOf } from '../schema/parts.js'
+import { compilePattern } from '../schema/pattern.js'
+import { type Choice, choicesOf } from './choices.js'
+
+/** The schema of some entries of a map. */
+export interface Entries {
+  readonly shape: Shape
+  matches(name: string): boolean
+}
+
+const MAX_VARIANTS = 256
+
+/** A reference with a description beside it is the schema that it names. */
+const isWrapper = ({
+  name,
+  allOf,
+  raw,
+  place,
+  readOnly,
+  writeOnly,
+  deprecated,
+  default: _,
+  ...keywords
+}: Schema) => name === undefined && Object.values(keywords).every((value) => value === undefined)
+
+/** Hands out one shape for each combination, so that a schema which holds itself leads back to its own shape. */
+export class Shapes {
+  readonly editsBySchema: ReadonlyMap<Schema, Edits>
+  readonly #ids = new Map<object, number>()
+  readonly #known = new Map<string, Shape>()
+
+  constructor(editsBySchema: ReadonlyMap<Schema, Edits> = new Map()) {
+    this.editsBySchema = editsBySchema
+  }
+
+  #idOf = (item: object): number => {
+    if (!this.#ids.has(item)) this.#ids.set(item, this.#ids.size)
+    return this.#ids.get(item) as number
+  }
+
+  of(schemas: readonly Schema[], inherited: readonly Edits[] = [], settled: readonly object[] = []): Shape {
+    const parts = partsOf(schemas).filter((part) => !isWrapper(part))
+    const edits = [...new Set([...inherited, ...parts.flatMap((part) => this.editsBySchema.get(part) ?? [])])]
+    const key = [parts, edits, settled].map((items) => items.map(this.#idOf).sort()).join(' ')
+    const shape = this.#known.get(key) ?? new Shape(this, parts, edits, settled)
+    this.#known.set(key, shape)
+    return shape
+  }
+}
+
+/** All that applies to one value: its schemas in the current document, and their changes. */
+export class Shape {
+  readonly parts: readonly Schema[]
+  readonly edits: readonly Edits[]
+  readonly properties: ReadonlyMap<string, readonly Schema[]>
+  readonly #shapes: Shapes
+  /** The unions among its parts that are decided. */
+  readonly #settled: readonly object[]
+  #types: ReadonlySet<JsonType> | undefined
+  #variants: readonly Shape[] | undefined
+
+  constructor(shapes: Shapes, parts: readonly Schema[], edits: readonly Edits[], settled: readonly object[]) {
+    this.#shapes = shapes
+    this.parts = parts
+    this.edits = edits
+    this.#settled = settled
+    this.properties = propertiesOf(parts)
+  }
+
+  /** Many documents leave out `type` beside `properties` or `items`, and mean it all the same. */
+  get types(): ReadonlySet<JsonType> {
+    if (this.#types) return this.#types
+    const types = typesOf(this.parts)
+    const implied = this.properties.size > 0 ? 'object' : this.parts.some((part) => part.items) && 'array'
+    const isOpen = types.has('object') && types.has('array') && !this.parts.some((part) => part.type)
+    this.#types = implied && isOpen ? new Set([implied, 'null']) : types
+    return this.#types
+  }
+
+  get choices(): Choice[] {
+    return choicesOf(this.parts).filter(({ id }) => !this.#settled.includes(id))
+  }
+
+  /** The shape once a union has turned out to be some of its branches. */
+  decided({ id }: Choice, ...branches: Schema[]): Shape {
+    return this.#shapes.of([...branches, ...this.parts], this.edits, [...this.#settled, id])
+  }
+
+  /** The shapes that it can turn out to be. */
+  get variants(): readonly Shape[] {
+    if (this.#variants) return this.#variants
+    const variants: Shape[] = []
+    const pending: Shape[] = [this]
+    for (const shape of pending) {
+      const [choice] = pending.length < MAX_VARIANTS ? shape.choices : []
+      if (!choice || choice.keyword === 'discriminator') variants.push(shape)
+      if (choice) pending.push(...choice.branches.map((branch) => shape.decided(choice, branch)))
+    }
+    this.#variants = variants
+    return variants
+  }
+
+  /** By its current name. */
+  field(name: string): Shape {
+    const declared = this.properties.get(name)
+    const entries = this.entries.filter(({ matches }) => !declared && matches(name))
+    const patterned = this.parts
+      .flatMap((part) => [...(part.patternProperties ?? [])])
+      .filter(([pattern]) => compilePattern(pattern)?.test(name))
+    const schemas = [
+      ...(declared ?? []),
+      ...patterned.map(([, schema]) => schema),
+      ...entries.flatMap(({ shape }) => shape.parts),
+    ]
+    return this.#shapes.of(
+      schemas,
+      this.edits.flatMap(({ inner }) => inner.get(name) ?? []),
+    )
+  }
+
+  get entries(): Entries[] {
+    return this.parts.flatMap((part) => {
+      const patterned = [...(part.patternProperties ?? [])].map(([source, schema]) => {
+        const pattern = compilePattern(source)
+        return { shape: this.#shapes.of([schema]), matches: (name: string) => pattern?.test(name) === true }
+      })
+      const other = part.additionalProperties ?? part.unevaluatedProperties
+      if (!other || other.type?.length === 0) return patterned
+      const matches = (name: string) => !patterned.some((entries) => entries.matches(name))
+      return [...patterned, { shape: this.#shapes.of([other]), matches }]
+    })
+  }
+
+  /** In a dotted path, a list stands for each of its items. Without an index, those after a tuple. */
+  item(index = Infinity): Shape {
+    const schemas = this.parts.flatMap(
+      (part) => part.prefixItems?.[index] ?? part.items ?? part.unevaluatedItems ?? [],
+    )
+    return this.#shapes.of(schemas, this.edits)
+  }
+}
