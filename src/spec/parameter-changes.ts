@@ -12,7 +12,7 @@ function stillTakes(now: SpecParameter, name: string): boolean {
   })
 }
 
-// The server reads an option in any case.
+// Elasticsearch reads an option in any case, and its specs change theirs between releases.
 const folded = (value: unknown) => String(value).toLowerCase()
 
 export function* parameterChanges(label: string, old: SpecParameter, now: SpecParameter): Generator<Change> {
@@ -26,6 +26,8 @@ export function* parameterChanges(label: string, old: SpecParameter, now: SpecPa
   if (allowed && lost.length > 0) yield harm(`no longer takes ${list(lost)}`)
   else if (allowed && old.types.includes('list') && !now.types.includes('list'))
     yield harm('no longer takes a list')
+  else if (allowed && taken.some((value) => !allowedValuesOf(now)?.includes(value)))
+    yield harmless(`${label} spells its options in another case`)
   const spell = allowed ? folded : String
   if (old.default !== undefined && now.default !== undefined && spell(old.default) !== spell(now.default)) {
     yield harm(`changed its default from [${old.default}] to [${now.default}]`)

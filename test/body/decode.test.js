@@ -12,6 +12,9 @@ test.each([
   ['[1,\n2,\n]', '[]] at line 3, column 1'],
   ['[1}', '[}] at line 1, column 3'],
   ['{} {}', '[{] at line 1, column 4'],
+  ['{"a":\u00a01}', '[\\u00a0] at line 1, column 6'],
+  ['[\u200b]', '[\\u200b] at line 1, column 2'],
+  ['[\u{e0001}]', '[\\udb40\\udc01] at line 1, column 2'],
   ['[01]', '[1] at line 1, column 3'],
   ['"a\nb"', '[\\u000a] at line 1, column 3'],
   ['"\\x"', '[\\] at line 1, column 2'],
@@ -40,6 +43,15 @@ test('codings cannot be stacked without end', () => {
 
 describe('without zlib', () => {
   afterEach(() => vi.restoreAllMocks())
+
+  test('brotli is unsupported where the platform has no decoder', () => {
+    vi.spyOn(process, 'getBuiltinModule').mockReturnValue(undefined)
+    vi.spyOn(globalThis, 'DecompressionStream').mockImplementation(function WithoutBrotli() {
+      throw new TypeError('Unsupported compression format')
+    })
+    expect(readCodings('gzip', [])).toEqual(['gzip'])
+    expect(() => readCodings('br', [])).toThrow(/is not supported.*\[gzip, deflate\]/)
+  })
 
   test("the platform's DecompressionStream inflates, within the limit", async () => {
     vi.spyOn(process, 'getBuiltinModule').mockReturnValue(undefined)

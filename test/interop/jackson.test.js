@@ -3,6 +3,8 @@ import { join } from 'node:path'
 import { smile } from 'compatible-with/codecs'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { parseExactJson } from '../../src/body/exact-numbers.js'
+import { decodeExactly } from '../codecs/formats.js'
 import { decode } from '../support/codecs.js'
 import { folderOf } from '../support/files.js'
 import { run } from '../support/processes.js'
@@ -55,4 +57,13 @@ test('we read what Jackson writes, also with shared values and decimals', async 
       expect(asJson(decode(codec, read(`${at}.json.${form}`)))).toBe(asJson(value))
   }
   expect(decode(codec, read('wide.json.plain'))).toEqual([2n ** 63n - 1n, -(10n ** 30n)])
+})
+
+test('a decimal stays exact in both directions', async () => {
+  const text = '[-1234567890123456.78,1E+400,0.10000000000000001]'
+  const read = await convert({ 'ours.smile': codec.encode(parseExactJson(text), {}), 'theirs.json': text })
+  expect(read('ours.smile.json').toString()).toBe(text)
+  expect(decodeExactly(codec, read('theirs.json.shared')).join()).toBe(
+    '-1234567890123456.78,1e400,0.10000000000000001',
+  )
 })

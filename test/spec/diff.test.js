@@ -1,6 +1,6 @@
-import { diffSpecs } from 'compatible-with/spec'
+import { checkSpec, diffSpecs } from 'compatible-with/spec'
 import { expect, test } from 'vitest'
-import { api, specOf } from '../support/specs.js'
+import { api, specFolder, specOf } from '../support/specs.js'
 
 const plain = api('GET /a')
 const withQ = (q, more) => api('GET /a', { params: { q }, ...more })
@@ -22,6 +22,11 @@ test.each([
   ['a method', plain, api('GET,POST /a')],
   ['a parameter', plain, withQ({})],
   ['an optional body', plain, withBody({})],
+  [
+    'another case for an option',
+    withQ({ options: ['OR'], default: 'OR' }),
+    withQ({ options: ['or'], default: 'or' }),
+  ],
   ["an API's deprecation", plain, api('GET /a', { deprecated: true })],
   ["a path's deprecation", plain, api({ route: 'GET /a', deprecated: true })],
   ["a parameter's deprecation", withQ({}), withQ({ deprecated: true })],
@@ -46,6 +51,7 @@ test.each([
   ['a new required parameter', plain, withQ({ required: true })],
   ['a parameter that became required', withQ({}), withQ({ required: true })],
   ['a narrowed type', withQ({ type: 'string' }), withQ({ type: 'int' })],
+  ['a double that became whole', withQ({ type: 'double' }), withQ({ type: 'long' })],
   ['a lost option', withQ({ options: ['x', 'y'] }), withQ({ options: ['x'] })],
   ['a changed default', withQ({ default: 1 }), withQ({ default: 2 })],
   ['a removed body', withBody({}), plain],
@@ -62,6 +68,7 @@ test.each([
 test.each([
   ['a widened type', withQ({ type: 'int' }), withQ({ type: 'number|string' })],
   ['another name for a type', withQ({ type: 'int' }), withQ({ type: 'long' })],
+  ['a number that is named more closely', withQ({ type: 'number' }), withQ({ type: 'long' })],
   ['a new option', withQ({ options: ['x'] }), withQ({ options: ['y', 'x'] })],
   ['the move to the current shape', { methods: ['GET'], url: { paths: ['a/'] } }, plain],
 ])('%s is no change', (_, old, now) => expect(verdicts(old, now)).toEqual(['', '']))
@@ -70,8 +77,11 @@ test.each(['beta', 'experimental'])('a %s API is reported but exempt', (stabilit
   expect(verdicts(withQ({}, { stability }), plain)).toEqual(['exempt', 'exempt'])
 })
 
-test('a missing stability is reported', () => {
-  expect(verdicts(plain, api('GET /a', { stability: undefined }))).toEqual(['invalid', 'invalid'])
+test.each([undefined, 'expermental', 'beta '])('the stability %j is reported', (stability) => {
+  expect(checkSpec(specFolder({ a: api('GET /a', { stability }) }))[0].message).toMatch(
+    /stability.* is (missing|unknown)/,
+  )
+  expect(verdicts(plain, api('GET /a', { stability }))).toEqual(['invalid', 'invalid'])
 })
 
 test('a parameter may move to _common, but not leave it', () => {
@@ -90,4 +100,23 @@ test('a wrong argument is named', () => {
   const spec = specOf({ a: plain })
   expect(() => diffSpecs(spec, spec, {})).toThrow('[newMajor] must be a boolean')
   expect(() => diffSpecs('./7', spec, { newMajor: true })).toThrow('[old] must be the result of loadSpec()')
+})
+
+test('a path that moves is judged by the rules of its new API', () => {
+  const params = { q: {} }
+  const old = specOf({ list: api(['GET /jobs', 'GET /jobs/{id}'], { params }) })
+  const changesTo = (apis) =>
+    diffSpecs(old, specOf(apis), { newMajor: false })
+      .filter((change) => change.api === 'list')
+      .map(({ verdict, message }) => `${verdict}: ${message}`)
+  const list = api('GET /jobs', { params })
+  const moved = 'allowed: path [GET /jobs/{id}] moved to [get]'
+  expect(changesTo({ list, get: api('GET /jobs/{job}', { params }) })).toEqual([moved])
+  expect(changesTo({ list, get: api('GET /jobs/{id}') })).toEqual([
+    moved,
+    'breaking: for the paths that moved to [get], parameter [q] was removed',
+  ])
+  expect(changesTo({ all: list, get: api('GET /jobs/{id}', { params }) })[0]).toBe(
+    'breaking: the API gave way to [all, get]',
+  )
 })

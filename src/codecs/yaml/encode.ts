@@ -33,7 +33,7 @@ const FLOW = { ...BLOCK, flowLevel: 0, forceQuotes: true, quotingType: '"' } as 
 /** Each line pays for its indentation, so a deeper value could grow a hundredfold in block style. */
 export const MAX_BLOCK_DEPTH = 20
 
-// js-yaml indents a block scalar wrongly where it is the whole document, and readers differ on blank ones.
+// js-yaml indents a block scalar wrongly where it is the whole document.
 function suitsBlockStyle(value: unknown, depth: number): boolean {
   if (typeof value === 'string') return depth > 0
   if (!isContainer(value)) return true

@@ -38,7 +38,7 @@ export function keepKeys(firstLine: number): Listener {
       const gap = state.input.slice(lastPosition, state.position)
       const lead = gap.replace(/(?<!\S)#[^\r\n]*/g, '').trimEnd()
       const parent = open.at(-1)
-      if (parent && lead.endsWith('{')) parent.hasBraces = true
+      if (parent && /\{(?:\s*\?)?$/.test(lead)) parent.hasBraces = true
       const isKey = parent?.hasBraces ? !lead.endsWith(':') : /(?:^|[\s,[])\?$/.test(lead)
       open.push({ start: state.position, line: state.line + firstLine, isKey, hasBraces: false })
     } else {
