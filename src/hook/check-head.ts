@@ -1,25 +1,25 @@
-import { type Agreement, judge } from '../negotiation/judge.js'
 import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
+import { verdictFor } from '../negotiation/request-verdict.js'
+import type { Verdict } from '../negotiation/verdict.js'
 import { synchronous } from '../options/checks.js'
-import { compilePolicy, type Policy, settingsOf } from '../policy/policy.js'
+import { type Compiled, settingsOf } from '../policy/policy.js'
 import type { Settings } from '../policy/settings.js'
 import { requestedFormat } from '../query/format-parameter.js'
 import { ANY_ROUTER } from '../routes/spelling.js'
 import { describeRemoval } from '../versioning/wording.js'
-import { routeForClient } from './notices.js'
-import { type HookRequest, headerOf, infoOf, pathOf, searchOf } from './request.js'
+import type { SentRequest } from './request.js'
+import { routeForClient } from './route-name.js'
 
 /** The outcome of the checks on a request's route and headers. */
-export interface Head {
-  /** Those of the route's own policy, if the option `route` picked one. */
+export interface CheckedHeaders {
+  /** Those of the request's route, where it has its own. */
   readonly settings: Settings
-  /** Absent if the headers break a rule. */
-  readonly agreement: Agreement | undefined
+  readonly verdict: Verdict
   readonly faults: readonly Refusal[]
 }
 
-export function removedRoute(settings: Settings, request: HookRequest): Refusal {
-  const removal = describeRemoval(routeForClient(settings, request), settings.terms.current)
+export function removedRoute(settings: Settings, { hook }: SentRequest): Refusal {
+  const removal = describeRemoval(routeForClient(settings, hook), settings.terms.current)
   return refuse('route_removed', [removal, ...(settings.deprecated?.advice ?? [])].join(' '))
 }
 
@@ -33,41 +33,75 @@ function checkPresence({ options }: Settings, hasBody: boolean): Refusal | undef
   return undefined
 }
 
-export function checkHead(policy: Policy, base: Settings, request: HookRequest, hasBody: boolean): Head {
-  const accept = headerOf(request, 'accept') ?? ''
-  const contentType = hasBody ? (request.header('content-type') ?? '') : undefined
-  let settings = base
-  let verdict = base.verdicts.get(accept, contentType)
-  let routeFault: Refusal | undefined
-  try {
-    const picked = base.options.route?.(infoOf(request, verdict.version), policy)
-    const route = {
-      method: request.method,
-      path: pathOf(request.url),
-      isCurrent: verdict.version === base.terms.current,
-    }
-    const own = picked
-      ? settingsOf(synchronous(picked, 'route'))
-      : compilePolicy(policy).routes?.find(route, ANY_ROUTER)
-    if (own) {
-      settings = own
-      verdict = settings.verdicts.get(accept, contentType)
-    }
-    const { formatParameter } = settings.options
-    const forced = formatParameter && requestedFormat(formatParameter, searchOf(request.url), settings.terms)
-    if (forced) verdict = judge(settings.terms, accept, contentType, forced)
-  } catch (error) {
-    routeFault = refusalOf(error)
+function routeSettings(
+  { policy, settings, routes }: Compiled,
+  sent: SentRequest,
+  verdict: Verdict,
+): Settings {
+  const picked = settings.options.route?.(sent.infoUnder(verdict), policy)
+  if (picked) return settingsOf(synchronous(picked, 'route'))
+  if (!routes) return settings
+  const request = {
+    method: sent.method,
+    path: sent.hook.path?.() ?? sent.path,
+    isCurrent: !verdict.agreement.compatible,
   }
+  return routes.find(request, sent.hook.spellings?.() ?? ANY_ROUTER) ?? settings
+}
 
-  const { result, faults } = verdict
-  const agreement = result.ok ? result : undefined
-  if (settings.isRemoved && verdict.version === settings.terms.current)
-    routeFault ??= removedRoute(settings, request)
-  const fault = routeFault ?? checkPresence(settings, hasBody)
-  if (!fault) return { settings, agreement, faults }
+function conclude(
+  settings: Settings,
+  verdict: Verdict,
+  sent: SentRequest,
+  hasBody: boolean,
+  routeFault?: Refusal,
+) {
+  const { faults } = verdict
+  const isGone = settings.isRemoved && verdict.version === settings.terms.current
+  const fault = routeFault ?? (isGone ? removedRoute(settings, sent) : checkPresence(settings, hasBody))
+  if (!fault) return { settings, verdict, faults }
   // Asking for a better Content-Type is no help where the method or the body itself is wrong,
   // but a route looks removed to a client whose version could not be read.
   const isFirst = fault.code === 'method_not_allowed' || fault.code === 'body_forbidden'
-  return { settings, agreement, faults: isFirst ? [fault, ...faults] : [...faults, fault] }
+  return { settings, verdict, faults: isFirst ? [fault, ...faults] : [...faults, fault] }
+}
+
+function judge(
+  settings: Settings,
+  sent: SentRequest,
+  hasBody: boolean,
+  format?: Parameters<typeof verdictFor>[4],
+) {
+  const contentType = hasBody ? (sent.hook.header('content-type') ?? '') : undefined
+  return verdictFor(settings.verdicts, sent.header('accept') ?? '', contentType, sent, format)
+}
+
+function checkRoute(mounted: Compiled, sent: SentRequest, hasBody: boolean, first: Verdict) {
+  let { settings } = mounted
+  let format: ReturnType<typeof requestedFormat>
+  let fault: Refusal | undefined
+  try {
+    settings = routeSettings(mounted, sent, first)
+    const { formatParameter } = settings.options
+    format = formatParameter && requestedFormat(formatParameter, sent.search, settings.terms)
+  } catch (error) {
+    fault = refusalOf(error)
+  }
+  const isSame = !format && settings.verdicts === mounted.settings.verdicts
+  const verdict = isSame ? first : judge(settings, sent, hasBody, format)
+  return verdict instanceof Promise
+    ? verdict.then((settled) => conclude(settings, settled, sent, hasBody, fault))
+    : conclude(settings, verdict, sent, hasBody, fault)
+}
+
+/** A promise only while the option `defaultVersion` has not answered. */
+export function checkHead(
+  mounted: Compiled,
+  sent: SentRequest,
+  hasBody: boolean,
+): CheckedHeaders | Promise<CheckedHeaders> {
+  const verdict = judge(mounted.settings, sent, hasBody)
+  return verdict instanceof Promise
+    ? verdict.then((settled) => checkRoute(mounted, sent, hasBody, settled))
+    : checkRoute(mounted, sent, hasBody, verdict)
 }

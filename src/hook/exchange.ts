@@ -1,153 +1,85 @@
-import { type Encoded, encodeAs, formatOfLabel, isJson, JSON_LABEL, jsonLabelFor } from '../body/encode.js'
-import { stringifyJson } from '../body/json-codecs.js'
-import { toPlainData } from '../body/plain-data.js'
-import { describeDeprecation } from '../deprecation/lifecycle.js'
-import { essenceOf } from '../media-type/parse.js'
-import { RefusalError } from '../negotiation/refusal.js'
-import { type Migration, migrated } from '../versioning/migration.js'
-import type { HandlerEntry, VersionTable } from '../versioning/versions.js'
-import { describeChange } from '../versioning/wording.js'
-import { Admission } from './admission.js'
-import { removedRoute } from './check-head.js'
-import { RequestNegotiation } from './negotiation.js'
-import {
-  type HeaderLookup,
-  logWarnings,
-  noticeHeaders,
-  type ResponseHeaders,
-  routeForClient,
-  routeForOperator,
-} from './notices.js'
-import { problemOf, type RenderedRefusal, render } from './render.js'
-import { infoOf } from './request.js'
+import type { Encoded } from '../body/encode.js'
+import type { Refusal, RefusalError } from '../negotiation/refusal.js'
+import type { Policy, PolicyOptions } from '../policy/options.js'
+import type { HandlerEntry, Versions } from '../versioning/versions.js'
+import type { Negotiation } from './negotiation.js'
+import type { HeaderLookup, ResponseHeaders } from './notices.js'
+import type { BodyOptions } from './read-body.js'
+import type { RenderedRefusal } from './render.js'
+import type { HookRequest } from './request.js'
+import type { Translation } from './translate.js'
 
-/** One request from its admission to its response. Every adapter translates to and from this. */
-export class RequestExchange extends Admission {
-  #migration: Migration | undefined
+/**
+ * One request, from its checks to its response, as a line of steps. A step on the way in returns a promise only
+ * if there is something to wait for, and may set `refusal`.
+ */
+export interface Exchange {
+  /** Step 1: finds the route's policy, and checks and converts the headers and the query string. */
+  checkHeaders(): Promise<void> | undefined
+  /** Step 2: decodes and converts the body, and leaves its bytes for whoever comes next. */
+  readBody(options?: BodyOptions): Promise<void> | undefined
+  /** Steps 1 and 2. */
+  admit(options?: BodyOptions): Promise<void> | undefined
+  /** Step 2 where the app has a parser: checks and converts what that made. The result is `negotiation.body`. */
+  takeBody(parsed: unknown, options?: BodyOptions): void
+  /**
+   * Step 3, where a route has code for each major: picks it, and runs its migration on `negotiation.body`.
+   * Returns undefined for a route that this major lacks, and for a refusal.
+   */
+  choose<Handler, Extra>(versions: Versions<Handler, Extra>): HandlerEntry<Handler, Extra> | undefined
 
-  hasEncoded = false
+  /** Step 4 where the adapter writes a handler's value itself. `ownType` is a Content-Type that the handler set. */
+  encode(value: unknown, status?: number, ownType?: string): Encoded
+  /** Step 4 where the framework writes it: says that the JSON to come is a value, and so takes any format. */
+  noteValue(value: unknown, ownType?: string): void
+  /** A value that the framework's JSON.stringify can write although it holds exact numbers. Step 5 restores them. */
+  markNumbers(value: unknown): unknown
+  /** Step 5: what is to be done with the body that the app sends under this head. Undefined: nothing. */
+  translation(status: number, header: HeaderLookup): Translation | undefined
+  /** Step 6: the headers to set on every response just before it goes. An empty list removes one. It also logs and counts. */
+  responseHeaders(existing?: HeaderLookup, status?: number): ResponseHeaders
+  /** Step 6: the status to send in place of the app's. */
+  responseStatus(status: number): number
 
-  /** The exchange behind a negotiation, if it is one. */
-  static behind(negotiation: unknown): RequestExchange | undefined {
-    return RequestNegotiation.ownerOf(negotiation) as RequestExchange | undefined
-  }
+  /**
+   * Puts the request under the policy of an inner mount, to go through steps 1 and 2 again. A guess holds only
+   * once `confirm` says that the mount has run: until then, the answer is judged by the policy before it.
+   */
+  enter(policy: Policy, isGuess?: boolean): void
+  confirm(): void
+  /** Puts it back under the policy before that, with that policy's refusal if it had one. */
+  leave(): void
 
-  static of(negotiation: unknown): RequestExchange {
-    const exchange = RequestExchange.behind(negotiation)
-    if (exchange) return exchange
-    throw new TypeError('compatible-with: this handler needs compatibleWith(policy) to be mounted before it')
-  }
+  /** Set if the request must not reach its handler. If it does all the same, step 5 replaces the answer. */
+  readonly refusal: Refusal | undefined
+  /** Whether only our default size limit refuses the body, so that `takeBody` would lift the refusal. */
+  readonly yieldsToParser: boolean
+  /** Refuses the request in any mode. Without an argument: as a route that its major lacks. */
+  refuse(refusal?: Refusal): void
+  /** The response to send for `refusal`. */
+  renderRefusal(): RenderedRefusal
+  /** The error for the framework's handler in its place, if the policy says to forward refusals. */
+  forwardRefusal(): RefusalError | undefined
 
-  /** Returns undefined for a route that this version lacks, and where a migration set `refusal`. */
-  select<Handler, Extra>(table: VersionTable<Handler, Extra>): HandlerEntry<Handler, Extra> | undefined {
-    const { negotiation, settings } = this
-    table.checkWindow(settings.terms)
-    const choice = table.choose(negotiation.version)
-    if (!choice?.previous) return choice?.entry
-
-    const migration = choice.previous
-    this.#migration = migration
-    this.category = 'compatible_api'
-    if (migration.warning !== false) {
-      const route = routeForClient(settings, this.request)
-      this.warn(migration.warning ?? describeChange(route, settings.terms.current, table.isRemoved))
-    }
-    try {
-      if (migration.request && negotiation.body !== undefined) {
-        negotiation.body = migrated(migration.request(toPlainData(negotiation.body), negotiation), 'request')
-      }
-    } catch (error) {
-      this.fail(error)
-    }
-    return this.refusal ? undefined : choice.entry
-  }
-
-  /** `select` where the framework has a `body` of its own, which a parser or middleware may have set since. */
-  selectFor<Handler, Extra>(table: VersionTable<Handler, Extra>, holder: { body?: unknown }) {
-    const { negotiation } = this
-    if (negotiation.requestType !== undefined) negotiation.body = holder.body
-    const entry = this.select(table)
-    if (negotiation.body !== undefined) holder.body = negotiation.body
-    return entry
-  }
-
-  /** The not-found of a server that has no framework to supply one. */
-  refuseAsRemoved(): void {
-    this.refuse(removedRoute(this.settings, this.request))
-  }
-
-  /** Whether a response with this status is converted to the previous major. */
-  migrates(status: number): boolean {
-    return this.#migration?.response !== undefined && status < 400
-  }
-
-  encode(value: unknown, status = 200, ownType?: string): Encoded {
-    const { negotiation, settings } = this
-    this.hasEncoded = true
-    const data = this.migrates(status)
-      ? migrated(this.#migration?.response?.(toPlainData(value), negotiation), 'response')
-      : value
-    if (!ownType && this.state !== 'agreed') return { body: stringifyJson(data), contentType: JSON_LABEL }
-    return (
-      encodeAs(settings.codecs, data, ownType ? formatOfLabel(ownType) : negotiation) ?? {
-        body: stringifyJson(data),
-        contentType: ownType || jsonLabelFor(negotiation, settings.terms.vendor),
-      }
-    )
-  }
-
-  /** `encode` for a framework that has already written the value as JSON, by its own rules. */
-  encodeJson(json: string, status: number, ownType?: string): Encoded {
-    const { responseType, responseContentType } = this.negotiation
-    if (!this.migrates(status) && isJson(this.settings.codecs, ownType ? essenceOf(ownType) : responseType)) {
-      return { body: json, contentType: ownType || responseContentType }
-    }
-    return this.encode(JSON.parse(json), status, ownType)
-  }
-
-  /** The refusal for the framework's error handler, if the policy says to forward it. */
-  forwardedRefusal(): RefusalError | undefined {
-    const { refusal } = this
-    if (!refusal || this.settings.options.refusals !== 'forward') return undefined
-    return new RefusalError(refusal.code, refusal.detail, refusal.headers)
-  }
-
-  renderRefusal(): RenderedRefusal {
-    const { refusal } = this
-    if (!refusal) throw new TypeError('compatible-with: this request was not refused')
-    const { options, telemetry } = this.settings
-    try {
-      if (typeof options.refusals === 'function') {
-        return render(refusal, options.refusals(refusal, infoOf(this.request, this.negotiation.version)))
-      }
-    } catch (error) {
-      telemetry.logError(error, 'compatible-with: option [refusals] failed', this.request.logger)
-    }
-    return render(refusal, problemOf(refusal))
-  }
-
-  responseHeaders(existing: HeaderLookup = () => undefined): ResponseHeaders {
-    if (this.state === 'excluded') return {}
-    const { settings, request, negotiation } = this
-    if (!this.hasResponded) {
-      if (settings.isRemoved && negotiation.compatible) {
-        const text = describeChange(routeForClient(settings, request), settings.terms.current, true)
-        this.warn(text, { category: 'compatible_api' })
-      }
-      if (settings.deprecated && this.refusal?.code !== 'route_removed') {
-        this.warn(describeDeprecation(routeForClient(settings, request), settings.deprecated), {
-          category: 'api',
-        })
-      }
-      this.hasResponded = true
-      if (this.warnings) logWarnings(settings, request, negotiation.version, this.warnings)
-      if (settings.telemetry.countsRequests && !this.refusal) {
-        settings.telemetry.countRequest(
-          infoOf(request, negotiation.version),
-          routeForOperator(settings, request),
-        )
-      }
-    }
-    return noticeHeaders(settings, negotiation.compatible, this.warnings, existing)
-  }
+  /** For the handler, once step 1 is done. */
+  readonly negotiation: Negotiation
+  readonly request: HookRequest
+  /** The body in the shape that the client sent, once step 2 is done. */
+  readonly sentBody: unknown
+  /** The policy that is mounted. */
+  readonly policy: Policy
+  /** Its options, with those of the route laid over them. */
+  readonly options: PolicyOptions
+  /** Whether the request is left alone: a CORS preflight, or an excluded path. */
+  readonly isExcluded: boolean
+  /** Known after step 1, also for a chunked request. */
+  readonly hasBody: boolean
+  /** Whether step 2 has a codec for the body. */
+  readonly decodes: boolean
+  /** Whether we decode the body, on a route that also takes JSON: the app's checks on JSON must then see it. */
+  readonly standsForJson: boolean
+  /** Whether step 5 may have work, so that the adapter must be able to hold the response back. */
+  readonly mayTranslate: boolean
+  /** Tells the operator of something in the app's set-up, once for each policy and text. */
+  advise(text: string): void
 }

@@ -1,4 +1,4 @@
-import type { Agreement } from '../negotiation/judge.js'
+import type { Agreement } from '../negotiation/verdict.js'
 import type { QueryValues } from '../query/declaration.js'
 
 /** What a handler knows of its request. */
@@ -9,13 +9,20 @@ export interface Negotiation extends Agreement {
   readonly query: QueryValues
   /** Adds a Warning header, and logs the text. */
   readonly warn: (text: string) => void
+  /** A header as the client sent it, whatever the app is shown. */
+  readonly header: (name: string) => string | undefined
+}
+
+export interface NegotiationOwner {
+  warn(text: string): void
+  sentHeader(name: string): string | undefined
 }
 
 const NO_QUERY: QueryValues = Object.freeze({})
 
 /** One for each request, so that nothing a handler does to it reaches another. */
-export class RequestNegotiation<Owner extends { warn(text: string): void }> implements Negotiation {
-  readonly #owner: Owner
+export class RequestNegotiation implements Negotiation {
+  readonly #owner: NegotiationOwner
   readonly ok = true
   readonly version: number
   readonly compatible: boolean
@@ -27,7 +34,7 @@ export class RequestNegotiation<Owner extends { warn(text: string): void }> impl
   body: unknown
   query = NO_QUERY
 
-  constructor(agreement: Agreement, owner: Owner) {
+  constructor(agreement: Agreement, owner: NegotiationOwner) {
     this.#owner = owner
     this.version = agreement.version
     this.compatible = agreement.compatible
@@ -40,12 +47,16 @@ export class RequestNegotiation<Owner extends { warn(text: string): void }> impl
     }
   }
 
-  // A getter, so that `{ warn }` can be destructured and costs nothing unless it is.
+  // Getters, so that `{ warn }` can be destructured and costs nothing unless it is.
   get warn(): (text: string) => void {
     return (text) => this.#owner.warn(text)
   }
 
-  static ownerOf(negotiation: unknown): unknown {
+  get header(): (name: string) => string | undefined {
+    return (name) => this.#owner.sentHeader(name)
+  }
+
+  static ownerOf(negotiation: unknown): NegotiationOwner | undefined {
     return negotiation instanceof RequestNegotiation ? negotiation.#owner : undefined
   }
 }

@@ -1,70 +1,81 @@
-import { dateHeaders } from '../deprecation/lifecycle.js'
-import { type Category, formatWarnings } from '../deprecation/warning-header.js'
-import type { RefusalCode } from '../negotiation/catalogue.js'
-import type { Settings } from '../policy/settings.js'
-import { excerpt } from '../text/quote.js'
-import { type HookRequest, infoOf, pathOf } from './request.js'
-
-export interface Warning {
-  readonly category: Category
-  readonly code?: RefusalCode
-}
+import { dateHeaders, describeDeprecation } from '../deprecation/lifecycle.js'
+import { formatWarnings } from '../deprecation/warning-header.js'
+import { answerHeaders } from '../negotiation/answer-headers.js'
+import { describeChange } from '../versioning/wording.js'
+import type { Incoming, Warning } from './incoming.js'
+import { routeForClient, routeForOperator } from './route-name.js'
 
 export type ResponseHeaders = Readonly<Record<string, string | readonly string[]>>
 export type HeaderLookup = (name: string) => string | number | readonly string[] | null | undefined
+export type Warnings = ReadonlyMap<string, Warning>
 
-const VARY_ONLY: ResponseHeaders = Object.freeze({ vary: 'Accept' })
-const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'QUERY']
+const COMPATIBLE: Warning = { category: 'compatible_api' }
 
-const patternOf = ({ options }: Settings, request: HookRequest) => options.pattern ?? request.pattern?.()
-
-/** The route as a warning names it. */
-export function routeForClient(settings: Settings, request: HookRequest): string {
-  return excerpt(`${request.method} ${patternOf(settings, request) ?? pathOf(request.url)}`)
+/** Those of the rules, the migration, the app and the route, in that order. */
+export function warningsOf(incoming: Incoming, apps: Warnings | undefined): Warnings | undefined {
+  const { settings, migrating, negotiation, sent } = incoming
+  if (!migrating && !apps && !settings.isRemoved && !settings.deprecated) return incoming.warnings
+  const warnings = new Map(incoming.warnings)
+  const route = () => routeForClient(settings, sent.hook)
+  const changed = (isRemoved: boolean) => describeChange(route(), settings.terms.current, isRemoved)
+  if (migrating) {
+    const { warning = changed(migrating.origin === 'removed route') } = migrating.conversion
+    if (warning !== false) warnings.set(warning, COMPATIBLE)
+    for (const text of migrating.warnings) warnings.set(text, COMPATIBLE)
+  }
+  for (const [text, warning] of apps ?? []) warnings.set(text, warning)
+  if (settings.isRemoved && negotiation.compatible) warnings.set(changed(true), COMPATIBLE)
+  if (settings.deprecated && incoming.refusal?.code !== 'route_removed')
+    warnings.set(describeDeprecation(route(), settings.deprecated), { category: 'api' })
+  return warnings.size > 0 ? warnings : undefined
 }
 
-/** The route as logs and counts name it: never the client's own text, which has no bound. */
-export function routeForOperator(settings: Settings, request: HookRequest): string {
-  const method = METHODS.includes(request.method) ? request.method : '(other)'
-  return excerpt(`${method} ${patternOf(settings, request) ?? '(unknown)'}`)
-}
-
-export function logWarnings(
-  settings: Settings,
-  request: HookRequest,
-  version: number,
-  warnings: Iterable<readonly [string, Warning]>,
-): void {
+export function logWarnings({ settings, sent, verdict }: Incoming, warnings: Warnings): void {
   const { telemetry } = settings
-  const logger = telemetry.logger ?? request.logger
+  const logger = telemetry.logger ?? sent.hook.logger
   if (!logger) return
-  const route = routeForOperator(settings, request)
-  const client = telemetry.clientOf(infoOf(request, version))
+  const route = routeForOperator(settings, sent.hook)
+  const client = telemetry.clientOf(sent.infoUnder(verdict))
   for (const [text, warning] of warnings)
-    telemetry.logWarning(logger, { ...warning, route, version, client }, text)
+    telemetry.logWarning(logger, { ...warning, route, version: verdict.version, client }, text)
+}
+
+export function count({ settings, sent, verdict, refusal, warnings, migrating }: Incoming): void {
+  const { telemetry } = settings
+  if (!telemetry.countsRequests) return
+  for (const { code } of warnings?.values() ?? []) if (code) telemetry.countRefusal(code, 'report')
+  if (refusal) return void telemetry.countRefusal(refusal.code, 'enforce')
+  telemetry.countRequest(sent.infoUnder(verdict), routeForOperator(settings, sent.hook), {
+    defaulted: verdict.defaulted && settings.options.defaultVersion !== undefined,
+    changes: migrating?.changes,
+  })
 }
 
 const valuesOf = (header: ReturnType<HeaderLookup>) => [header ?? []].flat().map(String)
 
-function varyWithAccept(existing: ReturnType<HeaderLookup>): string {
-  const vary = valuesOf(existing).join(', ')
-  if (vary.split(',').some((name) => ['*', 'accept'].includes(name.trim().toLowerCase()))) return vary
-  return vary.trim() === '' ? 'Accept' : `${vary}, Accept`
+/** A script of another origin can read only the headers that are listed for it. */
+function exposing(names: readonly string[], existing: HeaderLookup): string {
+  const listed = valuesOf(existing('access-control-expose-headers'))
+    .join(',')
+    .split(',')
+    .map((name) => name.trim())
+  const missing = names.filter((name) => !listed.some((other) => other.toLowerCase() === name.toLowerCase()))
+  return [...listed.filter(Boolean), ...missing].join(', ')
 }
 
 /** The headers to set on a response, merged with those that it has. */
 export function noticeHeaders(
-  { deprecated, previousMajor, agent, limits }: Settings,
-  compatible: boolean,
-  warnings: ReadonlyMap<string, Warning> | undefined,
+  { settings, verdict }: Incoming,
+  warnings: Warnings | undefined,
   existing: HeaderLookup,
 ): ResponseHeaders {
-  const vary = existing('vary')
-  const major = compatible ? previousMajor : undefined
-  if (!vary && !warnings && !deprecated && !major) return VARY_ONLY
+  const { deprecated, agent, limits } = settings
+  const major = verdict.agreement.compatible ? settings.previousMajor : undefined
+  const base = answerHeaders(verdict, existing)
+  if (!warnings && !deprecated && !major && !verdict.versionHeader) return base
 
   const schedules = [deprecated, major].filter((schedule) => schedule !== undefined)
-  const headers: Record<string, string | string[]> = { vary: varyWithAccept(vary) }
+  const headers: Record<string, string | string[]> = { ...base }
   for (const [name, value] of Object.entries(dateHeaders(schedules))) {
     if (!existing(name)) headers[name] = value
   }
@@ -74,6 +85,16 @@ export function noticeHeaders(
   }
   for (const [name, values] of Object.entries(additions)) {
     if (values.length > 0) headers[name] = [...new Set([...valuesOf(existing(name)), ...values])]
+  }
+  if (existing('access-control-allow-origin')) {
+    const names = [
+      'Warning',
+      'Deprecation',
+      'Sunset',
+      'Link',
+      ...(verdict.versionHeader ? [verdict.versionHeader] : []),
+    ]
+    headers['access-control-expose-headers'] = exposing(names, existing)
   }
   return headers
 }

@@ -2,18 +2,21 @@ import { type Codec, codecFor } from '../body/codec.js'
 import { decodeBytes } from '../body/decode.js'
 import { guardBody, type PoisonActions, REFUSE_POISON } from '../body/guard.js'
 import { inflate, readCodings, tooLarge } from '../body/inflate.js'
-import type { Agreement } from '../negotiation/judge.js'
 import { RefusalError } from '../negotiation/refusal.js'
+import type { Agreement, Verdict } from '../negotiation/verdict.js'
 import { synchronous } from '../options/checks.js'
 import type { Settings } from '../policy/settings.js'
 import { type HookRequest, headerOf } from './request.js'
 
-/** A framework's own settings for bodies, which go on applying. */
-export interface FrameworkBodyRules {
+/** What a framework knows of a body, and its own settings, which go on applying. */
+export interface BodyOptions {
+  /** What the framework holds as the body so far. */
+  readonly parsed?: unknown
+  /** In place of the policy's limit. */
   readonly bodyBytes?: number | undefined
   readonly poison?: PoisonActions
-  /** What its parser made of the body, if that ran first. */
-  readonly parsed?: unknown
+  /** Whether something ahead of us may have undone Content-Encoding. */
+  readonly mayBeInflated?: boolean
 }
 
 /** The client left in mid-upload. No mode lets such a request go on. */
@@ -23,39 +26,65 @@ export class AbortedUpload extends RefusalError {
   }
 }
 
-export function readOrAbort(request: HookRequest, maxBytes: number): Promise<Uint8Array | undefined> {
-  return request.readBody(maxBytes).catch(() => {
-    throw new AbortedUpload()
-  })
-}
-
-export function decoderFor({ options, codecs }: Settings, { requestType }: Agreement): Codec | undefined {
-  const codec =
-    requestType === undefined || options.decode === false ? undefined : codecFor(codecs, requestType)
+export function decoderFor(
+  { options, codecs, conversion }: Settings,
+  { agreement, isFile }: Verdict,
+): Codec | undefined {
+  const { requestType, compatible } = agreement
+  if (requestType === undefined || options.decode === false) return undefined
+  if (isFile && !(compatible && conversion?.request)) return undefined
+  const codec = codecFor(codecs, requestType)
   return codec?.decode ? codec : undefined
 }
 
-/** Reads, inflates, decodes and guards a body. Throws a RefusalError. */
+export function checkDeclaredLength(request: HookRequest, maxBytes: number): void {
+  const length = Number(request.header('content-length'))
+  if (length > maxBytes) throw tooLarge(`${length} bytes`, maxBytes)
+}
+
+async function inflated(
+  sent: Uint8Array,
+  header: string,
+  { terms }: Settings,
+  maxBytes: number,
+  isOptional = false,
+) {
+  try {
+    let bytes = sent
+    for (const coding of readCodings(header, terms.consumes.plainNames))
+      bytes = await inflate(bytes, coding, maxBytes)
+    return bytes
+  } catch (error) {
+    if (isOptional && (error as RefusalError).code !== 'body_too_large') return sent
+    throw error
+  }
+}
+
+/** Reads, inflates, decodes and guards a body. Undefined if something else has read it. Throws a RefusalError. */
 export async function readBody(
   request: HookRequest,
   codec: Codec,
   { requestType = '', requestParameters = {} }: Agreement,
   settings: Settings,
-  { bodyBytes = settings.limits.bodyBytes, poison = REFUSE_POISON, parsed }: FrameworkBodyRules,
-): Promise<unknown> {
+  { bodyBytes = settings.limits.bodyBytes, poison = REFUSE_POISON, mayBeInflated }: BodyOptions,
+): Promise<{ value: unknown } | undefined> {
   const { bodyDepth } = settings.limits
   // What the headers give away is refused before a byte is read.
-  const codings = readCodings(headerOf(request, 'content-encoding'), settings.terms.consumes.plainNames)
-  const declaredLength = Number(headerOf(request, 'content-length'))
-  if (declaredLength > bodyBytes) throw tooLarge(`${declaredLength} bytes`, bodyBytes)
+  const codings = headerOf(request, 'content-encoding')
+  if (!mayBeInflated) readCodings(codings, settings.terms.consumes.plainNames)
+  checkDeclaredLength(request, bodyBytes)
 
-  let bytes = await readOrAbort(request, bodyBytes)
-  let body = parsed
-  if (bytes) {
-    if (bytes.length > bodyBytes) throw tooLarge(`over ${bodyBytes} bytes`, bodyBytes)
-    for (const coding of codings) bytes = await inflate(bytes, coding, bodyBytes)
-    body = decodeBytes(codec, bytes, requestType, requestParameters, { bodyBytes, bodyDepth })
+  let bytes: Uint8Array | undefined
+  try {
+    bytes = await request.readBody(bodyBytes)
+  } catch {
+    throw new AbortedUpload()
   }
-  guardBody(synchronous(body, 'codecs.decode'), bodyDepth, poison)
-  return body
+  if (!bytes) return undefined
+  if (bytes.length > bodyBytes) throw tooLarge(`over ${bodyBytes} bytes`, bodyBytes)
+  if (codings) bytes = await inflated(bytes, codings, settings, bodyBytes, mayBeInflated)
+  const limits = { bodyBytes, bodyDepth }
+  const value = decodeBytes(codec, bytes, requestType, requestParameters, limits, settings.options.numbers)
+  guardBody(synchronous(value, 'codecs.decode'), bodyDepth, poison)
+  return { value }
 }

@@ -3,6 +3,7 @@ import { stringifyJson } from '../body/json-codecs.js'
 import type { Refusal } from '../negotiation/refusal.js'
 import { check, isRecord, synchronous } from '../options/checks.js'
 import type { RefusalResponse } from '../policy/options.js'
+import type { Incoming } from './incoming.js'
 
 /** A refusal, ready to send. */
 export interface RenderedRefusal {
@@ -11,12 +12,12 @@ export interface RenderedRefusal {
   readonly body: string | Uint8Array
 }
 
-export function problemOf({ status, title, detail, code }: Refusal): RefusalResponse {
+function problemOf({ status, title, detail, code }: Refusal): RefusalResponse {
   return { headers: { 'content-type': 'application/problem+json' }, body: { status, title, detail, code } }
 }
 
 /** Throws for a response that could not be sent, while there is still time to send another. */
-export function render(refusal: Refusal, response: RefusalResponse): RenderedRefusal {
+function render(refusal: Refusal, response: RefusalResponse): RenderedRefusal {
   synchronous(response, 'refusals')
   const isResponse = isRecord(response) && response.body !== undefined
   check(isResponse, 'refusals', 'a function that returns { body }', response)
@@ -37,4 +38,15 @@ export function render(refusal: Refusal, response: RefusalResponse): RenderedRef
     headers[name.toLowerCase()] = value
   }
   return { status, headers, body: isRaw ? body : stringifyJson(body) }
+}
+
+export function renderRefusal({ refusal, settings, sent, verdict }: Incoming): RenderedRefusal {
+  if (!refusal) throw new TypeError('compatible-with: this request was not refused')
+  const { refusals } = settings.options
+  try {
+    if (typeof refusals === 'function') return render(refusal, refusals(refusal, sent.infoUnder(verdict)))
+  } catch (error) {
+    settings.telemetry.logError(error, 'compatible-with: option [refusals] failed', sent.hook.logger)
+  }
+  return render(refusal, problemOf(refusal))
 }

@@ -1,13 +1,16 @@
 import type { Logger } from '../deprecation/log.js'
+import type { VersionSource } from '../negotiation/request-verdict.js'
+import type { Verdict } from '../negotiation/verdict.js'
 import type { RequestInfo } from '../policy/options.js'
 import { joinLines } from '../policy/policy.js'
+import type { PathSpelling } from '../routes/spelling.js'
 
 /** A request, as an adapter hands it to the hook. */
 export interface HookRequest {
   readonly method: string
-  /** The path and query string as they were sent, or an absolute URL. */
+  /** The path and query string as the app's router reads them, or an absolute URL. */
   readonly url: string
-  /** A header by its lower-case name: its value, or one value for each line. */
+  /** A header as it was sent, by its lower-case name: its value, or one value for each line. */
   header(name: string): string | readonly string[] | undefined
   /** Whether there is a body, or undefined where only reading can tell (chunked, HTTP/2). */
   hasBody(): boolean | undefined
@@ -20,6 +23,14 @@ export interface HookRequest {
   readonly pattern?: (() => string | undefined) | undefined
   /** Used where the policy has no logger. */
   readonly logger?: Logger | undefined
+  /** The path that the router matches, where that is not the one in `url`. */
+  path?(): string
+  /** How the router reads a path. A later spelling is tried only if those before it find no route. */
+  spellings?(): readonly PathSpelling[]
+  /** Changes a header for the app, or with undefined removes it. `header` goes on giving what was sent. */
+  showHeader?(name: string, value: string | undefined): void
+  /** Changes the query string for the app. It comes without its "?". */
+  showQuery?(search: string): void
 }
 
 export function pathOf(url: string): string {
@@ -37,6 +48,10 @@ export function searchOf(url: string): string {
   return url.slice(start + 1, end < 0 ? undefined : end)
 }
 
+export function withSearch(url: string, search: string): string {
+  return url.replace(/[?#].*/s, '') + (search && `?${search}`)
+}
+
 export function headerOf(request: HookRequest, name: string): string | undefined {
   return joinLines(request.header(name))
 }
@@ -45,7 +60,33 @@ export function isPreflight(request: HookRequest): boolean {
   return request.method === 'OPTIONS' && request.header('access-control-request-method') !== undefined
 }
 
-export function infoOf(request: HookRequest, version: number): RequestInfo {
-  const { method, url } = request
-  return { method, path: pathOf(url), version, header: (name) => headerOf(request, name.toLowerCase()) }
+/** A request's parts as they were sent, each worked out only if it is asked for. */
+export class SentRequest implements VersionSource {
+  readonly hook: HookRequest
+
+  constructor(hook: HookRequest) {
+    this.hook = hook
+  }
+
+  get method(): string {
+    return this.hook.method
+  }
+
+  get path(): string {
+    return pathOf(this.hook.url)
+  }
+
+  get search(): string {
+    return searchOf(this.hook.url)
+  }
+
+  header(name: string): string | undefined {
+    return headerOf(this.hook, name.toLowerCase())
+  }
+
+  infoUnder({ version, agreement }: Verdict): RequestInfo {
+    const { method, path } = this
+    const { responseContentType } = agreement
+    return { method, path, version, responseContentType, header: (name) => this.header(name) }
+  }
 }

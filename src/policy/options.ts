@@ -19,7 +19,7 @@ export interface RequestInfo {
   readonly path: string
   /** The major that it asks for. */
   readonly version: number
-  /** The label that Accept asks for. Absent if it asks for nothing that is served. */
+  /** The label that an answer in the format that it asks for would have. */
   readonly responseContentType?: string | undefined
   /** A header as it was sent. */
   header(name: string): string | undefined

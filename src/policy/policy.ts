@@ -8,6 +8,7 @@ export type { RouteEntry } from './routes.js'
 
 /** What stands behind a policy. */
 export interface Compiled {
+  readonly policy: Policy
   readonly settings: Settings
   readonly sources: readonly RouteSource[]
   /** Built on first use, because most policies that are derived on the way are never mounted. */
@@ -55,7 +56,7 @@ function build(options: PolicyOptions, sources: readonly RouteSource[], parent?:
     },
     usage: () => telemetry.usage?.entries() ?? [],
   }
-  compiled.set(policy, { settings, sources })
+  compiled.set(policy, { policy, settings, sources })
   return Object.freeze(policy)
 }
 

@@ -89,7 +89,9 @@ export function compileSettings(options: PolicyOptions, parent?: Settings): Sett
     codecs,
     limits,
     query: query === undefined ? undefined : compileQuery(query, terms),
-    exemptQuery: formatParameter ? [...exemptQuery, formatParameter.name] : exemptQuery,
+    exemptQuery: [...exemptQuery, formatParameter?.name, terms.versionFrom.query].filter(
+      (name) => name !== undefined,
+    ),
     deprecated: deprecated === undefined || deprecated === false ? undefined : compileDeprecation(deprecated),
     isRemoved: (options.until ?? terms.current) < terms.current,
     previousMajor: previousMajor === undefined ? undefined : compileSchedule(previousMajor, 'previousMajor'),
@@ -97,6 +99,6 @@ export function compileSettings(options: PolicyOptions, parent?: Settings): Sett
     reported: compileReported(options.mode),
     isExcluded: exclude === undefined ? undefined : compileExclude(exclude),
     conversion: options.migrate === undefined ? undefined : compileMigrate(options.migrate, terms),
-    telemetry: new Telemetry(options, limits.usageEntries, parent?.telemetry),
+    telemetry: new Telemetry(options, limits.usageEntries, terms.current, parent?.telemetry),
   }
 }

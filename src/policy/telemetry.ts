@@ -2,11 +2,12 @@ import { type Logger, LogThrottle, type WarningEvent } from '../deprecation/log.
 import type { RefusalCode } from '../negotiation/catalogue.js'
 import { check, checkType, synchronous } from '../options/checks.js'
 import { excerpt } from '../text/quote.js'
-import { UsageTable } from '../versioning/usage.js'
+import { type Call, UsageTable } from '../versioning/usage.js'
 import type { Meter, Mode, PolicyOptions, RequestInfo } from './options.js'
 
 export const MAX_CLIENT_LENGTH = 128
 const MAX_MESSAGE_LENGTH = 1024
+const MAX_ADVICE = 100
 
 type Counter = ReturnType<Meter['createCounter']>
 
@@ -31,8 +32,16 @@ export class Telemetry {
   readonly #client: NonNullable<PolicyOptions['client']>
   readonly #requests: Counter | undefined
   readonly #refusals: Counter | undefined
+  readonly #changes: Counter | undefined
+  readonly #version: number
+  readonly #advised: Set<string>
 
-  constructor({ logger, client, usage, meter }: PolicyOptions, usageEntries: number, parent?: Telemetry) {
+  constructor(
+    { logger, client, usage, meter }: PolicyOptions,
+    usageEntries: number,
+    version: number,
+    parent?: Telemetry,
+  ) {
     check(
       logger === undefined || typeof logger?.warn === 'function',
       'logger',
@@ -43,12 +52,18 @@ export class Telemetry {
     checkType(client, 'client', 'function')
     checkType(usage, 'usage', 'boolean')
     this.logger = logger
+    this.#version = version
     this.usage = usage ? (parent?.usage ?? new UsageTable(usageEntries)) : undefined
     this.countsRequests = Boolean(usage || meter)
     this.#throttle = parent ? parent.#throttle : new LogThrottle()
+    this.#advised = parent ? parent.#advised : new Set()
     this.#client = client ?? defaultClient
     this.#requests = meter?.createCounter('compatible_with.requests', {
       description: 'Requests served, by API version and route',
+      unit: '{request}',
+    })
+    this.#changes = meter?.createCounter('compatible_with.changes', {
+      description: 'Requests that relied on a declared change, by version, route and change',
       unit: '{request}',
     })
     this.#refusals = meter?.createCounter('compatible_with.refusals', {
@@ -65,10 +80,14 @@ export class Telemetry {
     return name
   }
 
-  countRequest(request: RequestInfo, route: string): void {
+  countRequest(request: RequestInfo, route: string, call: Call): void {
     const { version } = request
-    this.usage?.record(version, route, this.clientOf(request))
-    quietly(() => this.#requests?.add(1, { version, route }))
+    const { defaulted, changes } = call
+    this.usage?.record(version, route, this.clientOf(request), call)
+    quietly(() => {
+      this.#requests?.add(1, defaulted ? { version, route, defaulted: 'true' } : { version, route })
+      for (const change of changes ?? []) this.#changes?.add(1, { version, route, change })
+    })
   }
 
   countRefusal(code: RefusalCode, mode: Mode): void {
@@ -78,6 +97,16 @@ export class Telemetry {
   logWarning(logger: Logger, event: WarningEvent, text: string): void {
     const message = excerpt(text, MAX_MESSAGE_LENGTH)
     if (this.#throttle.allows(event, message)) quietly(() => logger.warn(event, message))
+  }
+
+  /** Says once that something in the app's set-up needs a look. Without a logger it goes to the console. */
+  advise(text: string, fallback?: Logger): void {
+    if (this.#advised.has(text) || this.#advised.size === MAX_ADVICE) return
+    this.#advised.add(text)
+    const logger = this.logger ?? fallback
+    const event = { category: 'api', route: '(any)', version: this.#version, client: '(any)' } as const
+    const message = `compatible-with: ${text}`
+    quietly(() => (logger ? logger.warn(event, message) : console.warn(message)))
   }
 
   /** An error of the server's own must be seen, so without a logger it goes to the console. */

@@ -1,6 +1,8 @@
 import { checkKeys, checkStrings } from '../options/checks.js'
 import { type Policy, withRoutes } from '../policy/policy.js'
-import { checkLoaded, paramsOf, type Spec, shapeOf } from './model.js'
+import { withBulkAsJson } from './bulk.js'
+import { paramsOf, type Spec, shapeOf } from './model.js'
+import { overrideParams, type ParameterOverrides } from './override.js'
 import { type Endpoint, routeOptionsOf, routeTypesOf } from './route-options.js'
 
 export interface SpecOptions {
@@ -8,10 +10,11 @@ export interface SpecOptions {
   readonly previous?: Spec
   /** Types to serve wherever the spec lists `application/json`, such as YAML and CBOR. */
   readonly jsonAlternatives?: readonly string[]
+  /** Changes query parameters in both specs, where they are narrower than the server. */
+  readonly params?: ParameterOverrides
 }
 
 function endpointsOf(spec: Spec, isPrevious: boolean): Endpoint[] {
-  checkLoaded(spec, isPrevious ? 'previous' : 'spec')
   return [...spec.apis.values()].flatMap((api) => {
     const params = paramsOf(spec, api)
     return api.paths.map((path) => ({ api, path, params, isPrevious }))
@@ -37,14 +40,15 @@ function byRoute(endpoints: readonly Endpoint[]): { method: string; sharing: End
  * app.use(compatibleWith(withSpec(policy, loadSpec('./spec/8'), { previous: loadSpec('./spec/7') })))
  */
 export function withSpec(policy: Policy, spec: Spec, options: SpecOptions = {}): Policy {
-  checkKeys(options, '', ['previous', 'jsonAlternatives'])
-  const { previous, jsonAlternatives = [] } = options
+  checkKeys(options, '', ['previous', 'jsonAlternatives', 'params'])
+  const { previous, jsonAlternatives = [], params = {} } = options
   checkStrings(jsonAlternatives, 'jsonAlternatives')
-  const routes = byRoute([...endpointsOf(spec, false), ...(previous ? endpointsOf(previous, true) : [])])
+  const specs = overrideParams(previous ? { spec, previous } : { spec }, params)
+  const routes = byRoute(specs.flatMap((each, index) => endpointsOf(each, index > 0)))
 
   return withRoutes(policy, (base, terms) => {
     const optionsOf = (endpoints: readonly Endpoint[]) => ({
-      ...routeTypesOf(endpoints, base, jsonAlternatives),
+      ...withBulkAsJson(routeTypesOf(endpoints, base, jsonAlternatives), endpoints, base),
       ...routeOptionsOf(endpoints, terms.current - 1),
     })
     return routes.map(({ method, sharing }) => {

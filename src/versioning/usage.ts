@@ -5,6 +5,16 @@ export interface UsageEntry {
   readonly client: string
   readonly count: number
   readonly lastSeen: Date
+  /** Present where the requests named no version, and got theirs from `defaultVersion`. */
+  readonly defaulted?: true
+  /** How many of them relied on each declared change. Absent if none did. */
+  readonly changes?: Readonly<Record<string, number>>
+}
+
+/** What is counted of one request, beside its version, route and client. */
+export interface Call {
+  readonly defaulted?: boolean
+  readonly changes?: ReadonlySet<string> | undefined
 }
 
 interface Tally {
@@ -13,6 +23,8 @@ interface Tally {
   readonly client: string
   count: number
   lastSeen: number
+  readonly defaulted: boolean
+  changes: Map<string, number> | undefined
 }
 
 const OTHER = '(other)'
@@ -22,6 +34,10 @@ function add(table: Map<string, Tally>, key: string, addition: Tally): void {
   if (!tally) return void table.set(key, addition)
   tally.count += addition.count
   tally.lastSeen = Math.max(tally.lastSeen, addition.lastSeen)
+  for (const [change, count] of addition.changes ?? []) {
+    tally.changes ??= new Map()
+    tally.changes.set(change, (tally.changes.get(change) ?? 0) + count)
+  }
   // A Map keeps insertion order, so this makes its first entry the least recently seen.
   table.delete(key)
   table.set(key, tally)
@@ -38,26 +54,40 @@ export class UsageTable {
     this.#maxEntries = maxEntries
   }
 
-  record(version: number, route: string, client: string): void {
+  record(version: number, route: string, client: string, { defaulted = false, changes }: Call = {}): void {
     const table = this.#clients.get(version) ?? new Map<string, Tally>()
     this.#clients.set(version, table)
-    const pair = `${route}\n${client}`
-    // A name that was cut from a long header would keep all of it alive; one cut from the key does not.
-    add(table, pair, { version, route, client: pair.slice(route.length + 1), count: 1, lastSeen: Date.now() })
+    const pair = `${Number(defaulted)}${route}\n${client}`
+    add(table, pair, {
+      version,
+      route,
+      // A name that was cut from a long header would keep all of it alive; one cut from the key does not.
+      client: pair.slice(route.length + 2),
+      count: 1,
+      lastSeen: Date.now(),
+      defaulted,
+      changes: changes?.size ? new Map(Array.from(changes, (change) => [change, 1])) : undefined,
+    })
     if (table.size <= this.#maxEntries) return
 
     const [key, oldest] = table.entries().next().value as [string, Tally]
     table.delete(key)
-    const hasRoom = this.#folded.has(`${version} ${oldest.route}`) || this.#folded.size < this.#maxEntries
+    const group = `${version} ${oldest.defaulted}`
+    const hasRoom = this.#folded.has(`${group} ${oldest.route}`) || this.#folded.size < this.#maxEntries
     const foldedRoute = hasRoom ? oldest.route : OTHER
-    add(this.#folded, `${version} ${foldedRoute}`, { ...oldest, route: foldedRoute, client: OTHER })
+    add(this.#folded, `${group} ${foldedRoute}`, { ...oldest, route: foldedRoute, client: OTHER })
   }
 
   /** Oldest version first, then the most requests. */
   entries(): UsageEntry[] {
     return [...this.#clients.values(), this.#folded]
       .flatMap((table) => [...table.values()])
-      .map((tally) => ({ ...tally, lastSeen: new Date(tally.lastSeen) }))
+      .map(({ defaulted, changes, lastSeen, ...tally }) => ({
+        ...tally,
+        lastSeen: new Date(lastSeen),
+        ...(defaulted && { defaulted }),
+        ...(changes && { changes: Object.fromEntries(changes) }),
+      }))
       .sort((a, b) => a.version - b.version || b.count - a.count)
   }
 }

@@ -56,7 +56,7 @@ export function compileMigrate(
 }
 
 /** The checked form of {@link Versions}. */
-export class VersionTable<Handler, Extra = unknown> {
+class VersionTable<Handler, Extra = unknown> {
   readonly #current: Choice<Handler, Extra> | undefined
   readonly #majors = new Map<number, Choice<Handler, Extra>>()
 
@@ -91,6 +91,10 @@ export class VersionTable<Handler, Extra = unknown> {
     return { entry: this.#current.entry, previous: migration }
   }
 
+  get current(): HandlerEntry<Handler, Extra> | undefined {
+    return this.#current?.entry
+  }
+
   get isRemoved(): boolean {
     return this.#current === undefined
   }
@@ -107,4 +111,18 @@ export class VersionTable<Handler, Extra = unknown> {
   choose(version: number): Choice<Handler, Extra> | undefined {
     return this.#majors.get(version) ?? this.#current
   }
+}
+
+const tables = new WeakMap<object, VersionTable<unknown>>()
+
+/** Checks the argument of `versioned` on its first use. `extraKeys` are those that one adapter adds to an entry. */
+export function tableOf<Handler, Extra>(
+  versions: Versions<Handler, Extra>,
+  extraKeys?: readonly string[],
+): VersionTable<Handler, Extra> {
+  const known = tables.get(versions) as VersionTable<Handler, Extra> | undefined
+  if (known) return known
+  const table = new VersionTable(versions, extraKeys)
+  tables.set(versions, table)
+  return table
 }

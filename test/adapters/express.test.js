@@ -27,13 +27,15 @@ describe.each([
     expect((await api.send('/', { headers: JSON_BODY, chunks: [] })).status).toBe(200)
   })
 
-  test('a later express.json() does not parse again', async () => {
+  test('a later express.json() applies its own limit', async () => {
     const api = await serveListener(
       express()
-        .use(compatibleWith(acme()), express.json({ limit: 1 }))
+        .set('env', 'test')
+        .use(compatibleWith(acme()), express.json({ limit: 3 }))
         .post('/', echo),
     )
     expect((await api.send('/', { headers: JSON_BODY, body: '[1]' })).json).toEqual({ body: [1] })
+    expect((await api.send('/', { headers: JSON_BODY, body: '[12]' })).status).toBe(413)
   })
 
   test("in report mode the app's own parsers go on as before", async () => {

@@ -33,7 +33,7 @@ test.each(SPELLINGS)(
     app.post(
       '/content',
       { schema: { body: { content: { 'application/json': { schema: requiring('title') } } } } },
-      async (request) => [request.headers['content-type']],
+      async (request) => [request.negotiation.header('content-type'), request.headers['content-type']],
     )
     app.post('/small', { bodyLimit: 5 }, echo)
     const api = await serveFastify(app)
@@ -44,6 +44,7 @@ test.each(SPELLINGS)(
     }
     expect((await api.send('/content', { headers, body: '{"title":"a"}' })).json).toEqual([
       headers['content-type'],
+      expect.stringMatching(/^application\/(json|yaml)(; charset=utf-8)?$/),
     ])
     expect((await api.send('/small', { headers, body: '[1, 2]' })).status).toBe(413)
     expect((await api.send('/plain', { headers, body: '{"title":"a","__proto__":{}}' })).status).toBe(400)

@@ -116,9 +116,14 @@ describe.each(ADAPTERS)('$name', ({ serve }) => {
 describe('a spec-driven policy', () => {
   const { serve } = ADAPTERS.find(({ name }) => name === 'express 5')
 
-  test.each(['/SEARCH', '/search/', '/se%61rch'])('applies to the spelling %s', async (path) => {
+  test.each(['/SEARCH', '/search/'])('applies to the spelling %s', async (path) => {
     const { send } = await serve(driven(acme()), routes)
     expect((await send(`${path}?sise=1`)).json.code).toBe('query_parameter_unknown')
+  })
+
+  test('leaves alone a spelling that the router does not take for its route', async () => {
+    const { send } = await serve(driven(acme()), routes)
+    expect((await send('/se%61rch?sise=1')).status).toBe(404)
   })
 
   test('passes a later change on to every route', async () => {

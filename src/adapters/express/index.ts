@@ -1,13 +1,13 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express'
-import { RequestExchange } from '../../hook/exchange.js'
+import { exchangeBehind, exchangeOf } from '../../hook/create-exchange.js'
+import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
 import type { Policy } from '../../policy/policy.js'
-import { type Versions, VersionTable } from '../../versioning/versions.js'
-import { Mounts } from '../shared/mounts.js'
-import { NodeHookRequest } from '../shared/node-request.js'
-import { addHeadersOnWrite, sendRefusal } from '../shared/node-response.js'
-import { negotiateJson } from './json.js'
-import { handlersAhead, patternOf } from './routes.js'
+import { tableOf, type Versions } from '../../versioning/versions.js'
+import { addMount } from '../shared/mounts.js'
+import { sendRefusal } from '../shared/node-response.js'
+import { ExpressRequest, MOUNT_NAME } from './request.js'
+import type { Versioned } from './types.js'
 
 declare global {
   namespace Express {
@@ -17,41 +17,22 @@ declare global {
   }
 }
 
-type MarkedRequest = Request & { _body?: boolean }
-
-const mounts = new Mounts()
-
-function refuse(exchange: RequestExchange, res: Response, next: NextFunction): void {
-  const error = exchange.forwardedRefusal()
+function refuse(exchange: Exchange, res: Response, next: NextFunction): void {
+  const error = exchange.forwardRefusal()
   if (error) next(error)
   else sendRefusal(exchange, res)
 }
 
-function start(policy: Policy, req: Request, res: Response): RequestExchange {
-  const request = Object.assign(new NodeHookRequest(req, res, req.originalUrl), {
-    pattern: () => patternOf(req),
-  })
-  const exchange = new RequestExchange(policy, request)
-  addHeadersOnWrite(exchange, req, res)
-  negotiateJson(exchange, res)
-  return exchange
-}
-
-function proceed(exchange: RequestExchange, req: MarkedRequest, res: Response, next: NextFunction): void {
-  const { negotiation, refusal } = exchange
-  // A later express.json() skips a request that has ended (Express 5) or is marked (Express 4).
-  const mustEnd = !refusal && exchange.replacesParser && !req.readableEnded
-  if (mustEnd) req.on('end', next).resume()
-  // Set together and last: each new property makes V8 look up every other one of an Express request afresh.
-  req.negotiation = negotiation
-  if (!refusal && exchange.isDecoded) req.body = negotiation.body
-  if (mustEnd) req._body = true
-  else if (refusal) refuse(exchange, res, next)
+function proceed(request: ExpressRequest, isOuter: boolean, res: Response, next: NextFunction): void {
+  if (request.mounts.mustRefuse) return void refuse(request.exchange, res, next)
+  const checking = isOuter && request.exchange.hasBody ? request.putToEarlierParsers() : undefined
+  if (checking) checking.then(() => next(), next)
   else next()
 }
 
 /**
- * Middleware that applies `policy`. Mounted again on a router or route, the inner policy replaces the outer one.
+ * Middleware that applies `policy`. Mount it first. Mounted again on a router or route, the inner policy replaces
+ * the outer one.
  *
  * @example
  * app.use(compatibleWith(policy))
@@ -59,17 +40,16 @@ function proceed(exchange: RequestExchange, req: MarkedRequest, res: Response, n
  */
 export function compatibleWith(policy: Policy): <Req, Res>(req: Req, res: Res, next: NextFunction) => void {
   const mount = (req: Request, res: Response, next: NextFunction) => {
-    const chosen = mounts.innermost(mount, () => handlersAhead(req))
-    const outer = RequestExchange.behind(req.negotiation)
-    if (outer?.policy === chosen) return next()
-    outer?.remount(chosen)
-    const exchange = outer ?? start(chosen, req, res)
-    const reading = exchange.admit({ parsed: req.body })
-    if (reading) reading.then(() => proceed(exchange, req, res, next)).catch(next)
-    else proceed(exchange, req, res, next)
+    const outer = exchangeBehind(req.negotiation)?.request as ExpressRequest | undefined
+    const request = outer ?? new ExpressRequest(policy, req, res)
+    const waiting = request.mounts.admit(mount)
+    if (waiting) waiting.then(() => proceed(request, !outer, res, next)).catch(next)
+    else proceed(request, !outer, res, next)
   }
+  // A layer keeps this name under instrumentation, and traces show it.
+  Object.defineProperty(mount, 'name', { value: MOUNT_NAME })
   // Typed for any request, so that it does not widen the `req.params` that Express infers from a route's path.
-  return mounts.add(mount, policy) as ReturnType<typeof compatibleWith>
+  return addMount(mount, policy) as ReturnType<typeof compatibleWith>
 }
 
 /**
@@ -78,16 +58,20 @@ export function compatibleWith(policy: Policy): <Req, Res>(req: Req, res: Res, n
  * @example
  * app.post('/books', versioned({ current: createBook, 7: createBookV7 }))
  */
-export function versioned<Params = Request['params']>(
-  versions: Versions<RequestHandler<Params>>,
-): RequestHandler<Params> {
-  const table = new VersionTable(versions)
+export const versioned = ((versions: Versions<RequestHandler>): RequestHandler => {
+  tableOf(versions)
   return (req, res, next) => {
-    const exchange = RequestExchange.of(req.negotiation)
-    const entry = exchange.selectFor(table, req)
-    if (!entry) return exchange.refusal ? refuse(exchange, res, next) : next('route')
-    const result = entry.handler(req, res, next)
+    const exchange = exchangeOf(req.negotiation)
+    const { body, mounts } = exchange.request as ExpressRequest
+    const entry = body.choose(versions)
+    if (exchange.refusal) return refuse(exchange, res, next)
+    if (!entry) {
+      mounts.leaveRoute()
+      return next('route')
+    }
+    const result = entry.handler(req, res, next) as Partial<Promise<unknown>> | undefined
     // Express 4 does not catch a rejection.
-    if (result instanceof Promise) result.catch((error) => next(error ?? new Error('Rejected promise')))
+    if (typeof result?.catch === 'function')
+      result.catch((error) => next(error ?? new Error('Rejected promise')))
   }
-}
+}) as Versioned

@@ -1,32 +1,43 @@
-import type { Application, Response } from 'express'
-import type { RequestExchange } from '../../hook/exchange.js'
+import type { Response } from 'express'
+import { JSON_LABEL } from '../../body/encode.js'
+import { parseExactJson } from '../../body/exact-numbers.js'
+import type { Exchange } from '../../hook/exchange.js'
+import { writeValue } from '../shared/values.js'
 
-/** The JSON that the app's settings ask for, or undefined if it has none. A replacer may be hiding secrets. */
-function configuredJson(app: Application, value: unknown): string | undefined {
-  const [replacer, spaces, escapesHtml] = ['json replacer', 'json spaces', 'json escape'].map((name) =>
-    app.get(name),
-  )
-  if (!replacer && !spaces && !escapesHtml) return undefined
-  const json = JSON.stringify(value, replacer, spaces)
-  return escapesHtml ? json?.replace(/[<>&]/g, (char) => `\\u00${char.charCodeAt(0).toString(16)}`) : json
+/** Says that what `res.json()`, and so `res.send(object)`, writes is a value. Express still writes it. */
+export function noteJson(exchange: Exchange, res: Response, prepare: () => void): void {
+  const json = res.json as (...args: unknown[]) => Response
+  res.json = (...args: unknown[]) => {
+    if (args.length !== 1 || args[0] === undefined) return json.apply(res, args)
+    exchange.noteValue(args[0], res.get('Content-Type'))
+    return writeValue(exchange, args[0], (value) => {
+      prepare()
+      return json.call(res, value)
+    })
+  }
 }
 
-/** Makes `res.json()`, and so `res.send(object)`, answer in the negotiated format. */
-export function negotiateJson(exchange: RequestExchange, res: Response): void {
-  const json = res.json
-  res.json = (...args) => {
-    const [value] = args
-    const isOurs =
-      exchange.state === 'agreed' && !exchange.refusal && args.length === 1 && value !== undefined
-    if (!isOurs) return json.apply(res, args)
-    const ownType = res.get('Content-Type')
-    const text = configuredJson(res.app, value)
-    const { body, contentType } =
-      text === undefined
-        ? exchange.encode(value, res.statusCode, ownType)
-        : exchange.encodeJson(text, res.statusCode, ownType)
-    res.setHeader('Content-Type', contentType)
-    // Given a string, Express would rewrite the label.
-    return res.send(Buffer.from(body))
+/** With a callback the answer is a script, which is not translated on its way out, so its value is converted here. */
+export function migrateJsonp(exchange: Exchange, res: Response): void {
+  const { jsonp, app } = res
+  res.jsonp = (value) => {
+    const text =
+      res.req.query[app.get('jsonp callback name')] && JSON.stringify(value, app.get('json replacer'))
+    if (!text) return jsonp.call(res, value)
+    return jsonp.call(
+      res,
+      parseExactJson(String(exchange.encode(JSON.parse(text), res.statusCode, JSON_LABEL).body)),
+    )
   }
+}
+
+/** Express leaves the body out of a response to HEAD, so it is kept as it passes. */
+export function keepSentBody(res: Response): () => unknown {
+  const { send } = res
+  let last: unknown
+  res.send = (...args) => {
+    last = args[0]
+    return send.apply(res, args)
+  }
+  return () => last
 }

@@ -1,95 +1,147 @@
-import { format } from 'content-type'
-import type { FastifyRequest } from 'fastify'
-import type { FrameworkBodyRules } from '../../hook/read-body.js'
-import { essenceOf } from '../../media-type/parse.js'
-import { isRecord } from '../../options/checks.js'
-import type { Passage } from './passage.js'
+import { finished, Readable } from 'node:stream'
+import { isDeepStrictEqual } from 'node:util'
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { stringifyJson } from '../../body/json-codecs.js'
+import { headerOf } from '../../hook/request.js'
+import { plainContentType } from '../../hook/shown-headers.js'
+import { isStructured } from '../shared/values.js'
+import { type Handle, isBuiltIn, type Parser, type Parsers, payloadOf, setPayload } from './internals.js'
+import { type FastifyHookRequest, hookOf, refuse } from './request.js'
 
-const FASTIFY_DEFAULT_LIMIT = 1_048_576
+/** One request at the point where Fastify parses, after every preParsing hook. */
+class Parsing {
+  readonly #hook: FastifyHookRequest
+  readonly #request: FastifyRequest
+  readonly #reply: FastifyReply
+  readonly #handle: Handle
+  readonly #table: ParserTable
 
-/** Of Fastify's limit and the policy's, one that was set beats a default, and of two the smaller applies. */
-export function bodyRulesOf({ exchange, route }: Passage, request: FastifyRequest): FrameworkBodyRules {
-  const own = exchange.settings.options.limits?.bodyBytes
-  const { onProtoPoisoning = 'error', onConstructorPoisoning = 'error' } = request.server.initialConfig
-  return {
-    bodyBytes: route.bodyLimit === FASTIFY_DEFAULT_LIMIT ? own : Math.min(route.bodyLimit, own ?? Infinity),
-    poison: { proto: onProtoPoisoning, constructorPrototype: onConstructorPoisoning },
+  constructor(
+    table: ParserTable,
+    hook: FastifyHookRequest,
+    handle: Handle,
+    request: FastifyRequest,
+    reply: FastifyReply,
+  ) {
+    this.#table = table
+    this.#hook = hook
+    this.#handle = handle
+    this.#request = request
+    this.#reply = reply
   }
-}
 
-function hasParser({ server }: FastifyRequest, type: string): boolean {
-  if (server.hasContentTypeParser(type)) return true
-  // The public check misses parsers that were added by RegExp or as "*".
-  for (let scope: object | null = server; scope; scope = Object.getPrototypeOf(scope)) {
-    const key = Object.getOwnPropertySymbols(scope).find(
-      ({ description }) => description === 'fastify.contentTypeParser',
+  start(given: string): void {
+    const hook = this.#hook
+    const { exchange } = hook
+    const { negotiation } = exchange
+    hook.source = payloadOf(this.#request)
+    const type = plainContentType(headerOf(hook, 'content-type') ?? '', negotiation) ?? given
+    const own = this.#table.appsParser(type)
+    const isBuffered = own?.asString || own?.asBuffer
+    if (!exchange.hasBody)
+      own ? this.#table.run(type, this.#handle, this.#request, this.#reply) : this.#finish()
+    else if (exchange.decodes && (!own || (isBuffered && exchange.options.numbers === 'exact')))
+      this.#decode(() => this.#afterDecoding(type, own))
+    else if (negotiation.requestType === undefined || this.#table.has(type)) this.#parse(type)
+    else this.#finish()
+  }
+
+  #decode(then: () => void): void {
+    const reading = this.#hook.exchange.readBody(this.#hook.bodyOptions())
+    if (!reading) then()
+    else reading.then(then).catch((error) => this.#reply.send(error))
+  }
+
+  #afterDecoding(type: string, own: Parser | undefined): void {
+    const { exchange, source } = this.#hook
+    // While bad bodies are only reported, Fastify meets them as it would without us.
+    const isUnread = !exchange.refusal && exchange.sentBody === undefined && this.#table.has(type)
+    if (source.errored && source !== this.#request.raw) this.#reply.code(400).send(source.errored)
+    else if (isUnread || (own && (!exchange.refusal || exchange.yieldsToParser))) this.#parse(type)
+    else if (exchange.refusal) this.#finish()
+    else if (exchange.standsForJson && this.#table.appsParser('application/json')) this.#putToJsonParser()
+    // A hook that watches the stream waits for its end, which a parser would have brought about.
+    else if (source !== this.#request.raw || source.listenerCount('data') > 0)
+      finished(source.resume(), () => this.#finish())
+    else this.#finish()
+  }
+
+  #parse(type: string): void {
+    const hook = this.#hook
+    const { exchange } = hook
+    const isUntouched = exchange.options.decode === false && exchange.negotiation.requestType !== undefined
+    const sent = headerOf(hook, 'content-type')
+    if (isUntouched && plainContentType(sent ?? '', exchange.negotiation))
+      hook.showHeader('content-type', type)
+    const take: Handle = ({ body }) => {
+      // A parser that hands the stream on is a proxy's, which needs the type as it was sent.
+      if (isUntouched && !isStructured(body)) hook.showHeader('content-type', sent)
+      if (body === undefined && exchange.decodes) return this.#decode(() => this.#finish())
+      exchange.takeBody(body, hook.bodyOptions())
+      this.#finish()
+    }
+    this.#table.run(type, take, this.#request, this.#reply)
+  }
+
+  /** The app's JSON parser may check a signature or a limit, and no other format is a way around that. */
+  #putToJsonParser(): void {
+    const { exchange, source } = this.#hook
+    const text = stringifyJson(exchange.sentBody)
+    const receivedEncodedLength = Number(this.#hook.header('content-length')) || undefined
+    source.resume()
+    setPayload(
+      this.#request,
+      Object.assign(Readable.from([Buffer.from(text)], { objectMode: false }), { receivedEncodedLength }),
     )
-    if (key) return Reflect.get(scope, key).getParser?.(type) !== undefined
+    const take: Handle = ({ body }) => {
+      // Ours has the bytes and big integers that JSON lacks.
+      if (!isDeepStrictEqual(body, JSON.parse(text))) exchange.takeBody(body, this.#hook.bodyOptions())
+      this.#finish()
+    }
+    this.#table.run('application/json', take, this.#request, this.#reply)
   }
-  return false
-}
 
-function setHeaders(
-  passage: Passage,
-  { raw }: FastifyRequest,
-  headers: Record<string, string | undefined>,
-): void {
-  passage.sentHeaders ??= {}
-  for (const name in headers) {
-    if (raw.headers[name] === headers[name]) continue
-    passage.sentHeaders[name] = raw.headers[name]
-    raw.headers[name] = headers[name]
+  #finish(): void {
+    const { exchange } = this.#hook
+    if (exchange.refusal) return void refuse(exchange, this.#reply)
+    if (exchange.negotiation.body !== undefined) this.#request.body = exchange.negotiation.body
+    this.#handle(this.#request, this.#reply)
   }
 }
 
-export function restoreHeaders(passage: Passage, { raw }: FastifyRequest): void {
-  if (passage.sentHeaders) Object.assign(raw.headers, passage.sentHeaders)
-  passage.sentHeaders = undefined
+/** A scope's parsers. Adding one of ours would clash with the app's own, and would reach excluded paths too. */
+class ParserTable {
+  readonly run: Parsers['run']
+  readonly #parsers: Parsers
+  readonly #builtIn = new WeakMap<Parser, boolean>()
+
+  constructor(parsers: Parsers) {
+    this.#parsers = parsers
+    this.run = parsers.run.bind(parsers)
+  }
+
+  has(type: string): boolean {
+    return this.#parsers.getParser(type) !== undefined
+  }
+
+  appsParser(type: string): Parser | undefined {
+    const parser = this.#parsers.getParser(type)
+    if (!parser) return undefined
+    if (!this.#builtIn.has(parser)) this.#builtIn.set(parser, isBuiltIn(this.#parsers, parser))
+    return this.#builtIn.get(parser) ? undefined : parser
+  }
 }
 
-const NO_BODY = { 'content-type': undefined, 'content-length': undefined, 'transfer-encoding': undefined }
+const joined = new WeakSet<Parsers>()
 
-/**
- * Fastify picks a parser by the request's headers, so they are changed until it has done so. Adding parsers
- * instead would clash with the app's own, and would reach excluded paths too.
- */
-export function steerParser(passage: Passage, request: FastifyRequest): void {
-  const { exchange } = passage
-  if (exchange.state !== 'agreed' || request.method === 'GET' || request.method === 'HEAD') return
-  const { requestType, requestParameters } = exchange.negotiation
-  // Fastify refuses a QUERY without a Content-Type.
-  const mayBeFastifys = requestType !== undefined && (!exchange.replacesParser || request.method === 'QUERY')
-  if (mayBeFastifys && hasParser(request, requestType)) {
-    const sent = request.raw.headers['content-type'] ?? ''
-    // Early releases of Fastify 5 find a parser only by its exact case.
-    if (essenceOf(sent) === requestType && sent.startsWith(requestType)) return
-    setHeaders(passage, request, {
-      'content-type': format({ type: requestType, parameters: requestParameters }),
-    })
-  } else setHeaders(passage, request, NO_BODY)
-}
-
-/** The key of a per-content-type body schema that is meant for this request. */
-export function contentKeyOf(
-  { exchange }: Passage,
-  request: FastifyRequest,
-  content: object,
-): string | undefined {
-  const sent = request.raw.headers['content-type']
-  if (sent === undefined || exchange.state !== 'agreed') return sent && essenceOf(sent)
-  const { requestType } = exchange.negotiation
-  // A format without a schema of its own must not be a way around the JSON one.
-  const fallback = exchange.isDecoded || requestType === undefined ? 'application/json' : undefined
-  return [essenceOf(sent), requestType, fallback].find(
-    (key) => key !== undefined && Object.hasOwn(content, key),
-  )
-}
-
-export function steerValidator(passage: Passage, request: FastifyRequest): void {
-  const schema = passage.route.schema?.body
-  const key = isRecord(schema) && isRecord(schema.content) && contentKeyOf(passage, request, schema.content)
-  if (!key) return
-  // Early releases of Fastify 5 read the header; later ones read `mediaType`, which they cache.
-  setHeaders(passage, request, { 'content-type': key })
-  Object.defineProperty(request, 'mediaType', { value: key, configurable: true })
+/** Has the app's parser run where it has one, on the bytes as sent, and ours where it has none. */
+export function joinParsers(parsers: Parsers): void {
+  if (joined.has(parsers)) return
+  joined.add(parsers)
+  const table = new ParserTable(parsers)
+  parsers.run = (contentType, handle, request, reply) => {
+    const hook = hookOf(request)
+    if (!hook || hook.exchange.isExcluded) table.run(contentType, handle, request, reply)
+    else new Parsing(table, hook, handle, request, reply).start(contentType)
+  }
 }

@@ -1,91 +1,83 @@
-import type { Readable } from 'node:stream'
-import type { FastifyReply, FastifyRequest } from 'fastify'
-import { type Policy, settingsOf } from '../../policy/policy.js'
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
+import { headerOf } from '../../hook/request.js'
+import { readMediaType } from '../../media-type/parse.js'
+import { compilePolicy, type Policy } from '../../policy/policy.js'
 import { addHeadersOnWrite } from '../shared/node-response.js'
-import { bodyRulesOf, restoreHeaders, steerParser, steerValidator } from './body.js'
-import {
-  type MountedApp,
-  type MountedRequest,
-  PASSAGE,
-  Passage,
-  POLICY,
-  passageOf,
-  policyOf,
-  refuse,
-} from './passage.js'
-import { validateVersion } from './schemas.js'
-import { onSend, send } from './send.js'
-import { choose } from './versioned.js'
+import { joinParsers } from './body.js'
+import { contextOf, type RouteContext } from './internals.js'
+import { type MountedApp, POLICY, policyOf } from './policy.js'
+import { FastifyHookRequest, type Route, refuse, routerRulesOf } from './request.js'
+import { showCurrentSchemas } from './schemas.js'
+import { prepareAnswer } from './send.js'
+import { applyVariant } from './variants.js'
+import { versionsOf } from './versioned.js'
 
-type Done = (error?: Error) => void
+const routes = new WeakMap<RouteContext, Route>()
 
-function onRequest(request: MountedRequest, reply: FastifyReply, done: Done): void {
-  // A scope that registered the plugin before its parent did has every hook twice.
-  if (passageOf(request)) {
-    done()
-    return
+function routeOf(request: FastifyRequest): Route {
+  const context = contextOf(request)
+  const known = routes.get(context)
+  if (known) return known
+  const { routeOptions: options, server } = request
+  const route = {
+    policy: options.config?.compatibleWith ?? (policyOf(server) as Policy),
+    context,
+    options,
+    versions: versionsOf.get(options.handler),
+    variants: new Map(),
+    ...routerRulesOf(server, options.url),
   }
-  const passage = new Passage(request, reply)
-  const { exchange } = passage
-  request[PASSAGE] = passage
-  reply.send = send
-  addHeadersOnWrite(exchange, request.raw, reply.raw)
-  const proceed = () => {
-    request.negotiation = exchange.negotiation
-    if (exchange.refusal) refuse(passage, reply)
-    else done()
-  }
-  const peeking = exchange.admitHead()
-  if (peeking) peeking.then(proceed, done)
-  else proceed()
+  joinParsers(context.contentTypeParser)
+  routes.set(context, route)
+  return route
 }
 
-// The body is read here, so that an onRequest hook can turn a request away first.
-function preParsing(request: FastifyRequest, reply: FastifyReply, payload: Readable, done: Done): void {
-  const passage = passageOf(request) as Passage
-  const { exchange } = passage
-  const proceed = () => {
-    if (exchange.refusal) return refuse(passage, reply)
-    if (exchange.isDecoded) request.body = exchange.negotiation.body
-    steerParser(passage, request)
-    done()
-  }
-  passage.source = payload
-  const isUnread = exchange.negotiation.requestType !== undefined && !exchange.isDecoded
-  const reading = isUnread && exchange.admitBody(bodyRulesOf(passage, request))
-  if (reading) reading.then(proceed, done)
-  else proceed()
+/** Fastify refuses a malformed Content-Type also where there is no body for it to describe. */
+function hideIdleType(hook: FastifyHookRequest): void {
+  const type = headerOf(hook, 'content-type')
+  if (type !== undefined && 'reason' in readMediaType(type)) hook.showHeader('content-type', undefined)
 }
 
-function preValidation(request: FastifyRequest, reply: FastifyReply, done: Done): void {
-  const passage = passageOf(request) as Passage
-  restoreHeaders(passage, request)
-  if (!choose(passage, request, reply, passage.route.handler)) return
-  steerValidator(passage, request)
+function proceed(
+  hook: FastifyHookRequest,
+  request: FastifyRequest,
+  reply: FastifyReply,
+  done: () => void,
+): void {
+  const { exchange, route } = hook
+  request.negotiation = exchange.negotiation
+  // Chosen now, so that its migration is ahead of every parser, hook and schema.
+  if (route.versions && !exchange.refusal) hook.choose(route.versions)
+  if (exchange.refusal) return void refuse(exchange, reply)
+  if (!exchange.hasBody && !exchange.isExcluded && hook.method !== 'GET') hideIdleType(hook)
+  prepareAnswer(hook, reply)
+  applyVariant(hook, request)
   done()
 }
 
-function preHandler(request: FastifyRequest, _reply: FastifyReply, done: Done): void {
-  // callNotFound runs this hook too, and may do so before onRequest has run.
-  const passage = passageOf(request)
-  if (passage) restoreHeaders(passage, request)
-  const schema = passage?.chosen?.schema
-  if (schema) validateVersion(schema, passage, request).then(() => done(), done)
-  else done()
+function onRequest(request: FastifyRequest, reply: FastifyReply, done: (error?: Error) => void): void {
+  // A scope that registered the plugin before its parent did has the hook twice.
+  if (request.negotiation) return void done()
+  const hook = new FastifyHookRequest(routeOf(request), request, reply)
+  addHeadersOnWrite(hook.exchange, request.raw, reply.raw)
+  const checking = hook.exchange.checkHeaders()
+  if (checking) checking.then(() => proceed(hook, request, reply, done)).catch(done)
+  else proceed(hook, request, reply, done)
+}
+
+function onRoute(this: FastifyInstance, route: RouteOptions): void {
+  if (route.config?.compatibleWith) compilePolicy(route.config.compatibleWith)
+  const versions = versionsOf.get(route.handler)
+  if (versions) showCurrentSchemas(route, versions)
 }
 
 export async function register(app: MountedApp, { policy }: { policy: Policy }): Promise<void> {
-  settingsOf(policy)
+  compilePolicy(policy)
   const isMounted = policyOf(app) !== undefined
   // A scope inherits from the one above it, so this replaces the policy for its own routes only.
   app[POLICY] = policy
   if (isMounted) return
   app.decorateRequest('negotiation')
-  app.decorateRequest(PASSAGE)
-  app.addHook('onRoute', ({ config }) => void settingsOf(config?.compatibleWith ?? policy))
+  app.addHook('onRoute', onRoute)
   app.addHook('onRequest', onRequest)
-  app.addHook('preParsing', preParsing)
-  app.addHook('preValidation', preValidation)
-  app.addHook('preHandler', preHandler)
-  app.addHook('onSend', onSend)
 }

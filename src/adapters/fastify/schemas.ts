@@ -1,8 +1,9 @@
-import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
+import type { FastifyReply, FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
+import { headerOf } from '../../hook/request.js'
 import { essenceOf } from '../../media-type/parse.js'
 import { isRecord } from '../../options/checks.js'
-import { contentKeyOf } from './body.js'
-import type { Passage } from './passage.js'
+import { tableOf, type Versions } from '../../versioning/versions.js'
+import type { Extra, FastifyHookRequest } from './request.js'
 
 // Fastify has one schema for a route. A version's own is run here, through the app's compilers.
 
@@ -30,12 +31,50 @@ function forHeaders(schema: Schema): Schema {
   return copy
 }
 
-function schemaFor(part: string, schemas: FastifySchema, passage: Passage, request: FastifyRequest) {
+/** The key of a body schema by content type that is meant for this request. */
+export function contentKeyOf(hook: FastifyHookRequest, content: object): string | undefined {
+  const sent = headerOf(hook, 'content-type')
+  const { negotiation, decodes, hasBody } = hook.exchange
+  // A format without a schema of its own must not be a way around the JSON one.
+  const fallback = decodes || !hasBody ? 'application/json' : undefined
+  const keys = sent === undefined ? [] : [essenceOf(sent), negotiation.requestType, fallback]
+  return keys.find((key) => key !== undefined && Object.hasOwn(content, key))
+}
+
+const LEFT_OVER = Symbol('the schemas of the current major that its route does not have')
+
+/** Moves the current major's schemas to the route, where Fastify and @fastify/swagger find them. */
+export function showCurrentSchemas(route: RouteOptions, versions: Versions<unknown, Extra>): void {
+  const schemas = tableOf(versions).current?.schema
+  if (!schemas || (route.config && LEFT_OVER in route.config)) return
+  const own = route.schema ?? {}
+  const nameOf = (part: string) => (part === 'query' ? 'querystring' : part)
+  const isTaken = ([part]: [string, unknown]) => Object.keys(own).map(nameOf).includes(nameOf(part))
+  const leftOver = Object.entries(schemas).filter(isTaken)
+  route.schema = { ...Object.fromEntries(Object.entries(schemas).filter((entry) => !isTaken(entry))), ...own }
+  route.config = {
+    ...route.config,
+    [LEFT_OVER]: leftOver.length > 0 ? Object.fromEntries(leftOver) : undefined,
+  } as RouteOptions['config']
+}
+
+/** The chosen version's schemas that Fastify does not run by itself. */
+export function ownSchemas({
+  chosen,
+  isPreviousHandler,
+  route,
+}: FastifyHookRequest): FastifySchema | undefined {
+  const { config } = route.options
+  if (!chosen?.schema || isPreviousHandler || !config || !(LEFT_OVER in config)) return chosen?.schema
+  return config[LEFT_OVER] as FastifySchema | undefined
+}
+
+function schemaFor(part: string, schemas: FastifySchema, hook: FastifyHookRequest) {
   const given = schemas as Record<string, Schema | undefined>
   const schema = part === 'querystring' ? (given.querystring ?? given.query) : given[part]
   if (schema && part === 'headers') return forHeaders(schema)
   if (part !== 'body' || !isRecord(schema?.content)) return schema
-  return (schema.content as Content)[contentKeyOf(passage, request, schema.content) ?? '']?.schema
+  return (schema.content as Content)[contentKeyOf(hook, schema.content) ?? '']?.schema
 }
 
 /** The same error as Fastify's own validation gives. */
@@ -47,9 +86,13 @@ function validationError(problem: unknown, part: string): Error {
   return Object.assign(new Error(message), fields, { validation })
 }
 
-export async function validateVersion(schemas: FastifySchema, passage: Passage, request: FastifyRequest) {
+export async function validateVersion(
+  schemas: FastifySchema,
+  hook: FastifyHookRequest,
+  request: FastifyRequest,
+) {
   for (const [part, property] of PARTS) {
-    const schema = schemaFor(part, schemas, passage, request)
+    const schema = schemaFor(part, schemas, hook)
     if (!schema) continue
     const validate = request.compileValidationSchema(schema, part)
     const result: unknown = validate(request[property] ?? null)
@@ -65,7 +108,7 @@ export async function validateVersion(schemas: FastifySchema, passage: Passage, 
     if (!problem && isRecord(outcome) && 'value' in outcome) Reflect.set(request, property, outcome.value)
     if (!problem) continue
     request.validationError = validationError(problem, part) as FastifyRequest['validationError']
-    if (passage.route.attachValidation) return
+    if (hook.route.options.attachValidation) return
     throw request.validationError
   }
 }

@@ -1,47 +1,54 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyReply } from 'fastify'
 import { JSON_LABEL } from '../../body/encode.js'
+import { NodeTranslation } from '../shared/node-translation.js'
 import { isStructured } from '../shared/values.js'
-import { type Passage, passageOf } from './passage.js'
-import { serializerFor } from './schemas.js'
+import type { FastifyHookRequest } from './request.js'
+import { ownSchemas, serializerFor } from './schemas.js'
 
-/** Stands in for `reply.send`. By the time a hook runs, Fastify's default type looks like the handler's own. */
-export function send(this: FastifyReply, payload?: unknown): FastifyReply {
-  const passage = passageOf(this.request) as Passage
-  const ownType = this.getHeader('content-type')?.toString()
-  const isValue = isStructured(payload) && (ownType === undefined || ownType.includes('json'))
-  passage.sending = isValue ? { ownType } : undefined
+/** By the time a hook runs, Fastify's default type looks like the handler's own, so this stands in `reply.send`. */
+function noteValues(hook: FastifyHookRequest, reply: FastifyReply): void {
+  const { exchange } = hook
+  const { send } = reply
+  let hasOwnSerializer = false
+  reply.send = (payload?: unknown) => {
+    const ownType = reply.getHeader('content-type')?.toString()
+    const isValue = isStructured(payload) && (ownType === undefined || ownType.includes('json'))
+    // Fastify's own error handler writes JSON, whatever type was set.
+    if (isValue || payload instanceof Error) exchange.noteValue(payload, isValue ? ownType : undefined)
 
-  const schemas = passage.chosen?.schema
-  const serializer = isValue && schemas ? serializerFor(schemas, this, ownType) : undefined
-  // An error handler may send again, with another status and so another schema.
-  if (serializer || passage.hasOwnSerializer)
-    this.serializer((serializer ?? null) as (payload: unknown) => string)
-  if (serializer && !ownType) this.header('content-type', JSON_LABEL)
-  passage.hasOwnSerializer = serializer !== undefined
-  return Object.getPrototypeOf(this).send.call(this, payload)
+    const schemas = ownSchemas(hook)
+    const serializer = isValue && schemas ? serializerFor(schemas, reply, ownType) : undefined
+    // An error handler may send again, with another status and so another schema.
+    if (serializer || hasOwnSerializer) reply.serializer((serializer ?? null) as (payload: unknown) => string)
+    if (serializer && !ownType) reply.header('content-type', JSON_LABEL)
+    hasOwnSerializer = serializer !== undefined
+
+    // A schema's serializer writes big integers by itself.
+    const hasSchema = serializer || (hook.route.options.schema?.response && !hook.isPreviousHandler)
+    const value = isValue && !hasSchema && mayHoldExact(hook) ? exchange.markNumbers(payload) : payload
+    holdIfNeeded(hook, reply)
+    return send.call(reply, value)
+  }
 }
 
-/** Fastify has written the value as JSON, so its response schema has had its say in every format. */
-export function onSend(
-  request: FastifyRequest,
-  reply: FastifyReply,
-  payload: unknown,
-  done: (error: null, payload: unknown) => void,
-): void {
-  const passage = passageOf(request)
-  if (!passage?.sending || typeof payload !== 'string') {
-    done(null, payload)
-    return
-  }
-  const { exchange, sending } = passage
-  passage.sending = undefined
-  const label = reply.getHeader('content-type')?.toString()
-  // Any other label comes from a serializer or hook of the app's, and so may the payload.
-  if (exchange.state !== 'agreed' || exchange.refusal || (!sending.ownType && label !== JSON_LABEL)) {
-    done(null, payload)
-    return
-  }
-  const { body, contentType } = exchange.encodeJson(payload, reply.statusCode, sending.ownType && label)
-  reply.header('content-type', contentType)
-  done(null, typeof body === 'string' ? body : Buffer.from(body))
+const mayHoldExact = ({ exchange }: FastifyHookRequest) =>
+  exchange.options.numbers === 'exact' ||
+  (exchange.decodes && exchange.negotiation.requestType !== 'application/json')
+
+function holdIfNeeded(hook: FastifyHookRequest, reply: FastifyReply): void {
+  if (!hook.translation && hook.exchange.mayTranslate)
+    hook.translation = new NodeTranslation(hook.exchange, reply.raw)
+}
+
+/** A plain answer is left to Fastify altogether. */
+export function prepareAnswer(hook: FastifyHookRequest, reply: FastifyReply): void {
+  const { exchange } = hook
+  if (exchange.isExcluded) return
+  holdIfNeeded(hook, reply)
+  if (hook.isNoting) return
+  hook.isNoting =
+    exchange.negotiation.responseContentType !== JSON_LABEL ||
+    mayHoldExact(hook) ||
+    ownSchemas(hook) !== undefined
+  if (hook.isNoting) noteValues(hook, reply)
 }

@@ -1,46 +1,34 @@
-import type {
-  FastifyInstance,
-  FastifyReply,
-  FastifyRequest,
-  FastifySchema,
-  RawReplyDefaultExpression,
-  RawRequestDefaultExpression,
-  RawServerBase,
-  RawServerDefault,
-  RouteGenericInterface,
-  RouteHandlerMethod,
-} from 'fastify'
-import { RequestExchange } from '../../hook/exchange.js'
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteHandlerMethod } from 'fastify'
+import { exchangeOf } from '../../hook/create-exchange.js'
 import { settingsOf } from '../../policy/policy.js'
-import { type Versions, VersionTable } from '../../versioning/versions.js'
-import { type Passage, passageOf, policyOf, refuse } from './passage.js'
-import { validateVersion } from './schemas.js'
+import { tableOf, type Versions } from '../../versioning/versions.js'
+import { policyOf } from './policy.js'
+import { type Extra, type FastifyHookRequest, refuse } from './request.js'
+import { ownSchemas, validateVersion } from './schemas.js'
+import { prepareAnswer } from './send.js'
+import type { Versioned } from './types.js'
+import { applyVariant } from './variants.js'
 
-type Handler<Route extends RouteGenericInterface, Server extends RawServerBase> = RouteHandlerMethod<
-  Server,
-  RawRequestDefaultExpression<Server>,
-  RawReplyDefaultExpression<Server>,
-  Route
->
+export const versionsOf = new WeakMap<object, Versions<unknown, Extra>>()
 
-type Extra = { readonly schema?: FastifySchema }
-
-const tables = new WeakMap<object, VersionTable<unknown, Extra>>()
-
-/** Chooses the version's code and migrates the body. Returns false if the request has been answered. */
-export function choose(
-  passage: Passage,
+/** For a handler that something has wrapped, so that the plugin could not see it. False if the request is answered. */
+function chooseLate(
+  hook: FastifyHookRequest,
+  versions: Versions<unknown, Extra>,
   request: FastifyRequest,
   reply: FastifyReply,
-  handler: object,
 ): boolean {
-  const table = tables.get(handler)
-  if (!table || passage.chosen) return true
-  passage.chosen = passage.exchange.selectFor(table, request)
-  if (passage.chosen) return true
-  if (passage.exchange.refusal) refuse(passage, reply)
-  else reply.callNotFound()
-  return false
+  const { exchange } = hook
+  if (exchange.hasBody) exchange.negotiation.body = request.body
+  hook.choose(versions)
+  if (exchange.refusal) refuse(exchange, reply)
+  else if (!hook.chosen) reply.callNotFound()
+  else {
+    if (exchange.hasBody) request.body = exchange.negotiation.body
+    prepareAnswer(hook, reply)
+    applyVariant(hook, request)
+  }
+  return hook.chosen !== undefined
 }
 
 /**
@@ -49,21 +37,16 @@ export function choose(
  * @example
  * app.post('/books', versioned({ current: { handler: createBook, schema }, 7: createBookV7 }))
  */
-export function versioned<
-  Route extends RouteGenericInterface = RouteGenericInterface,
-  Server extends RawServerBase = RawServerDefault,
->(versions: Versions<Handler<Route, Server>, Extra>): Handler<Route, Server> {
-  const table = new VersionTable(versions, ['schema'])
+export const versioned = ((versions: Versions<RouteHandlerMethod, Extra>) => {
+  const table = tableOf(versions, ['schema'])
 
   function dispatch(this: FastifyInstance, request: FastifyRequest, reply: FastifyReply): unknown {
-    RequestExchange.of(request.negotiation)
-    const passage = passageOf(request) as Passage
-    const run = () => (passage.chosen as { handler: RouteHandlerMethod }).handler.call(this, request, reply)
-    if (passage.chosen) return run()
-    // Something has wrapped this handler, so the hooks could not see it.
-    if (!choose(passage, request, reply, dispatch)) return reply
-    const { schema } = passage.chosen ?? ({} as Extra)
-    return schema ? validateVersion(schema, passage, request).then(() => run() ?? reply) : run()
+    const hook = exchangeOf(request.negotiation).request as FastifyHookRequest
+    const run = () => (hook.chosen as { handler: RouteHandlerMethod }).handler.call(this, request, reply)
+    if (hook.route.versions === versions) return run()
+    if (!chooseLate(hook, versions, request, reply)) return reply
+    const schemas = ownSchemas(hook)
+    return schemas ? validateVersion(schemas, hook, request).then(() => run() ?? reply) : run()
   }
 
   // Fastify binds a handler as its route is declared. Unlike onRoute, that also happens for the routes
@@ -74,9 +57,9 @@ export function versioned<
       if (policy) table.checkWindow(settingsOf(policy).terms)
     })
     const bound = Function.prototype.bind.call(dispatch, app)
-    tables.set(bound, table)
+    versionsOf.set(bound, versions)
     return bound
   }
-  tables.set(dispatch, table)
-  return Object.assign(dispatch, { bind }) as unknown as Handler<Route, Server>
-}
+  versionsOf.set(dispatch, versions)
+  return Object.assign(dispatch, { bind })
+}) as unknown as Versioned

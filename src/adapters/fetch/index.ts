@@ -1,8 +1,10 @@
-import { RequestExchange } from '../../hook/exchange.js'
+import { createExchange, exchangeBehind, exchangeOf } from '../../hook/create-exchange.js'
+import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
+import { SERVER_ERROR } from '../../hook/translate.js'
 import type { Policy } from '../../policy/policy.js'
 import type { Versions } from '../../versioning/versions.js'
-import { checkMount, dispatcher, encodeReturned, noteFailure, SERVER_ERROR } from '../shared/returned.js'
+import { BYTES_LABEL, checkMount, dispatcher, encodeReturned, noteFailure } from '../shared/returned.js'
 import { WebHookRequest } from '../shared/web-request.js'
 import { finishResponse, refusalResponse, responseOf } from '../shared/web-response.js'
 
@@ -13,8 +15,8 @@ export type Handler<Rest extends unknown[] = []> = (
   ...rest: Rest
 ) => unknown
 
-function refused(exchange: RequestExchange): Response {
-  const error = exchange.forwardedRefusal()
+function refused(exchange: Exchange): Response {
+  const error = exchange.forwardRefusal()
   if (error) throw error
   return refusalResponse(exchange)
 }
@@ -22,6 +24,21 @@ function refused(exchange: RequestExchange): Response {
 // Servers swap the global Response for a subclass of their own, so `instanceof` would miss some.
 const isResponse = (value: unknown): value is Response =>
   value instanceof Response || Object.prototype.toString.call(value) === '[object Response]'
+
+/** A web stream, or one for what can be iterated as a Node stream can. */
+function streamOf(value: unknown): ReadableStream | undefined {
+  if (value instanceof ReadableStream) return value
+  const chunks = (value as Partial<AsyncIterable<string | Uint8Array>> | null)?.[Symbol.asyncIterator]?.()
+  if (!chunks) return undefined
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value: chunk } = await chunks.next()
+      if (done) controller.close()
+      else controller.enqueue(typeof chunk === 'string' ? new TextEncoder().encode(chunk) : chunk)
+    },
+    cancel: () => void chunks.return?.(),
+  })
+}
 
 /**
  * A Fetch API handler that calls `handler` for the requests that `policy` admits.
@@ -35,24 +52,30 @@ export function compatibleWith<Rest extends unknown[] = []>(
 ): (request: Request, ...rest: Rest) => Promise<Response> {
   checkMount(policy, handler)
 
-  async function handle(exchange: RequestExchange, rest: Rest): Promise<Response> {
-    await exchange.admit()
+  async function handle(
+    exchange: Exchange,
+    request: Request,
+    rest: Rest,
+    parsed?: unknown,
+  ): Promise<Response> {
+    await exchange.admit({ parsed })
     if (exchange.refusal) return refused(exchange)
-    const result = await handler((exchange.request as WebHookRequest).unread(), exchange.negotiation, ...rest)
+    const result = await handler(request, exchange.negotiation, ...rest)
     return isResponse(result) ? result : respond(exchange.negotiation, result)
   }
 
   return async (request, ...rest) => {
-    const outer = RequestExchange.behind(rest[0])
+    const outer = exchangeBehind(rest[0])
     if (outer) {
-      outer.remount(policy)
-      return handle(outer, rest.slice(1) as Rest)
+      const { body } = outer.negotiation
+      outer.enter(policy)
+      return handle(outer, request, rest.slice(1) as Rest, body)
     }
-    const exchange = new RequestExchange(policy, new WebHookRequest(request))
+    const exchange = createExchange(policy, new WebHookRequest(request))
     try {
-      return await finishResponse(exchange, await handle(exchange, rest))
+      return await finishResponse(exchange, await handle(exchange, request, rest))
     } catch (error) {
-      if (exchange.settings.options.refusals === 'forward') throw error
+      if (exchange.options.refusals === 'forward') throw error
       noteFailure(exchange, error)
       const failure = exchange.refusal
         ? refusalResponse(exchange)
@@ -70,9 +93,15 @@ export function compatibleWith<Rest extends unknown[] = []>(
  */
 export function respond(negotiation: Negotiation, value: unknown, init: ResponseInit = {}): Response {
   if (value === undefined) return new Response(null, { status: 204, ...init })
-  if (value instanceof ReadableStream || value instanceof Blob) return new Response(value, init)
   const ownType = new Headers(init.headers).get('content-type') ?? undefined
-  return responseOf(encodeReturned(RequestExchange.of(negotiation), value, init.status ?? 200, ownType), init)
+  if (value instanceof Blob) return new Response(value, init)
+  const stream = streamOf(value)
+  if (stream) {
+    const response = new Response(stream, init)
+    response.headers.set('content-type', ownType ?? BYTES_LABEL)
+    return response
+  }
+  return responseOf(encodeReturned(exchangeOf(negotiation), value, init.status ?? 200, ownType), init)
 }
 
 /**
@@ -83,8 +112,7 @@ export function respond(negotiation: Negotiation, value: unknown, init: Response
  */
 export function versioned<Rest extends unknown[] = []>(versions: Versions<Handler<Rest>>): Handler<Rest> {
   return dispatcher(versions, (choose) => (request, negotiation, ...rest) => {
-    const exchange = RequestExchange.of(negotiation)
-    const handler = choose(exchange)
-    return handler ? handler(request, negotiation, ...rest) : refused(exchange)
+    const handler = choose(negotiation)
+    return handler ? handler(request, negotiation, ...rest) : refused(exchangeOf(negotiation))
   })
 }

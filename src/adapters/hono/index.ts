@@ -1,12 +1,15 @@
-import type { Context, Env, Handler, Input, MiddlewareHandler, Next } from 'hono'
-import { RequestExchange } from '../../hook/exchange.js'
+import type { Context, Handler, MiddlewareHandler } from 'hono'
+import { exchangeBehind, exchangeOf } from '../../hook/create-exchange.js'
+import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
+import { RefusalError } from '../../negotiation/refusal.js'
 import type { Policy } from '../../policy/policy.js'
-import { type Versions, VersionTable } from '../../versioning/versions.js'
-import { Mounts } from '../shared/mounts.js'
-import { WebHookRequest } from '../shared/web-request.js'
+import { tableOf, type Versions } from '../../versioning/versions.js'
+import { addMount } from '../shared/mounts.js'
 import { finishResponse, refusalResponse, setExchangeHeaders } from '../shared/web-response.js'
-import { exposeBody, negotiateJson, routesOf, withBody } from './context.js'
+import { HonoRequest, withResponse } from './request.js'
+import { versionsOf } from './routes.js'
+import type { Versioned } from './types.js'
 
 declare module 'hono' {
   interface ContextVariableMap {
@@ -14,24 +17,18 @@ declare module 'hono' {
   }
 }
 
-const mounts = new Mounts()
-
-function refused(exchange: RequestExchange, c: Context): Response {
+function refused(exchange: Exchange, c: Context): Response {
+  const error = exchange.forwardRefusal()
+  if (error) throw withResponse(error, () => refusalResponse(exchange))
   const response = refusalResponse(exchange)
-  const error = exchange.forwardedRefusal()
-  // Hono's default error handler sends what getResponse gives.
-  if (error) throw Object.assign(error, { getResponse: () => response })
   return c.newResponse(response.body, response)
 }
 
-async function admit(exchange: RequestExchange, c: Context, next: Next): Promise<Response | undefined> {
-  await exchange.admit()
-  c.set('negotiation', exchange.negotiation)
-  if (exchange.refusal) return refused(exchange, c)
-  c.req.raw = (exchange.request as WebHookRequest).unread()
-  if (exchange.isDecoded) exposeBody(c)
-  await next()
-  return undefined
+function replaceResponse(c: Context, response: Response): void {
+  if (c.finalized && response === c.res) return
+  // The setter would copy the old headers over the new ones.
+  c.res = undefined
+  c.res = response
 }
 
 /**
@@ -43,28 +40,31 @@ async function admit(exchange: RequestExchange, c: Context, next: Next): Promise
  */
 export function compatibleWith(policy: Policy): MiddlewareHandler {
   const mount: MiddlewareHandler = async (c, next) => {
-    const chosen = mounts.innermost(mount, () => routesOf(c).map(({ handler }) => handler))
-    const outer = RequestExchange.behind(c.get('negotiation'))
-    if (outer?.policy === chosen) return next()
-    outer?.remount(chosen)
-    if (outer) return admit(outer, c, next)
-
-    const exchange = new RequestExchange(
-      chosen,
-      new WebHookRequest(await withBody(c), () => routesOf(c).at(-1)?.path),
-    )
-    negotiateJson(exchange, c)
+    const outer = exchangeBehind(c.get('negotiation'))?.request as HonoRequest | undefined
+    const { exchange, mounts } = outer ?? new HonoRequest(policy, c)
+    if (outer) {
+      await mounts.admit(mount)
+      return mounts.mustRefuse ? refused(exchange, c) : next()
+    }
     try {
-      const response = await finishResponse(exchange, (await admit(exchange, c, next)) ?? c.res)
-      // The setter would copy the old headers over the new ones.
-      c.res = undefined
-      c.res = response
+      const waiting = mounts.admit(mount)
+      if (waiting) await waiting
+      let response = mounts.mustRefuse ? refused(exchange, c) : undefined
+      try {
+        if (!response) await next()
+      } catch (error) {
+        // That is how a route is stopped for a refusal that was put off.
+        if (!(error instanceof RefusalError && exchange.refusal)) throw error
+        response = refused(exchange, c)
+      }
+      // Without a response, Hono has an error of its own to give.
+      if (response || c.finalized) replaceResponse(c, await finishResponse(exchange, response ?? c.res))
     } catch (error) {
-      setExchangeHeaders(exchange, c.res.headers)
+      setExchangeHeaders(exchange, c.res.headers, 500)
       throw error
     }
   }
-  return mounts.add(mount, policy)
+  return addMount(mount, policy)
 }
 
 /**
@@ -73,24 +73,14 @@ export function compatibleWith(policy: Policy): MiddlewareHandler {
  * @example
  * app.post('/books', versioned({ current: createBook, 7: createBookV7 }))
  */
-export function versioned<E extends Env = Env, Path extends string = string, I extends Input = Input>(
-  versions: Versions<Handler<E, Path, I, Response | Promise<Response>>>,
-): Handler<E, Path, I, Promise<Response>> {
-  const table = new VersionTable(versions)
-  return async (c, next) => {
-    const exchange = RequestExchange.of(c.get('negotiation'))
-    const { negotiation } = exchange
-    // With decoding off, a migration still needs the JSON that the handler is about to read.
-    if (
-      !exchange.isDecoded &&
-      table.choose(negotiation.version)?.previous?.request &&
-      negotiation.requestType
-    ) {
-      negotiation.body = await c.req.json().catch(() => undefined)
-    }
-    const entry = exchange.select(table)
-    if (!entry) return exchange.refusal ? refused(exchange, c) : c.notFound()
-    if (negotiation.body !== undefined) exposeBody(c)
-    return entry.handler(c, next)
+export const versioned = ((versions: Versions<Handler>): Handler => {
+  tableOf(versions)
+  const dispatch: Handler = async (c, next) => {
+    const exchange = exchangeOf(c.get('negotiation'))
+    const entry = exchange.choose(versions)
+    if (entry) return entry.handler(c, next)
+    return exchange.refusal ? refused(exchange, c) : c.notFound()
   }
-}
+  versionsOf.set(dispatch, versions)
+  return dispatch
+}) as Versioned

@@ -1,37 +1,77 @@
 import type { ParameterizedContext } from 'koa'
-import type { RequestExchange } from '../../hook/exchange.js'
+import { JSON_LABEL } from '../../body/encode.js'
+import { markExactNumbers } from '../../body/exact-numbers.js'
+import type { Exchange } from '../../hook/exchange.js'
 import { isStructured } from '../shared/values.js'
 
 // The same type as Koa's default for an object, in a spelling that Koa never gives to a handler's own.
 const DEFAULT_TYPE = 'application/json;charset=UTF-8'
+const MAX_INSPECTED_READS = 16
 
-const isValue = (body: unknown) => body !== null && isStructured(body)
+export const isValue = (body: unknown) => body !== null && isStructured(body)
 
 /** Koa labels an object JSON as it is assigned. This tells that label from one that the handler chose. */
-export function markDefaultType(exchange: RequestExchange, { response }: ParameterizedContext): void {
+export function noteAssignedValues(exchange: Exchange, { response }: ParameterizedContext): void {
+  const owner = Object.getOwnPropertyDescriptor(response, 'body')
   const inherited = Object.getPrototypeOf(response)
   Object.defineProperty(response, 'body', {
     configurable: true,
-    get: () => Reflect.get(inherited, 'body', response),
+    get: owner?.get ?? (() => Reflect.get(inherited, 'body', response)),
     set(body) {
       // Koa itself keeps only a JSON type.
-      const keepsType = /\bjson\b/i.test(response.type)
-      Reflect.set(inherited, 'body', body, response)
-      if (exchange.state === 'agreed' && !keepsType && isValue(body))
-        response.set('Content-Type', DEFAULT_TYPE)
+      const label = response.get('Content-Type')
+      const ownType = /\bjson\b/i.test(response.type) && label !== DEFAULT_TYPE ? String(label) : undefined
+      if (owner?.set) owner.set.call(response, body)
+      else Reflect.set(inherited, 'body', body, response)
+      if (!isValue(body)) return
+      if (!ownType) response.set('Content-Type', DEFAULT_TYPE)
+      exchange.noteValue(body, ownType)
     },
   })
 }
 
-export function encodeBody(exchange: RequestExchange, ctx: ParameterizedContext): void {
-  Reflect.deleteProperty(ctx.response, 'body')
-  if (exchange.state !== 'agreed' || ctx.headerSent || !isValue(ctx.body)) return
-  const label = ctx.response.get('Content-Type')
-  const { body, contentType } = exchange.encode(
-    ctx.body,
-    ctx.status,
-    label === DEFAULT_TYPE ? undefined : label,
-  )
-  ctx.set('Content-Type', contentType)
-  ctx.body = typeof body === 'string' ? body : Buffer.from(body)
+/** For a type that was set after the value. */
+export function noteOwnType(exchange: Exchange, ctx: ParameterizedContext, isNoting: boolean): void {
+  const label = String(ctx.response.get('Content-Type'))
+  if (label !== (isNoting ? DEFAULT_TYPE : JSON_LABEL)) exchange.noteValue(ctx.body, label)
+}
+
+/** Koa reads `respond` once all middleware is done, and so has had its chance to write big integers its own way. */
+export function markNumbersLast(exchange: Exchange, ctx: ParameterizedContext, prepare: () => void): void {
+  if (markExactNumbers(ctx.body) === ctx.body) return
+  let { respond } = ctx
+  Object.defineProperty(ctx, 'respond', {
+    configurable: true,
+    set: (value) => {
+      respond = value
+    },
+    get() {
+      if (!isValue(ctx.body)) return respond
+      Reflect.set(ctx.response, '_body', exchange.markNumbers(ctx.body))
+      prepare()
+      return respond
+    },
+  })
+}
+
+function callerOf(getter: () => unknown): string | null | undefined {
+  const { prepareStackTrace, stackTraceLimit } = Error
+  const trace: { stack?: NodeJS.CallSite[] } = {}
+  Object.assign(Error, {
+    prepareStackTrace: (_: Error, sites: NodeJS.CallSite[]) => sites,
+    stackTraceLimit: 1,
+  })
+  Error.captureStackTrace(trace, getter)
+  const name = trace.stack?.[0]?.getFunctionName?.()
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit })
+  return name
+}
+
+/**
+ * Koa's body parsers step aside where there is a body already, and their limits and `rawBody` would go with
+ * them. Under instrumentation or `compose` they cannot be found beforehand, so they are known as they ask.
+ */
+export function hiddenFromParsers(): (getter: () => unknown) => boolean {
+  let reads = 0
+  return (getter) => reads++ < MAX_INSPECTED_READS && /^bodyParser\d*$/.test(callerOf(getter) ?? '')
 }

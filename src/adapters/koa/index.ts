@@ -1,13 +1,13 @@
-import type { Middleware, Next, ParameterizedContext } from 'koa'
-import { RequestExchange } from '../../hook/exchange.js'
+import type { Middleware, ParameterizedContext } from 'koa'
+import { exchangeBehind, exchangeOf } from '../../hook/create-exchange.js'
+import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
+import { RefusalError } from '../../negotiation/refusal.js'
 import type { Policy } from '../../policy/policy.js'
-import { type Versions, VersionTable } from '../../versioning/versions.js'
-import { Mounts } from '../shared/mounts.js'
-import { NodeHookRequest } from '../shared/node-request.js'
-import { addHeadersOnWrite } from '../shared/node-response.js'
-import { encodeBody, markDefaultType } from './body.js'
-import { handlersAhead, patternOf } from './routes.js'
+import { tableOf, type Versions } from '../../versioning/versions.js'
+import { addMount } from '../shared/mounts.js'
+import { KoaRequest } from './request.js'
+import type { Versioned } from './types.js'
 
 declare module 'koa' {
   interface DefaultState {
@@ -15,26 +15,13 @@ declare module 'koa' {
   }
 }
 
-const mounts = new Mounts()
-
-// Where Koa's body parsers put the body, and look to see whether there is still work for them.
-const holderOf = (ctx: ParameterizedContext) => ctx.request as { body?: unknown }
-
-function refuse(exchange: RequestExchange, ctx: ParameterizedContext): void {
-  const error = exchange.forwardedRefusal()
+function refuse(exchange: Exchange, ctx: ParameterizedContext): void {
+  const error = exchange.forwardRefusal()
   if (error) throw error
   const { status, headers, body } = exchange.renderRefusal()
   ctx.status = status
   ctx.set(headers)
   ctx.body = Buffer.from(body)
-}
-
-async function admit(exchange: RequestExchange, ctx: ParameterizedContext, next: Next): Promise<void> {
-  await exchange.admit({ parsed: holderOf(ctx).body })
-  ctx.state.negotiation = exchange.negotiation
-  if (exchange.refusal) return refuse(exchange, ctx)
-  if (exchange.isDecoded) holderOf(ctx).body = exchange.negotiation.body
-  await next()
 }
 
 /**
@@ -46,20 +33,23 @@ async function admit(exchange: RequestExchange, ctx: ParameterizedContext, next:
  */
 export function compatibleWith(policy: Policy): Middleware {
   const mount: Middleware = async (ctx, next) => {
-    const chosen = mounts.innermost(mount, () => handlersAhead(ctx))
-    const outer = RequestExchange.behind(ctx.state.negotiation)
-    if (outer?.policy === chosen) return next()
-    outer?.remount(chosen)
-    if (outer) return admit(outer, ctx, next)
-
-    const request = new NodeHookRequest(ctx.req, ctx.res, ctx.originalUrl)
-    const exchange = new RequestExchange(chosen, Object.assign(request, { pattern: () => patternOf(ctx) }))
-    addHeadersOnWrite(exchange, ctx.req, ctx.res)
-    markDefaultType(exchange, ctx)
-    await admit(exchange, ctx, next)
-    encodeBody(exchange, ctx)
+    const outer = exchangeBehind(ctx.state.negotiation)?.request as KoaRequest | undefined
+    const request = outer ?? new KoaRequest(policy, ctx)
+    const { exchange, mounts } = request
+    const waiting = mounts.admit(mount)
+    if (waiting) await waiting
+    if (mounts.mustRefuse) return refuse(exchange, ctx)
+    if (outer) return next()
+    try {
+      await next()
+    } catch (error) {
+      // That is how a route or a parser is stopped for a refusal that was put off.
+      if (!(error instanceof RefusalError && exchange.refusal)) throw error
+      return refuse(exchange, ctx)
+    }
+    request.finish()
   }
-  return mounts.add(mount, policy)
+  return addMount(mount, policy)
 }
 
 /**
@@ -68,14 +58,15 @@ export function compatibleWith(policy: Policy): Middleware {
  * @example
  * router.post('/books', versioned({ current: createBook, 7: createBookV7 }))
  */
-export function versioned<Context extends ParameterizedContext = ParameterizedContext>(
-  versions: Versions<(ctx: Context, next: Next) => unknown>,
-): (ctx: Context, next: Next) => unknown {
-  const table = new VersionTable(versions)
+export const versioned = ((versions: Versions<Middleware>): Middleware => {
+  tableOf(versions)
   return (ctx, next) => {
-    const exchange = RequestExchange.of(ctx.state.negotiation)
-    const entry = exchange.selectFor(table, holderOf(ctx))
+    const exchange = exchangeOf(ctx.state.negotiation)
+    const { body, mounts } = exchange.request as KoaRequest
+    const entry = body.choose(versions)
     if (entry) return entry.handler(ctx, next)
-    return exchange.refusal ? refuse(exchange, ctx) : next()
+    if (exchange.refusal) return refuse(exchange, ctx)
+    mounts.leaveRoute()
+    return next()
   }
-}
+}) as Versioned

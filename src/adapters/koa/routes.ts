@@ -1,21 +1,84 @@
 import type { ParameterizedContext } from 'koa'
+import type { PathSpelling } from '../../routes/spelling.js'
+import { isMount, type Stop } from '../shared/mounts.js'
 
-/** The part of @koa/router that is read. It hangs itself on the middleware that `routes()` returns. */
-interface Router {
-  match(path: string, method: string): { pathAndMethod: readonly { methods: string[]; stack: object[] }[] }
+/** The parts of @koa/router that are read. It hangs itself on the middleware that `routes()` returns. */
+export interface Layer {
+  readonly path: string | RegExp
+  readonly methods: readonly string[]
+  readonly stack: readonly object[]
+  readonly opts?: { readonly sensitive?: boolean; readonly strict?: boolean }
 }
 
-/** The middleware on a request's way, up to and including the handlers of the first route that takes it. */
-export function handlersAhead({ app, path, method }: ParameterizedContext): object[] {
-  const handlers: object[] = []
+interface Router {
+  readonly stack: readonly Layer[]
+  readonly opts?: Layer['opts']
+  matchHost?(host: string): boolean
+  match(path: string, method: string): { pathAndMethod: readonly Layer[] }
+}
+
+/** Undefined stands for another app, which the request has been handed to. */
+export type Route = Layer | undefined
+
+const routerOf = (middleware: object) => (middleware as { router?: Partial<Router> }).router
+const isParser = (handler: object) => /^(?:bodyParser|koaBody)/i.test((handler as { name: string }).name)
+
+export function stopsOf({ app, path, method, host }: ParameterizedContext): Stop<Route>[] {
+  const stops: Stop<Route>[] = []
+  const add = (handler: object, covers: Stop<Route>['covers'], isOfRoute = false) =>
+    stops.push({ handler, isParser: isParser(handler), isOfRoute, covers })
   for (const middleware of app.middleware) {
-    handlers.push(middleware)
-    const layers =
-      (middleware as { router?: Partial<Router> }).router?.match?.(path, method).pathAndMethod ?? []
-    const end = layers.findIndex(({ methods }) => methods.length > 0)
-    if (end >= 0) return [...handlers, ...layers.slice(0, end + 1).flatMap(({ stack }) => stack)]
+    add(middleware, (route) => route === undefined || !isParser(middleware))
+    const router = routerOf(middleware)
+    if (router?.matchHost?.(host) === false) continue
+    const layers = router?.match?.(path, method).pathAndMethod ?? []
+    for (const layer of layers) {
+      const isRoute = layer.methods.length > 0
+      for (const handler of layer.stack)
+        add(handler, (route) => (isRoute ? route === layer : layers.includes(route as Layer)), isRoute)
+    }
+    if (layers.some(({ methods }) => methods.length > 0) && !layers.some(({ stack }) => stack.some(isMount)))
+      break
   }
-  return handlers
+  return stops
+}
+
+function watchProperty(owner: object, name: string, onSet: (value: unknown) => void): void {
+  let value: unknown = Reflect.get(owner, name)
+  const set = (given: unknown) => {
+    value = given
+    onSet(given)
+  }
+  Object.defineProperty(owner, name, { get: () => value, set, configurable: true, enumerable: true })
+}
+
+/** The router sets `routerPath` before each of its layers, and koa-mount sets `mountPath` before another app. */
+export function watchRoutes(ctx: ParameterizedContext, onEnter: (route: Route) => void): void {
+  const entered = new Set<Layer>()
+  const matching = (path: unknown): Layer | undefined =>
+    (ctx.matched as Layer[] | undefined)?.find(
+      (layer) => layer.path === path && layer.methods.includes(ctx.method) && !entered.has(layer),
+    )
+  const running = matching(ctx.routerPath)
+  if (running) entered.add(running)
+  watchProperty(ctx, 'routerPath', (path) => {
+    const layer = matching(path)
+    if (!layer) return
+    entered.add(layer)
+    onEnter(layer)
+  })
+  watchProperty(ctx, 'mountPath', (path) => path && onEnter(undefined))
+}
+
+const FORGIVING = [{ anyCase: true, trailingSlash: true }]
+
+export function spellingsOf({ app }: ParameterizedContext): readonly PathSpelling[] {
+  const routers = app.middleware.flatMap((middleware) => routerOf(middleware) ?? [])
+  const isSet = (name: 'sensitive' | 'strict') =>
+    routers.length > 0 && routers.every(({ opts }) => opts?.[name])
+  return isSet('sensitive') || isSet('strict')
+    ? [{ anyCase: !isSet('sensitive'), trailingSlash: !isSet('strict') }]
+    : FORGIVING
 }
 
 export function patternOf(ctx: ParameterizedContext): string | undefined {

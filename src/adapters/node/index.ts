@@ -1,11 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { RequestExchange } from '../../hook/exchange.js'
+import { createExchange, exchangeBehind, exchangeOf } from '../../hook/create-exchange.js'
+import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
 import type { HookRequest } from '../../hook/request.js'
 import type { Policy } from '../../policy/policy.js'
 import type { Versions } from '../../versioning/versions.js'
 import { NodeHookRequest, type NodeRequest, type NodeResponse } from '../shared/node-request.js'
 import { addHeadersOnWrite, sendRefusal } from '../shared/node-response.js'
+import { NodeTranslation } from '../shared/node-translation.js'
 import { checkMount, dispatcher } from '../shared/returned.js'
 import { sendFailure, sendReturned } from './send.js'
 
@@ -28,21 +30,24 @@ export function compatibleWith<
 >(policy: Policy, handler: Handler<Req, Res>): (req: Req, res: Res, outer?: Negotiation) => void {
   checkMount(policy, handler)
 
-  function handle(exchange: RequestExchange, req: Req, res: Res): Promise<void> | undefined {
+  function handle(exchange: Exchange, req: Req, res: Res, isInner: boolean): Promise<void> | undefined {
     if (exchange.refusal) return void sendRefusal(exchange, res)
+    // Only what the handler writes by itself has to be caught on its way out.
+    if (exchange.negotiation.compatible && !isInner) new NodeTranslation(exchange, res)
     const result = handler(req, res, exchange.negotiation)
-    if (!isThenable(result)) return void sendReturned(exchange, res, result)
-    return Promise.resolve(result).then((value) => sendReturned(exchange, res, value))
+    if (!isThenable(result)) return void sendReturned(exchange, req, res, result)
+    return Promise.resolve(result).then((value) => sendReturned(exchange, req, res, value))
   }
 
   return (req, res, outer) => {
-    const exchange =
-      RequestExchange.behind(outer) ?? new RequestExchange(policy, new NodeHookRequest(req, res))
+    const known = exchangeBehind(outer)
+    const exchange = known ?? createExchange(policy, new NodeHookRequest(req, res))
     try {
-      if (RequestExchange.behind(outer)) exchange.remount(policy)
+      if (known) exchange.enter(policy)
       else addHeadersOnWrite(exchange, req, res)
-      const reading = exchange.admit()
-      const handling = reading ? reading.then(() => handle(exchange, req, res)) : handle(exchange, req, res)
+      const run = () => handle(exchange, req, res, known !== undefined)
+      const reading = exchange.admit({ parsed: outer?.body })
+      const handling = reading ? reading.then(run) : run()
       handling?.catch((error) => sendFailure(exchange, res, error))
     } catch (error) {
       sendFailure(exchange, res, error)
@@ -65,9 +70,8 @@ export function versioned<
   Res extends NodeResponse = ServerResponse,
 >(versions: Versions<Handler<Req, Res>>): Handler<Req, Res> {
   return dispatcher(versions, (choose) => (req, res, negotiation) => {
-    const exchange = RequestExchange.of(negotiation)
-    const handler = choose(exchange)
-    return handler ? handler(req, res, negotiation) : sendRefusal(exchange, res)
+    const handler = choose(negotiation)
+    return handler ? handler(req, res, negotiation) : sendRefusal(exchangeOf(negotiation), res)
   })
 }
 

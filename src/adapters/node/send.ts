@@ -1,19 +1,45 @@
 import { EventEmitter } from 'node:events'
 import type { ServerResponse } from 'node:http'
-import type { RequestExchange } from '../../hook/exchange.js'
-import type { NodeResponse } from '../shared/node-request.js'
+import { pipeline, Readable } from 'node:stream'
+import type { ReadableStream as WebStream } from 'node:stream/web'
+import type { Exchange } from '../../hook/exchange.js'
+import { SERVER_ERROR } from '../../hook/translate.js'
+import type { NodeRequest, NodeResponse } from '../shared/node-request.js'
 import { sendRefusal } from '../shared/node-response.js'
-import { encodeReturned, noteFailure, SERVER_ERROR } from '../shared/returned.js'
+import { BYTES_LABEL, encodeReturned, noteFailure } from '../shared/returned.js'
 
 /** An arrow function returns these by accident: `stream.pipe(res)`, `req.on(…)`, `setTimeout(…)`. */
 const isHandle = (value: unknown) =>
   value instanceof EventEmitter || typeof (value as Partial<NodeJS.Timeout> | null)?.hasRef === 'function'
 
-export function sendReturned(exchange: RequestExchange, response: NodeResponse, value: unknown): void {
+/** A stream that nobody reads yet, and so was returned in order to be sent. */
+function streamOf(value: unknown, req: NodeRequest): Readable | undefined {
+  if (value instanceof Readable) return value !== req && value.readableFlowing === null ? value : undefined
+  const stream = value instanceof Blob ? value.stream() : value
+  return stream instanceof ReadableStream ? Readable.fromWeb(stream as WebStream) : undefined
+}
+
+export function sendReturned(
+  exchange: Exchange,
+  req: NodeRequest,
+  response: NodeResponse,
+  value: unknown,
+): void {
   const res = response as ServerResponse
-  if (value === undefined || res.headersSent || isHandle(value)) return
+  if (value === undefined || value === res || res.headersSent) return
+  const stream = streamOf(value, req)
+  if (!stream && isHandle(value)) return
   const status = res.statusCode
-  if (status === 204 || status === 304) return void res.end()
+  if (status === 204 || status === 205 || status === 304) {
+    stream?.destroy()
+    return void res.end()
+  }
+  if (stream) {
+    if (!res.hasHeader('content-type'))
+      res.setHeader('content-type', (value as Partial<Blob>).type || BYTES_LABEL)
+    stream.once('error', (error) => res.destroyed || noteFailure(exchange, error))
+    return void pipeline(stream, res, () => {})
+  }
   const { body, contentType } = encodeReturned(
     exchange,
     value,
@@ -24,7 +50,7 @@ export function sendReturned(exchange: RequestExchange, response: NodeResponse, 
   res.end(body)
 }
 
-export function sendFailure(exchange: RequestExchange, response: NodeResponse, error: unknown): void {
+export function sendFailure(exchange: Exchange, response: NodeResponse, error: unknown): void {
   const res = response as ServerResponse
   noteFailure(exchange, error)
   // Half an answer must not pass for a whole one.

@@ -15,7 +15,7 @@ const stateOf = (stream: Readable) => (stream as unknown as { _readableState: St
  * A small body comes in one packet with its headers, and is in the stream's buffer a moment after them.
  * Looking there spares the listeners and the reading. Resolves to undefined for any other body.
  */
-export async function glanceAtStream(stream: Readable, length: number): Promise<Uint8Array | undefined> {
+export async function readIfBuffered(stream: Readable, length: number): Promise<Uint8Array | undefined> {
   const state = stateOf(stream)
   if (state.flowing !== null) return undefined
   // A listener that is added meanwhile must not start the flow.
@@ -32,7 +32,10 @@ export async function glanceAtStream(stream: Readable, length: number): Promise<
  * Reads until the stream ends or more than `maxBytes` have come, then puts the bytes back, so that an upload
  * handler or another parser still finds the whole body.
  */
-export function peekStream(stream: Readable & { aborted?: boolean }, maxBytes: number): Promise<Uint8Array> {
+export function readAndPutBack(
+  stream: Readable & { aborted?: boolean },
+  maxBytes: number,
+): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {
     const buffer = new ByteBuffer()
     // Whoever already listens gets the bytes once, after they are back.

@@ -1,21 +1,27 @@
 import type { EventEmitter } from 'node:events'
-import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
 import type { Readable } from 'node:stream'
-import type { HookRequest } from '../../hook/request.js'
-import { glanceAtStream, peekStream } from './node-body.js'
+import { type HookRequest, withSearch } from '../../hook/request.js'
+import { readAndPutBack, readIfBuffered } from './node-body.js'
 
 export type NodeRequest = IncomingMessage | Http2ServerRequest
 export type NodeResponse = ServerResponse | Http2ServerResponse
 
+/** The headers of the requests on which we have changed one, for a mount of another adapter further in. */
+const sentHeaders = new WeakMap<NodeRequest, IncomingHttpHeaders>()
+
+/** The streams that were read here only to be filled again. */
+const putBack = new WeakSet<Readable>()
+
 /** `headers` keeps only the first Content-Type line, so a second shows only in `rawHeaders`. */
-function contentTypeOf({ headers, rawHeaders = [] }: NodeRequest): string | string[] | undefined {
+function repeatedContentType({ rawHeaders = [] }: NodeRequest): string[] | undefined {
   const lines: string[] = []
   for (let at = 0; at < rawHeaders.length; at += 2) {
     const name = rawHeaders[at] as string
     if (name.length === 12 && name.toLowerCase() === 'content-type') lines.push(rawHeaders[at + 1] as string)
   }
-  return lines.length > 1 ? lines : headers['content-type']
+  return lines.length > 1 ? lines : undefined
 }
 
 /** A request of node:http or node:http2, as the hook needs it. */
@@ -26,7 +32,7 @@ export class NodeHookRequest implements HookRequest {
   source: Readable
   readonly #req: NodeRequest
   readonly #res: NodeResponse
-  #hasPeeked = false
+  #headers: IncomingHttpHeaders
 
   constructor(req: NodeRequest, res: NodeResponse, url = req.url ?? '/') {
     this.method = req.method ?? 'GET'
@@ -34,24 +40,42 @@ export class NodeHookRequest implements HookRequest {
     this.source = req
     this.#req = req
     this.#res = res
+    this.#headers = sentHeaders.get(req) ?? req.headers
   }
 
   header(name: string): string | readonly string[] | undefined {
-    return name === 'content-type' ? contentTypeOf(this.#req) : this.#req.headers[name]
+    return (name === 'content-type' && repeatedContentType(this.#req)) || this.#headers[name]
+  }
+
+  showHeader(name: string, value: string | undefined): void {
+    const { headers } = this.#req
+    if (headers[name] === value) return
+    if (this.#headers === headers) {
+      this.#headers = { ...headers }
+      sentHeaders.set(this.#req, this.#headers)
+    }
+    if (value === undefined) delete headers[name]
+    else headers[name] = value
+  }
+
+  showQuery(search: string): void {
+    this.#req.url = withSearch(this.#req.url ?? '/', search)
   }
 
   hasBody(): boolean | undefined {
     const req = this.#req
-    const length = req.headers['content-length']
-    if (req.headers['transfer-encoding'] === undefined) {
+    const length = this.#headers['content-length']
+    if (this.#headers['transfer-encoding'] === undefined) {
       if (length !== undefined) return Number(length) > 0
-      if (req.httpVersionMajor < 2 || ('stream' in req && req.stream.endAfterHeaders)) return false
+      if (!(req.httpVersionMajor >= 2) || ('stream' in req && req.stream.endAfterHeaders)) return false
     }
     return this.#isTaken() ? req.readableDidRead : undefined
   }
 
   #isTaken(): boolean {
-    return this.source.readableEnded || (this.source.readableDidRead && !this.#hasPeeked)
+    const { readableEnded, readableDidRead } = this.source
+    // A mock that is no stream has its body set already.
+    return readableEnded !== false || (readableDidRead && !putBack.has(this.source))
   }
 
   /** Node discards only a body that nobody has touched. What is left of this one would block the connection. */
@@ -63,11 +87,11 @@ export class NodeHookRequest implements HookRequest {
 
   async readBody(maxBytes: number): Promise<Uint8Array | undefined> {
     if (this.#isTaken()) return undefined
-    const length = Number(this.#req.headers['content-length'])
-    const whole = length > 0 && this.source === this.#req && (await glanceAtStream(this.source, length))
+    const length = Number(this.#headers['content-length'])
+    const whole = length > 0 && this.source === this.#req && (await readIfBuffered(this.source, length))
     if (whole) return whole
-    if (!this.#hasPeeked) this.#discardRestOnceAnswered()
-    this.#hasPeeked = true
-    return peekStream(this.source, maxBytes)
+    if (!putBack.has(this.source)) this.#discardRestOnceAnswered()
+    putBack.add(this.source)
+    return readAndPutBack(this.source, maxBytes)
   }
 }

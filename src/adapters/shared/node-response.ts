@@ -1,8 +1,10 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { finished, type Readable } from 'node:stream'
-import type { RequestExchange } from '../../hook/exchange.js'
+import type { Exchange } from '../../hook/exchange.js'
 import { LINGER_MS } from './linger.js'
 import type { NodeRequest, NodeResponse } from './node-request.js'
+
+export type WriteHead = (...args: unknown[]) => ServerResponse
 
 /** Where Node would close the connection, discards the rest of the body first. */
 function lingerOnClose(req: NodeRequest): void {
@@ -32,25 +34,63 @@ function spellingIn(headers: OutgoingHttpHeaders, name: string): string {
   return name
 }
 
-/** Adds the exchange's headers at the last moment, so that no handler or error page can drop them. */
-export function addHeadersOnWrite(exchange: RequestExchange, req: NodeRequest, response: NodeResponse): void {
-  const res = response as ServerResponse
-  const writeHead = res.writeHead as (...args: unknown[]) => ServerResponse
-  res.writeHead = (status: number, second?: unknown, third?: unknown) => {
-    const hasMessage = typeof second === 'string'
-    const given = (hasMessage ? third : (third ?? second)) as OutgoingHttpHeaders | unknown[] | undefined
+/** The arguments of one call to writeHead, over the headers that the response has already. */
+export class ResponseHead {
+  readonly #res: ServerResponse
+  readonly #headers: OutgoingHttpHeaders
+  readonly #message: string | undefined
+
+  constructor(res: ServerResponse, second?: unknown, third?: unknown) {
+    this.#res = res
+    this.#message = typeof second === 'string' ? second : undefined
+    const given = (typeof second === 'string' ? third : (third ?? second)) as
+      | OutgoingHttpHeaders
+      | unknown[]
+      | undefined
     // V8 is slow to add a property to a copy that was made by spreading.
-    const headers: OutgoingHttpHeaders = Array.isArray(given) ? fromList(given) : Object.assign({}, given)
-    const added = exchange.responseHeaders(
-      (name) => headers[spellingIn(headers, name)] ?? res.getHeader(name),
-    )
-    for (const name in added) headers[spellingIn(headers, name)] = added[name] as string | string[]
-    if (exchange.refusal) lingerOnClose(req)
-    return hasMessage ? writeHead.call(res, status, second, headers) : writeHead.call(res, status, headers)
+    this.#headers = Array.isArray(given) ? fromList(given) : Object.assign({}, given)
+  }
+
+  readonly get = (name: string) => this.#headers[spellingIn(this.#headers, name)] ?? this.#res.getHeader(name)
+
+  /** Undefined and an empty list remove a header. */
+  set(changes: Readonly<Record<string, string | number | readonly string[] | undefined>>): void {
+    for (const name in changes) {
+      const value = changes[name]
+      const key = spellingIn(this.#headers, name)
+      if (value !== undefined && (typeof value !== 'object' || value.length > 0))
+        this.#headers[key] = value as string
+      else {
+        delete this.#headers[key]
+        if (this.#res.hasHeader(name)) this.#res.removeHeader(name)
+      }
+    }
+  }
+
+  write(writeHead: WriteHead, status: number, keepsMessage: boolean): ServerResponse {
+    const res = this.#res
+    if (keepsMessage && this.#message !== undefined)
+      return writeHead.call(res, status, this.#message, this.#headers)
+    // Koa sets the message with the status. HTTP/2 has none, and warns of any use.
+    if (!keepsMessage && !('stream' in res)) res.statusMessage = ''
+    return writeHead.call(res, status, this.#headers)
   }
 }
 
-export function sendRefusal(exchange: RequestExchange, response: NodeResponse): void {
+/** Adds the exchange's headers at the last moment, so that no handler or error page can drop them. */
+export function addHeadersOnWrite(exchange: Exchange, req: NodeRequest, response: NodeResponse): void {
+  const res = response as ServerResponse
+  const writeHead = res.writeHead as WriteHead
+  res.writeHead = (given: number, second?: unknown, third?: unknown) => {
+    const head = new ResponseHead(res, second, third)
+    head.set(exchange.responseHeaders(head.get, given))
+    if (exchange.refusal) lingerOnClose(req)
+    const status = exchange.responseStatus(given)
+    return head.write(writeHead, status, status === given)
+  }
+}
+
+export function sendRefusal(exchange: Exchange, response: NodeResponse): void {
   const res = response as ServerResponse
   const { status, headers, body } = exchange.renderRefusal()
   res.writeHead(status, { ...headers, 'content-length': Buffer.byteLength(body) })

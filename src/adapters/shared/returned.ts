@@ -1,55 +1,58 @@
 import type { Encoded } from '../../body/encode.js'
-import type { RequestExchange } from '../../hook/exchange.js'
+import { exchangeOf } from '../../hook/create-exchange.js'
+import type { Exchange } from '../../hook/exchange.js'
+import type { Negotiation } from '../../hook/negotiation.js'
 import { RefusalError, refusalOf } from '../../negotiation/refusal.js'
 import { check } from '../../options/checks.js'
-import { type Policy, settingsOf } from '../../policy/policy.js'
-import { type Versions, VersionTable } from '../../versioning/versions.js'
+import { compilePolicy, type Policy, settingsOf } from '../../policy/policy.js'
+import { tableOf, type Versions } from '../../versioning/versions.js'
 
 // What /node and /fetch have in common: with no framework around them, the handler's result is theirs to send.
 
-export const SERVER_ERROR = {
-  status: 500,
-  headers: { 'content-type': 'application/problem+json' },
-  body: '{"status":500,"title":"Internal Server Error"}',
-}
+export const BYTES_LABEL = 'application/octet-stream'
 
 /** Bytes, and text under the handler's own type, go as they are. Anything else is a value. */
 export function encodeReturned(
-  exchange: RequestExchange,
+  exchange: Exchange,
   value: unknown,
   status: number,
   ownType?: string,
 ): Encoded {
-  if (value instanceof Uint8Array) return { body: value, contentType: ownType ?? 'application/octet-stream' }
-  if (typeof value === 'string' && ownType) return { body: value, contentType: ownType }
+  const contentType = ownType ?? BYTES_LABEL
+  if (ArrayBuffer.isView(value))
+    return { body: new Uint8Array(value.buffer, value.byteOffset, value.byteLength), contentType }
+  if (value instanceof ArrayBuffer) return { body: new Uint8Array(value), contentType }
+  if (typeof value === 'string' && ownType) return { body: value, contentType }
   return exchange.encode(value, status, ownType)
 }
 
 /** Turns a thrown RefusalError into the exchange's refusal, and logs any other error. */
-export function noteFailure(exchange: RequestExchange, error: unknown): void {
+export function noteFailure(exchange: Exchange, error: unknown): void {
   if (error instanceof RefusalError) exchange.refuse(refusalOf(error))
-  else exchange.settings.telemetry.logError(error, 'compatible-with: the handler failed')
+  else settingsOf(exchange.policy).telemetry.logError(error, 'compatible-with: the handler failed')
 }
 
-const tables = new WeakMap<object, VersionTable<unknown>>()
+const versionsOf = new WeakMap<object, Versions<unknown>>()
 
-/** Builds a `versioned` handler that {@link checkMount} can look into. */
+/** Builds a `versioned` handler that {@link checkMount} can look into. `choose` leaves a refusal or gives a handler. */
 export function dispatcher<Handler extends object>(
   versions: Versions<Handler>,
-  build: (choose: (exchange: RequestExchange) => Handler | undefined) => Handler,
+  build: (choose: (negotiation: Negotiation) => Handler | undefined) => Handler,
 ): Handler {
-  const table = new VersionTable(versions)
-  const dispatch = build((exchange) => {
-    const entry = exchange.select(table)
-    if (!entry && !exchange.refusal) exchange.refuseAsRemoved()
+  tableOf(versions)
+  const dispatch = build((negotiation) => {
+    const exchange = exchangeOf(negotiation)
+    const entry = exchange.choose(versions)
+    if (!entry && !exchange.refusal) exchange.refuse()
     return entry?.handler
   })
-  tables.set(dispatch, table)
+  versionsOf.set(dispatch, versions)
   return dispatch
 }
 
 export function checkMount(policy: Policy, handler: object): void {
-  const { terms } = settingsOf(policy)
+  const { terms } = compilePolicy(policy).settings
   check(typeof handler === 'function', 'handler', 'a function', handler)
-  tables.get(handler)?.checkWindow(terms)
+  const versions = versionsOf.get(handler)
+  if (versions) tableOf(versions).checkWindow(terms)
 }

@@ -1,59 +1,87 @@
-import { ByteBuffer } from '../../body/byte-buffer.js'
 import { collectBytes } from '../../body/web-stream.js'
-import type { HookRequest } from '../../hook/request.js'
+import { type HookRequest, withSearch } from '../../hook/request.js'
 
-/** A Fetch API request, as the hook needs it. */
+/** The headers of the requests on which we have changed one, for a mount of another adapter further in. */
+const sentHeaders = new WeakMap<Request, Headers>()
+// Some releases of Node cancel a request's body when its clone is collected.
+const clones = new WeakMap<Request, Request[]>()
+
+/**
+ * A Fetch API request, as the hook needs it. The app gets the very same object, because runtimes know a client's
+ * address and more by it. So the body is read from a clone.
+ */
 export class WebHookRequest implements HookRequest {
   readonly method: string
   readonly url: string
-  readonly pattern: (() => string | undefined) | undefined
   /** Whether reading began here and stopped short of the end. */
   isPartlyRead = false
-  #request: Request
-  #reading: { reader: ReadableStreamDefaultReader<Uint8Array>; buffer: ByteBuffer } | undefined
+  readonly #request: Request
+  #headers: Headers
+  #bytes: Uint8Array | undefined
+  #shown: Set<string> | undefined
 
-  constructor(request: Request, pattern?: () => string | undefined) {
+  constructor(request: Request) {
     this.method = request.method
     this.url = request.url
-    this.pattern = pattern
     this.#request = request
+    this.#headers = sentHeaders.get(request) ?? request.headers
+  }
+
+  /** The request as the app has it now. */
+  get raw(): Request {
+    return this.#request
   }
 
   header(name: string): string | undefined {
-    return this.#request.headers.get(name) ?? undefined
+    return this.#headers.get(name) ?? undefined
+  }
+
+  showHeader(name: string, value: string | undefined): void {
+    const { raw } = this
+    if (raw.headers.get(name) === (value ?? null)) return
+    if (this.#headers === raw.headers) {
+      this.#headers = new Headers(raw.headers)
+      sentHeaders.set(raw, this.#headers)
+    }
+    this.#shown ??= new Set()
+    this.#shown.add(name)
+    const change = () => (value === undefined ? raw.headers.delete(name) : raw.headers.set(name, value))
+    try {
+      change()
+    } catch {
+      // The headers of an incoming request may be immutable.
+      Object.defineProperty(raw, 'headers', { value: new Headers(raw.headers), configurable: true })
+      change()
+    }
+  }
+
+  showQuery(search: string): void {
+    Object.defineProperty(this.raw, 'url', { value: withSearch(this.url, search), configurable: true })
+  }
+
+  /** The caller owns the request, and may send it again. */
+  restore(): void {
+    for (const name of this.#shown ?? []) this.showHeader(name, this.header(name))
+    if (this.raw.url !== this.url) Reflect.deleteProperty(this.raw, 'url')
   }
 
   hasBody(): boolean | undefined {
     if (Number(this.header('content-length')) > 0) return true
-    return this.method === 'GET' || this.method === 'HEAD' || this.#request.body === null ? false : undefined
+    return this.method === 'GET' || this.method === 'HEAD' || this.raw.body === null ? false : undefined
   }
 
   async readBody(maxBytes: number): Promise<Uint8Array | undefined> {
-    if (!this.#reading) {
-      if (this.#request.bodyUsed || !this.#request.body) return undefined
-      this.#reading = { reader: this.#request.body.getReader(), buffer: new ByteBuffer() }
-    }
-    const bytes = await collectBytes(this.#reading.reader, maxBytes, this.#reading.buffer)
+    if (this.#bytes) return this.#bytes
+    const { raw } = this
+    if (raw.bodyUsed || !raw.body || raw.body.locked) return undefined
+    const clone = raw.clone()
+    clones.set(raw, [...(clones.get(raw) ?? []), clone])
+    const reader = (clone.body as ReadableStream<Uint8Array>).getReader()
+    const bytes = await collectBytes(reader, maxBytes)
     this.isPartlyRead = bytes.length > maxBytes
+    // Otherwise the clone would gather the whole upload. It settles only once the app is done with its side.
+    if (this.isPartlyRead) reader.cancel().catch(() => {})
+    else this.#bytes = bytes
     return bytes
-  }
-
-  /** The request with its whole body still to be read: a new one, if any of it was read here. */
-  unread(): Request {
-    if (!this.#reading) return this.#request
-    const { reader, buffer } = this.#reading
-    const body = new ReadableStream<Uint8Array>({
-      start: (controller) => (buffer.length > 0 ? controller.enqueue(buffer.bytes()) : undefined),
-      async pull(controller) {
-        const { done, value } = await reader.read()
-        if (done) controller.close()
-        else controller.enqueue(value)
-      },
-      cancel: (reason) => reader.cancel(reason),
-    })
-    const { method, headers, signal } = this.#request
-    this.#request = new Request(this.url, { method, headers, signal, body, duplex: 'half' } as RequestInit)
-    this.#reading = undefined
-    return this.#request
   }
 }

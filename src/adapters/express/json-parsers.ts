@@ -1,0 +1,103 @@
+import { Readable } from 'node:stream'
+import { isDeepStrictEqual } from 'node:util'
+import type { NextFunction, Request, RequestHandler, Response } from 'express'
+import { stringifyJson } from '../../body/json-codecs.js'
+import type { Exchange } from '../../hook/exchange.js'
+import type { BodyHolder } from '../shared/body-holder.js'
+import { type Layer, stackOf } from './stack.js'
+
+// express.json() passes over every other type, and with it go its `verify` and its limit. A body that we decode
+// in its place is therefore put to it as well, so that no type or format is a way around them.
+
+export const isJsonParser = ({ name }: Layer) => name === 'jsonParser'
+
+interface Judged {
+  readonly exchange: Exchange
+  readonly body: BodyHolder
+}
+
+const PARSERS_OWN = ['body', '_body']
+
+/** The request once more, labelled JSON, with a stream of its own so that the real one stays unread. */
+function standIn(req: Request, bytes: Uint8Array, headers?: object): Request {
+  const copy = Object.create(req, {
+    headers: { value: { ...req.headers, 'content-type': 'application/json', ...headers } },
+    body: { value: undefined, writable: true },
+    _events: { value: undefined, writable: true },
+    _read: { value: () => {} },
+  })
+  Reflect.apply(Readable, copy, [{ autoDestroy: false }])
+  copy.push(bytes)
+  copy.push(null)
+  return copy
+}
+
+/** Runs a parser on the bytes as sent. Rejects with its error, unless that only says that they are not JSON. */
+export async function putToParser(
+  parser: object,
+  { exchange, body }: Judged,
+  req: Request,
+  res: Response,
+): Promise<void> {
+  const run = (copy: Request) => new Promise((resolve) => (parser as RequestHandler)(copy, res, resolve))
+  const bytes = await exchange.request.readBody(Infinity)
+  if (!bytes) return
+  let copy = standIn(req, bytes)
+  const known = [...Object.keys(copy), ...PARSERS_OWN]
+  const error = await run(copy)
+  if (error && (error as { type?: unknown }).type !== 'entity.parse.failed') throw error
+  // Such as the `rawBody` that `verify` keeps for a later check.
+  for (const name of Object.keys(copy))
+    if (!known.includes(name)) Reflect.set(req, name, Reflect.get(copy, name))
+
+  // A reviver needs JSON. The checks have passed already, and a signature would not fit these bytes.
+  const json = Buffer.from(stringifyJson(exchange.sentBody))
+  if (error)
+    copy = standIn(req, json, { 'content-length': String(json.length), 'content-encoding': undefined })
+  if (error && (await run(copy))) return
+  if (copy.body !== undefined && !isDeepStrictEqual(copy.body, JSON.parse(String(json)))) body.take(copy.body)
+}
+
+const waiting = new WeakMap<Request, Judged>()
+const wrapped = new WeakSet<Layer>()
+
+function wrap(layer: Layer): void {
+  const parser = layer.handle as RequestHandler
+  wrapped.add(layer)
+  layer.handle = ((req: Request, res: Response, next: NextFunction) => {
+    const judged = waiting.get(req)
+    if (!judged) return parser(req, res, next)
+    parser(req, res, (error?: unknown) =>
+      error ? next(error) : putToParser(parser, judged, req, res).then(() => next(), next),
+    )
+  }) as object
+}
+
+function wrapParsers(stack: readonly Layer[], seen = new Set<unknown>()): void {
+  if (seen.has(stack)) return
+  seen.add(stack)
+  for (const layer of stack) {
+    const below = layer.route?.stack ?? layer.handle.stack
+    if (Array.isArray(below)) wrapParsers(below, seen)
+    else if (isJsonParser(layer) && !wrapped.has(layer)) wrap(layer)
+  }
+}
+
+/** Has each express.json() that the request comes to judge its body. */
+export function putToLaterParsers(judged: Judged, req: Request): void {
+  if (waiting.has(req)) return
+  waiting.set(req, judged)
+  let { app, params } = req
+  wrapParsers(stackOf(req))
+  // A sub-app shows itself only as the request enters it, and a router sets `params` before each layer.
+  Object.defineProperty(req, 'params', {
+    configurable: true,
+    enumerable: true,
+    get: () => params,
+    set(value) {
+      params = value
+      if (req.app !== app) wrapParsers(stackOf(req))
+      app = req.app
+    },
+  })
+}

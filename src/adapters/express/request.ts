@@ -1,0 +1,179 @@
+import type { Request, Response } from 'express'
+import { createExchange } from '../../hook/create-exchange.js'
+import type { Exchange } from '../../hook/exchange.js'
+import { pathOf, searchOf } from '../../hook/request.js'
+import { PARSER_AHEAD } from '../../hook/request-body.js'
+import type { Policy } from '../../policy/policy.js'
+import type { PathSpelling } from '../../routes/spelling.js'
+import { BodyHolder } from '../shared/body-holder.js'
+import { isMount, Mounts, type Stop, type Way } from '../shared/mounts.js'
+import { NodeHookRequest } from '../shared/node-request.js'
+import { addHeadersOnWrite } from '../shared/node-response.js'
+import { NodeTranslation } from '../shared/node-translation.js'
+import { updateQuery } from '../shared/query.js'
+import { keepSentBody, migrateJsonp, noteJson } from './json.js'
+import { isJsonParser, putToLaterParsers, putToParser } from './json-parsers.js'
+import { patternOf } from './pattern.js'
+import { type Layer, layersFor, type Route, type Step, stackOf, walk } from './stack.js'
+
+export const MOUNT_NAME = 'compatibleWith'
+
+const isParser = ({ name }: Layer) => /^(?:json|raw|text)Parser$/.test(name)
+
+/** The target as the router reads it: after any rewriting, and for an odd one, as `url.parse` has it. */
+function targetOf(req: Request): string {
+  const { url, baseUrl = '' } = req
+  if (url[0] === '/' && !url.includes('#')) return baseUrl + url
+  return `${baseUrl}${req.path ?? pathOf(url)}?${searchOf(url)}`
+}
+
+/** One request on its way through an Express app. */
+export class ExpressRequest extends NodeHookRequest implements Way<Route> {
+  readonly exchange: Exchange
+  readonly mounts: Mounts<Route>
+  readonly body: BodyHolder
+  readonly #req: Request
+  readonly #res: Response
+  #translation: NodeTranslation | undefined
+
+  constructor(policy: Policy, req: Request, res: Response) {
+    super(req, res, targetOf(req))
+    this.#req = req
+    this.#res = res
+    this.exchange = createExchange(policy, this)
+    this.mounts = new Mounts(this.exchange, this)
+    this.body = new BodyHolder(this.exchange, req, req)
+    addHeadersOnWrite(this.exchange, req, res)
+    noteJson(this.exchange, res, () => this.#prepareTranslation())
+  }
+
+  pattern(): string | undefined {
+    return patternOf(this.#req, pathOf(this.url))
+  }
+
+  spellings(): PathSpelling[] {
+    const { app } = this.#req
+    const own = {
+      anyCase: !app?.enabled('case sensitive routing'),
+      trailingSlash: !app?.enabled('strict routing'),
+    }
+    // A router has settings of its own, and takes a second slash after the path that it was added at.
+    const hasRouters =
+      this.url.includes('//') || !own.anyCase || !own.trailingSlash
+        ? this.#steps().some(({ layer, routers }) => layer.route && routers.length > 0)
+        : false
+    return hasRouters ? [own, { anyCase: true, trailingSlash: true, doubleSlashes: true }] : [own]
+  }
+
+  override showQuery(search: string): void {
+    const req = this.#req
+    const before = searchOf(req.url)
+    super.showQuery(search)
+    // Express 5 parses the URL at each use, unless middleware has put an object in its place.
+    const parse = Object.hasOwn(req, 'query') && req.app.get('query parser fn')
+    if (parse) updateQuery(req.query, parse(before), parse(search))
+  }
+
+  #steps(): Step[] {
+    const req = this.#req
+    return [...walk(stackOf(req), 'parent' in (req.app ?? {}) ? req.path : req.baseUrl + req.path)]
+  }
+
+  stops(): Stop<Route>[] {
+    const steps = this.#steps()
+    const stops: Stop<Route>[] = []
+    let isPassed = steps.some(({ layer }) => layer.route && layer.route === this.#req.route)
+    for (const { layer, routers } of steps) {
+      const { route } = layer
+      const own = route ? layersFor(route, this.method) : [layer]
+      const router = routers.at(-1)?.layer
+      const isOutside = (other: Step) => router && !other.routers.some((above) => above.layer === router)
+      const covers = route
+        ? (other: Route) => other === route
+        : (other: Route) =>
+            !isParser(layer) && !steps.some((step) => step.layer.route === other && isOutside(step))
+      stops.push(
+        ...own.map((each) => ({
+          handler: each.handle,
+          isParser: isParser(each),
+          isOfRoute: route !== undefined,
+          covers,
+        })),
+      )
+      // Routes before the one that is running have passed the request on.
+      isPassed &&= route !== this.#req.route
+      if (route && own.length > 0 && !isPassed && !own.some(({ handle }) => isMount(handle))) break
+    }
+    return stops
+  }
+
+  watchRoutes(onEnter: (route: Route) => void): void {
+    let { route } = this.#req
+    let isEntering = false
+    // The router sets it, and then the route itself, from where a throw goes to the error handlers.
+    Object.defineProperty(this.#req, 'route', {
+      configurable: true,
+      enumerable: true,
+      get: () => route,
+      set: (value) => {
+        isEntering = value === route && !isEntering
+        route = value
+        if (isEntering && layersFor(value, this.method).length > 0) onEnter(value)
+      },
+    })
+  }
+
+  bodyOptions() {
+    return { parsed: this.exchange.hasBody ? this.body.value : undefined }
+  }
+
+  publish(): void {
+    const { exchange } = this
+    const req = this.#req
+    req.negotiation = exchange.negotiation
+    if (exchange.hasBody) {
+      this.body.publish()
+      if (exchange.negotiation.compatible || exchange.options.numbers === 'exact' || exchange.refusal)
+        this.body.watch()
+      if (exchange.standsForJson) putToLaterParsers(this, req)
+      if (exchange.options.numbers === 'exact') this.#translate()
+    }
+    this.#prepareTranslation()
+  }
+
+  /** A parser ahead of the mount has passed over a vendor type, or a format that stands for JSON. */
+  putToEarlierParsers(): Promise<void> | undefined {
+    const { exchange } = this
+    const isVendorJson =
+      exchange.negotiation.requestType === 'application/json' &&
+      !/^application\/json/i.test(String(this.header('content-type')))
+    if (!exchange.decodes || !(isVendorJson || exchange.standsForJson)) return undefined
+    const layers = this.#steps().flatMap(({ layer }) =>
+      layer.route ? layersFor(layer.route, this.method) : layer,
+    )
+    const parser = layers
+      .slice(
+        0,
+        Math.max(
+          0,
+          layers.findIndex(({ name }) => name === MOUNT_NAME),
+        ),
+      )
+      .find(isJsonParser)
+    if (!parser) return undefined
+    exchange.advise(PARSER_AHEAD)
+    return putToParser(parser.handle, this, this.#req, this.#res)
+  }
+
+  #prepareTranslation(): void {
+    if (!this.#translation && this.exchange.mayTranslate) this.#translate()
+  }
+
+  #translate(): void {
+    if (this.#translation) return
+    const res = this.#res
+    this.#translation = new NodeTranslation(this.exchange, res)
+    if (this.method === 'HEAD') this.#translation.bodyOfHead = keepSentBody(res)
+    if (this.exchange.negotiation.compatible && this.url.includes('?')) migrateJsonp(this.exchange, res)
+  }
+}

@@ -1,0 +1,88 @@
+import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
+import { isRecord } from '../../options/checks.js'
+import { type Hook, type RouteContext, setContext, slotOf } from './internals.js'
+import { type FastifyHookRequest, hookOf, refuse } from './request.js'
+import { contentKeyOf, ownSchemas, validateVersion } from './schemas.js'
+
+// Few requests need more than onRequest. Those get their route with more hooks or other schemas, so that the
+// rest pay for none.
+
+type Done = (error?: Error | null, payload?: unknown) => void
+
+const hookFor = (request: FastifyRequest) => hookOf(request) as FastifyHookRequest
+
+/** Fastify parses no body of a GET. */
+function readUnparsed(request: FastifyRequest, reply: FastifyReply, done: Done): void {
+  const hook = hookFor(request)
+  const { exchange } = hook
+  const proceed = () => {
+    if (exchange.refusal) return refuse(exchange, reply)
+    request.body = exchange.negotiation.body
+    done()
+  }
+  Promise.resolve(exchange.readBody(hook.bodyOptions())).then(proceed, done)
+}
+
+const notFound = (_request: FastifyRequest, reply: FastifyReply) => void reply.callNotFound()
+
+function validateChosen(request: FastifyRequest, _reply: FastifyReply, done: Done): void {
+  const hook = hookFor(request)
+  validateVersion(ownSchemas(hook) as FastifySchema, hook, request).then(() => done(), done)
+}
+
+function keepBodyOfHead(request: FastifyRequest, _reply: FastifyReply, payload: unknown, done: Done): void {
+  const { translation } = hookFor(request)
+  if (translation) translation.bodyOfHead = () => payload
+  done(null, payload)
+}
+
+interface Needs {
+  readonly readsBody: boolean
+  readonly isRemoved: boolean
+  readonly hasOwnSchemas: boolean
+  /** The route's schemas are those of the current major. Its path, and so `params`, is the same in both. */
+  readonly dropsSchemas: boolean
+  readonly keepsBody: boolean
+  /** Which of the route's schemas by content type is meant, if not that of the request's own type. */
+  readonly contentKey: string | undefined
+}
+
+function variantOf(context: RouteContext, needs: Needs): RouteContext {
+  const variant: RouteContext = Object.create(context)
+  const ahead = (hook: Hook, others: Hook[] | null) => [hook, ...(others ?? [])]
+  if (needs.isRemoved) variant.preValidation = ahead(notFound, variant.preValidation)
+  if (needs.readsBody) variant.preValidation = ahead(readUnparsed, variant.preValidation)
+  if (needs.hasOwnSchemas) variant.preHandler = ahead(validateChosen, variant.preHandler)
+  // The last one, which is Fastify's own, drops the body.
+  if (needs.keepsBody && variant.onSend) variant.onSend = variant.onSend.toSpliced(-1, 0, keepBodyOfHead)
+  const body = slotOf(context, 'body')
+  if (body && needs.contentKey) variant[body] = (context[body] as Record<string, unknown>)[needs.contentKey]
+  for (const part of needs.dropsSchemas ? ['body', 'querystring', 'headers', 'response'] : []) {
+    const slot = slotOf(context, part)
+    if (slot) variant[slot] = undefined
+  }
+  return variant
+}
+
+/** Gives the request the hooks and schemas that it needs beside its route's. */
+export function applyVariant(hook: FastifyHookRequest, request: FastifyRequest): void {
+  const { exchange, route, chosen, method } = hook
+  const body = route.options.schema?.body
+  const content = isRecord(body) && isRecord(body.content) ? body.content : undefined
+  const readsBody = exchange.decodes && (method === 'GET' || method === 'HEAD')
+  if (!readsBody && !route.versions && !chosen && !content && method !== 'HEAD') return
+  const needs: Needs = {
+    readsBody,
+    isRemoved: route.versions !== undefined && !chosen,
+    hasOwnSchemas: ownSchemas(hook) !== undefined,
+    dropsSchemas: hook.isPreviousHandler && route.options.schema !== undefined,
+    keepsBody: method === 'HEAD' && hook.translation !== undefined,
+    contentKey: content && contentKeyOf(hook, content),
+  }
+  const values = Object.values(needs)
+  if (!values.some(Boolean)) return
+  const key = values.join()
+  const variant = route.variants.get(key) ?? variantOf(route.context, needs)
+  route.variants.set(key, variant)
+  setContext(request, variant)
+}

@@ -1,0 +1,89 @@
+import type { ParameterizedContext } from 'koa'
+import { JSON_LABEL } from '../../body/encode.js'
+import { createExchange } from '../../hook/create-exchange.js'
+import type { Exchange } from '../../hook/exchange.js'
+import type { Policy } from '../../policy/policy.js'
+import { BodyHolder } from '../shared/body-holder.js'
+import { Mounts, type Way } from '../shared/mounts.js'
+import { NodeHookRequest } from '../shared/node-request.js'
+import { addHeadersOnWrite } from '../shared/node-response.js'
+import { NodeTranslation } from '../shared/node-translation.js'
+import { hiddenFromParsers, isValue, markNumbersLast, noteAssignedValues, noteOwnType } from './body.js'
+import { patternOf, type Route, spellingsOf, stopsOf, watchRoutes } from './routes.js'
+
+/** The whole target as the router reads it. koa-mount has taken its own path off. */
+function targetOf(ctx: ParameterizedContext): string {
+  const { url = '/' } = ctx.req
+  const base = typeof ctx.mountPath === 'string' ? ctx.mountPath.replace(/\/$/, '') : ''
+  return base + (url[0] === '/' && !url.includes('#') ? url : `${ctx.path}?${ctx.querystring}`)
+}
+
+/** One request on its way through a Koa app. */
+export class KoaRequest extends NodeHookRequest implements Way<Route> {
+  readonly exchange: Exchange
+  readonly mounts: Mounts<Route>
+  readonly body: BodyHolder
+  readonly #ctx: ParameterizedContext
+  #translation: NodeTranslation | undefined
+  #isNoting = false
+
+  constructor(policy: Policy, ctx: ParameterizedContext) {
+    super(ctx.req, ctx.res, targetOf(ctx))
+    this.#ctx = ctx
+    this.exchange = createExchange(policy, this)
+    this.mounts = new Mounts(this.exchange, this)
+    this.body = new BodyHolder(this.exchange, ctx.request as { body?: unknown }, ctx.req)
+    addHeadersOnWrite(this.exchange, ctx.req, ctx.res)
+  }
+
+  pattern(): string | undefined {
+    return patternOf(this.#ctx)
+  }
+
+  spellings() {
+    return spellingsOf(this.#ctx)
+  }
+
+  stops() {
+    return stopsOf(this.#ctx)
+  }
+
+  watchRoutes(onEnter: (route: Route) => void): void {
+    watchRoutes(this.#ctx, onEnter)
+  }
+
+  bodyOptions() {
+    return { parsed: this.exchange.hasBody ? this.body.value : undefined }
+  }
+
+  publish(): void {
+    const { exchange } = this
+    const { negotiation } = exchange
+    this.#ctx.state.negotiation = negotiation
+    if (exchange.hasBody) {
+      this.body.publish()
+      if (exchange.decodes || negotiation.compatible) this.body.watch(hiddenFromParsers())
+    }
+    if (!this.#isNoting && negotiation.responseContentType !== JSON_LABEL && !exchange.isExcluded) {
+      this.#isNoting = true
+      noteAssignedValues(exchange, this.#ctx)
+    }
+    this.#prepareTranslation()
+  }
+
+  /** Once the middleware after the mount is done. Koa itself writes the value later, after that before it. */
+  finish(): void {
+    const ctx = this.#ctx
+    if (this.exchange.isExcluded || !isValue(ctx.body)) return
+    noteOwnType(this.exchange, ctx, this.#isNoting)
+    markNumbersLast(this.exchange, ctx, () => this.#prepareTranslation())
+    this.#prepareTranslation()
+  }
+
+  #prepareTranslation(): void {
+    if (this.#translation || !this.exchange.mayTranslate) return
+    const ctx = this.#ctx
+    this.#translation = new NodeTranslation(this.exchange, ctx.res)
+    this.#translation.bodyOfHead = () => (isValue(ctx.body) ? JSON.stringify(ctx.body) : ctx.body)
+  }
+}

@@ -1,0 +1,90 @@
+import type { Readable } from 'node:stream'
+import { isDeepStrictEqual } from 'node:util'
+import type { Exchange } from '../../hook/exchange.js'
+import { RefusalError } from '../../negotiation/refusal.js'
+import type { Versions } from '../../versioning/versions.js'
+
+/**
+ * The `body` property of Express and Koa, which we fill and a parser of the app's may fill again. Where that would
+ * undo a conversion, the property is watched, and what the parser made goes through the hook.
+ */
+export class BodyHolder {
+  readonly #exchange: Exchange
+  readonly #holder: { body?: unknown }
+  readonly #stream: Readable
+  #placed: unknown
+  #watched: { value: unknown } | undefined
+
+  constructor(exchange: Exchange, holder: { body?: unknown }, stream: Readable) {
+    this.#exchange = exchange
+    this.#holder = holder
+    this.#stream = stream
+  }
+
+  /** The body so far. A parser that has passed over a request may leave an empty object, which is none. */
+  get value(): unknown {
+    if (this.#watched) return this.#watched.value
+    return this.#placed !== undefined || this.#stream.readableEnded !== false ? this.#holder.body : undefined
+  }
+
+  publish(): void {
+    const { body } = this.#exchange.negotiation
+    if (body === this.#placed) return
+    if (body !== undefined || this.value === this.#placed) {
+      if (this.#watched) this.#watched.value = body
+      else this.#holder.body = body
+    }
+    this.#placed = body
+  }
+
+  /** Step 2 for what a parser has made. Throws a RefusalError, which stops the request as the parser's own would. */
+  take(parsed: unknown): void {
+    this.#exchange.takeBody(parsed)
+    const { refusal } = this.#exchange
+    if (refusal) throw new RefusalError(refusal.code, refusal.detail, refusal.headers)
+    this.publish()
+  }
+
+  /** Step 3, on whatever parsers and middleware have made of the body since. */
+  choose<Handler>(versions: Versions<Handler>) {
+    const exchange = this.#exchange
+    if (exchange.hasBody && this.#holder.body !== undefined) {
+      this.#placed = this.#holder.body
+      exchange.negotiation.body = this.#placed
+    }
+    const entry = exchange.choose(versions)
+    this.publish()
+    return entry
+  }
+
+  /** `isHidden` is asked at each read while no parser has run, for a parser that would step aside for a body. */
+  watch(isHidden?: (getter: () => unknown) => boolean): void {
+    if (this.#watched || this.#stream.readableEnded !== false) return
+    const exchange = this.#exchange
+    const stream = this.#stream
+    const watched = { value: this.#holder.body }
+    this.#watched = watched
+    let isParsed = false
+    let wasUsed = false
+    const get = (): unknown => {
+      if (stream.readableEnded) wasUsed = true
+      else if (!wasUsed && isHidden?.(get)) return undefined
+      return watched.value
+    }
+    const set = (value: unknown) => {
+      if (value === watched.value) return
+      // A validator reads the body before it replaces it. A parser reads the stream.
+      const isParsers =
+        !isParsed && stream.readableEnded && (!wasUsed || isDeepStrictEqual(value, exchange.sentBody))
+      const isPassedOver =
+        isHidden && !stream.readableEnded && watched.value === this.#placed && isDeepStrictEqual(value, {})
+      if (!isPassedOver || this.#placed === undefined) watched.value = value
+      if (!isParsers) return
+      isParsed = true
+      watched.value = undefined
+      this.#placed = undefined
+      this.take(value)
+    }
+    Object.defineProperty(this.#holder, 'body', { get, set, configurable: true, enumerable: true })
+  }
+}

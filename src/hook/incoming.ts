@@ -1,0 +1,128 @@
+import type { Category } from '../deprecation/warning-header.js'
+import { withAcceptPatch } from '../negotiation/accept-patch.js'
+import { type Refusal, refusalOf } from '../negotiation/refusal.js'
+import type { Verdict } from '../negotiation/verdict.js'
+import type { Settings } from '../policy/settings.js'
+import { checkQuery } from '../query/check.js'
+import type { Conversion, HeaderChanges } from '../versioning/conversion.js'
+import type { CheckedHeaders } from './check-head.js'
+import { suffixFor } from './etag.js'
+import { Migrating } from './migrating.js'
+import { type NegotiationOwner, RequestNegotiation } from './negotiation.js'
+import { AbortedUpload } from './read-body.js'
+import { headerOf, type SentRequest } from './request.js'
+import { shownHeaders } from './shown-headers.js'
+
+export interface Warning {
+  readonly category: Category
+  readonly code?: Refusal['code']
+}
+
+/** What one policy makes of a request's headers and query string. */
+export class Incoming {
+  readonly sent: SentRequest
+  readonly settings: Settings
+  readonly verdict: Verdict
+  readonly negotiation: RequestNegotiation
+  refusal: Refusal | undefined
+  /** Those of the rules. A conversion and the app keep their own. */
+  warnings: Map<string, Warning> | undefined
+  migrating: Migrating | undefined
+  etagSuffix: string | undefined
+  #plainHeaders: HeaderChanges | undefined
+  #convertedHeaders: HeaderChanges | undefined
+  #convertedSearch: string | undefined
+
+  constructor(
+    sent: SentRequest,
+    { settings, verdict }: Omit<CheckedHeaders, 'faults'>,
+    owner: NegotiationOwner,
+  ) {
+    this.sent = sent
+    this.settings = settings
+    this.verdict = verdict
+    this.negotiation = new RequestNegotiation(verdict.agreement, owner)
+  }
+
+  begin(faults: readonly Refusal[]): void {
+    const { sent, settings, negotiation } = this
+    for (const text of this.verdict.warnings) this.#warn(text, { category: 'api' })
+    if (faults.length > 0) this.#settle(faults)
+    if (this.refusal) return
+    // Without a way to take the suffix off again, the app could match no tag.
+    this.etagSuffix = sent.hook.showHeader && suffixFor(settings, negotiation)
+    this.#plainHeaders = shownHeaders(sent.hook, settings, negotiation, this.etagSuffix)
+    if (negotiation.compatible && settings.conversion) this.convert(settings.conversion, 'mount')
+    else this.show(true)
+    if (settings.query && !this.refusal) this.#settle(this.#readQuery())
+  }
+
+  /** Converts the headers and the query string, in place of what the mount did to them. */
+  convert(conversion: Conversion, origin: Migrating['origin']): void {
+    const { sent } = this
+    const before = this.migrating?.origin === 'mount' ? undefined : this.migrating
+    const migrating = new Migrating(conversion, this.negotiation, origin, before)
+    this.migrating = migrating
+    if (origin !== 'mount') this.show(false)
+    try {
+      this.#convertedHeaders = conversion.headers?.((name) => sent.header(name), migrating)
+      this.#convertedSearch = conversion.query?.(sent.search, migrating)
+      if (origin !== 'mount' && conversion.query && this.settings.query) this.#readQuery()
+    } catch (error) {
+      this.fail(error)
+    }
+    this.show(true)
+  }
+
+  /** Shows the app our changes to the request, or takes them back. */
+  show(isChanged: boolean): void {
+    const { hook } = this.sent
+    if (this.#plainHeaders || this.#convertedHeaders) {
+      for (const [name, value] of Object.entries({ ...this.#plainHeaders, ...this.#convertedHeaders }))
+        hook.showHeader?.(name, isChanged ? value : headerOf(hook, name))
+    }
+    const search = this.#convertedSearch
+    if (search !== undefined && search !== this.sent.search)
+      hook.showQuery?.(isChanged ? search : this.sent.search)
+  }
+
+  #readQuery(): Refusal[] {
+    const { negotiation, settings } = this
+    const context = {
+      version: negotiation.version,
+      current: settings.terms.current,
+      exempt: settings.exemptQuery,
+      warn: (text: string, category: Category) => this.#warn(text, { category }),
+    }
+    const faults: Refusal[] = []
+    try {
+      const search = this.#convertedSearch ?? this.sent.search
+      if (settings.query) negotiation.query = checkQuery(settings.query, search, context, faults)
+    } catch (error) {
+      faults.push(refusalOf(error))
+    }
+    return faults
+  }
+
+  /** Refuses or reports a RefusalError, and throws any other error on. */
+  fail(error: unknown): void {
+    const refusal = refusalOf(error)
+    if (error instanceof AbortedUpload) this.refusal = refusal
+    else this.#settle([refusal])
+  }
+
+  #settle(faults: readonly Refusal[]): void {
+    const { reported, terms } = this.settings
+    const enforced = faults.find(({ code }) => !reported.has(code))
+    if (enforced) this.refusal = withAcceptPatch(enforced, this.sent.method, terms)
+    else {
+      for (const { code, detail } of faults)
+        this.#warn(`This request will be refused in future [${code}]: ${detail}`, { category: 'api', code })
+    }
+  }
+
+  #warn(text: string, warning: Warning): void {
+    this.warnings ??= new Map()
+    this.warnings.set(String(text), warning)
+  }
+}
