@@ -88,6 +88,12 @@ describe('YAML', () => {
     expect(() => decode(yaml(), `${base}- <<: [${'*d,'.repeat(101)}]`)).toThrow('List at most 100')
   })
 
+  test('merges within merges copy only so many keys', () => {
+    const keys = Array.from({ length: 200 }, (_, at) => `k${at}`)
+    const source = `${'{<<: '.repeat(90)}{${keys}}${'}'.repeat(90)}`
+    expect(() => decode(yaml(), source, { bodyBytes: 2000 })).toThrow('merges copy too many keys')
+  })
+
   test('a high body limit does not let a small body repeat that much', () => {
     const source = `- &a ${'x'.repeat(10_000)}\n${'- *a\n'.repeat(500)}`
     expect(() => decode(yaml(), source, { bodyBytes: 1e8 })).toThrow('repeat over 4194304')

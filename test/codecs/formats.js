@@ -50,7 +50,10 @@ const PIECES = [
 ]
 
 /** Text made of what means something to one YAML reader or another. */
-export const awkwardText = fc.string({ unit: fc.constantFrom(...PIECES), maxLength: 5 })
+export const awkwardText = fc.oneof(
+  { weight: 5, arbitrary: fc.string({ unit: fc.constantFrom(...PIECES), maxLength: 5 }) },
+  fc.string({ unit: fc.constantFrom(...'\n\n  a'), maxLength: 5 }),
+)
 
 /** JSON data with such text, some of it too deep for YAML's block style. */
 export const awkwardData = fc

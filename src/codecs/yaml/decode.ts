@@ -3,6 +3,7 @@ import type { EncodedBody } from '../../body/codec.js'
 import { tooDeep } from '../../body/guard.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import { INVISIBLE, quote } from '../../text/quote.js'
+import { repeatLimit } from '../repeats.js'
 import { describeYamlFault, EXACT_SCHEMA, READING_SCHEMA } from '../yaml-schema.js'
 import { limitAliases } from './aliases.js'
 import { keepKeys } from './keys.js'
@@ -10,6 +11,7 @@ import type { Listener } from './listener.js'
 
 /** js-yaml's own limit, which no option lifts. */
 const MAX_MERGED_AT_ONCE = 100
+const MERGES_ALWAYS_ALLOWED = 10_000
 const LINES_SEARCHED = 3
 
 /** An invisible character is text to YAML, and often causes a fault a little further on. */
@@ -26,6 +28,11 @@ function nameInvisible(source: string, faultLine: number): string {
 
 function explain(error: jsYaml.YAMLException, source: string, maxDepth: number): Error {
   if (error.reason.startsWith('nesting exceeded')) return tooDeep(maxDepth)
+  if (error.reason.startsWith('merge keys exceeded'))
+    return new RefusalError(
+      'body_too_complex',
+      "The body's YAML merges copy too many keys. Use fewer merges.",
+    )
   if (error.reason.startsWith('abnormal merge sequence')) {
     const detail = `One YAML merge key of the body lists too many mappings. List at most ${MAX_MERGED_AT_ONCE}.`
     return new RefusalError('body_too_complex', detail)
@@ -49,8 +56,8 @@ export function decodeYaml({ text, limits, numbers }: EncodedBody): unknown {
     listener,
     // js-yaml's depth also counts the document and the innermost scalar. The exact check comes after it.
     maxDepth: limits.bodyDepth + 3,
-    // What is merged has been paid for, as an alias or as text.
-    maxTotalMergeKeys: -1,
+    // An alias pays at least two for each key that it brings, so this stops only merges within merges.
+    maxTotalMergeKeys: Math.max(MERGES_ALWAYS_ALLOWED, repeatLimit(source.length, limits) / 2),
   }
   try {
     return jsYaml.load('---\n'.repeat(addedLines) + source, options as jsYaml.LoadOptions) ?? null

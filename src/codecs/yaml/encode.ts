@@ -27,7 +27,19 @@ const numbers = new jsYaml.Type('tag:yaml.org,2002:int', {
   represent: spell,
 })
 
-const BLOCK = { schema: jsYaml.DEFAULT_SCHEMA.extend({ implicit: [numbers] }), noRefs: true, lineWidth: -1 }
+// Some readers take a block scalar of nothing but spaces and line breaks for an empty one.
+const blanks = new jsYaml.Type('blank', {
+  kind: 'scalar',
+  resolve: () => false,
+  predicate: (value: unknown) => typeof value === 'string' && /^[ \n]+$/.test(value),
+  represent: (value: unknown) => JSON.stringify(value),
+})
+
+const BLOCK = {
+  schema: jsYaml.DEFAULT_SCHEMA.extend({ implicit: [numbers, blanks] }),
+  noRefs: true,
+  lineWidth: -1,
+}
 const FLOW = { ...BLOCK, flowLevel: 0, forceQuotes: true, quotingType: '"' } as const
 
 /** Each line pays for its indentation, so a deeper value could grow a hundredfold in block style. */
