@@ -87,6 +87,10 @@ test.each(['1.1', '1.2'])('a YAML %s reader gets back what we wrote', (version) 
   })
 })
 
+test.each([' \n', ' a\n ', '\n \x85\n '])('a line of spaces in %j is not lost', (a) => {
+  expect(parseYaml(encode(yaml(), { a }))).toEqual({ a })
+})
+
 test('a YAML key keeps its spelling', () => {
   const key = fc.oneof(numberText, fc.constantFrom('~', 'Null', 'TRUE', '0x1F', '0o7', '+.5', '.inf', '007'))
   const form = fc.constantFrom(

@@ -27,12 +27,14 @@ const numbers = new jsYaml.Type('tag:yaml.org,2002:int', {
   represent: spell,
 })
 
-// Some readers take a block scalar of nothing but spaces and line breaks for an empty one.
+const QUOTED = { forceQuotes: true, quotingType: '"', lineWidth: -1 } as const
+
+// Some readers drop a line of nothing but spaces from the end of a block scalar.
 const blanks = new jsYaml.Type('blank', {
   kind: 'scalar',
   resolve: () => false,
-  predicate: (value: unknown) => typeof value === 'string' && /^[ \n]+$/.test(value),
-  represent: (value: unknown) => JSON.stringify(value),
+  predicate: (value: unknown) => typeof value === 'string' && /(?:^|\n) +(?:\n|$)/.test(value),
+  represent: (value: unknown) => jsYaml.dump(value, QUOTED).trimEnd(),
 })
 
 const BLOCK = {
@@ -40,7 +42,7 @@ const BLOCK = {
   noRefs: true,
   lineWidth: -1,
 }
-const FLOW = { ...BLOCK, flowLevel: 0, forceQuotes: true, quotingType: '"' } as const
+const FLOW = { ...BLOCK, ...QUOTED, flowLevel: 0 }
 
 /** Each line pays for its indentation, so a deeper value could grow a hundredfold in block style. */
 export const MAX_BLOCK_DEPTH = 20
