@@ -1,0 +1,2 @@
+export { CompatibleWith, Negotiated, type RouteOptions } from './decorators.js'
+export { CompatibleWithModule } from './module.js'
