@@ -29,7 +29,9 @@ export default defineConfig({
       project({
         name: 'package',
         include: ['test/package/*.test.js'],
+        globalSetup: 'test/package/pack.js',
         fileParallelism: false,
+        hookTimeout: 600_000,
         testTimeout: 600_000,
       }),
     ],

@@ -1,32 +1,17 @@
-import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { cpSync, existsSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { afterAll, beforeAll, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { expectExampleAnswers } from '../support/examples.js'
 import { folderOf } from '../support/files.js'
 import { twin } from '../support/http.js'
-import { run, runNode, startNode } from '../support/processes.js'
+import { runNode, startNode } from '../support/processes.js'
+import { install, manifest, succeed, tarball } from './projects.js'
 
-const { name, version, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
-const packed = mkdtempSync(join(tmpdir(), 'compatible-with-'))
-const tarball = join(packed, `${name}-${version}.tgz`)
-
-async function succeed(...call) {
-  const { code, stdout, stderr } = await run(...call)
-  expect(code, stdout + stderr).toBe(0)
-  return stdout
-}
-
-beforeAll(() => succeed('npm', ['pack', '--pack-destination', packed]).then(() => {}), 300_000)
-afterAll(() => rmSync(packed, { recursive: true }))
-
-/** An empty project with the library and these packages, in the versions that the other tests use. */
-async function projectWith(library, packages) {
+/** An empty project with these packages, and the examples. */
+async function projectWith(packages, flags) {
   const cwd = folderOf({ 'package.json': { type: 'module', private: true } })
-  const versionOf = (name) => JSON.parse(readFileSync(`node_modules/${name}/package.json`, 'utf8')).version
-  const pinned = packages.map((name) => (name in devDependencies ? `${name}@${versionOf(name)}` : name))
-  await succeed('npm', ['install', '--prefer-offline', '--no-audit', library, ...pinned], { cwd })
+  await install(cwd, packages, flags)
   for (const source of ['examples/frameworks', 'test/package/typescript'])
     cpSync(source, cwd, { recursive: true })
   cpSync('test/package/require.cjs', join(cwd, 'require.cjs'))
@@ -49,8 +34,8 @@ test.each([
   ['hono', ['hono', '@hono/node-server']],
   ['fetch', ['@hono/node-server']],
 ])('the tarball serves and compiles with only %s', async (adapter, packages) => {
-  const project = await projectWith(tarball, packages)
-  for (const other of ['express', 'fastify', 'koa', 'cborg'].filter((name) => name !== adapter))
+  const project = await projectWith([tarball, ...packages])
+  for (const other of ['express', 'fastify', 'koa', 'cborg', '@nestjs'].filter((name) => name !== adapter))
     expect(existsSync(join(project, 'node_modules', other))).toBe(false)
   await expectToServe(project, adapter)
   const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022']
@@ -60,20 +45,20 @@ test.each([
 test('an install from git serves, has the command, and names a missing peer', async () => {
   // A repository of its own, so that work which is not yet committed is tested too.
   const repository = folderOf()
-  for (const name of ['package.json', 'package-lock.json', 'tsconfig.json', '.gitignore', 'src'])
+  for (const name of ['package.json', 'package-lock.json', 'tsconfig.json', '.gitignore', 'scripts', 'src'])
     cpSync(name, join(repository, name), { recursive: true })
   const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.com']
   for (const args of [['init'], ['add', '.'], [...author, 'commit', '--no-gpg-sign', '-m', 'Copy']])
     await succeed('git', args, { cwd: repository })
 
-  const cwd = await projectWith(`git+${pathToFileURL(repository)}`, ['express'])
+  const cwd = await projectWith([`git+${pathToFileURL(repository)}`, 'express'], [])
   await expectToServe(cwd, 'express')
-  expect(await succeed(join(cwd, 'node_modules/.bin/compatible-with'), ['--help'])).toContain('Usage:')
+  expect(await succeed(join(cwd, 'node_modules/.bin', manifest.name), ['--help'])).toContain('Usage:')
   const { stderr } = await runNode(['-e', "require('compatible-with/codecs').cbor()"], { cwd })
   expect(stderr).toContain('Run: npm install cborg')
 })
 
 test('publint and attw are clean', async () => {
   await succeed('node_modules/.bin/publint', ['run', '--strict', tarball])
-  await succeed('node_modules/.bin/attw', [tarball, '--profile', 'esm-only'])
+  await succeed('node_modules/.bin/attw', [tarball, '--profile', 'strict'])
 })

@@ -1,0 +1,3 @@
+import { createApp } from './app.js'
+
+export default { fetch: createApp((request) => request.cf?.address) }
