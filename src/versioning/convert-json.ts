@@ -37,6 +37,7 @@ class Rewriter {
   /** The text before this index is in the output, or was left out. */
   #copied = 0
   readonly #readings = new Map<Plan, Reading>()
+  #last: Reading | undefined
   #hasLandmarks: boolean | undefined
 
   constructor(text: string, run: Run) {
@@ -59,7 +60,8 @@ class Rewriter {
     if (!plan) return skipValue(this.#text, start)
     if (plan.union || plan.converter) return this.#parsed(start, plan)
     const char = this.#text.charCodeAt(start)
-    if (char === OPEN_OBJECT) return this.#object(start, this.#readings.get(plan) ?? this.#prepare(plan))
+    if (char === OPEN_OBJECT)
+      return this.#object(start, this.#last?.plan === plan ? this.#last : this.#readingOf(plan))
     if (char === OPEN_LIST) return this.#list(start, plan)
     return plan.values ? this.#parsed(start, plan) : skipValue(this.#text, start)
   }
@@ -84,6 +86,11 @@ class Rewriter {
       if (char !== COMMA) throw MALFORMED
       at = skipSpace(text, at + 1)
     }
+  }
+
+  #readingOf(plan: Plan): Reading {
+    this.#last = this.#readings.get(plan) ?? this.#prepare(plan)
+    return this.#last
   }
 
   #prepare(plan: Plan): Reading {

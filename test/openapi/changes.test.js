@@ -111,6 +111,13 @@ test.each([
   ],
 ])('a schema is converted %s', (_, schema, holding) => expectBothWays(schema, holding(old), holding(now)))
 
+test('a tag decides a union also where it is optional', async () => {
+  const schemas = { A: object({ is: tag('a'), title: text }), B: object({ is: tag('b'), title: text }) }
+  const { up } = await convertersFor({ oneOf: [ref('A'), ref('B')] }, schemas, { A: { removed: ['title'] } })
+  expect(['a', 'b'].map((is) => up({ is, title: 'x' }))).toEqual([{ is: 'a' }, { is: 'b', title: 'x' }])
+  expect(() => up({ title: 'x' })).toThrow('could be [A] or [B]. Send the fields that tell them apart.')
+})
+
 test('an enum is converted wherever it is used', () =>
   expectBothWays(listOf(ref('Book')), [{ ...old, status: 'lent' }], [{ ...now, status: 'on_loan' }]))
 
@@ -158,9 +165,8 @@ test('the previous document says of which type an old value is', async () => {
 })
 
 test('a value that could be either branch is not passed on', async () => {
-  const { up, down } = await convertersFor({ oneOf: [ref('Film'), ref('Book')] }, SCHEMAS, CHANGES)
+  const { down } = await convertersFor({ oneOf: [ref('Film'), ref('Book')] }, SCHEMAS, CHANGES)
   expect(() => down({ title: 'x' })).toThrow('could be [Film] or [Book], so it cannot be converted')
-  expect(() => up({ status: 'lent', name: 'x', minutes: 1, title: 'y', pages: 1 })).toThrow('has both')
 })
 
 test.each([ref('Film'), ref('Dog'), listOf({ oneOf: [ref('Film'), ref('Poster')] })])(

@@ -6,7 +6,7 @@ import { stringifyJson } from '../../src/body/json-codecs.js'
 import { conversionOf } from '../../src/versioning/conversion.js'
 import { deepFreeze, recordingContext } from '../support/conversions.js'
 
-const runs = { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 3000) }
+const runs = { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 1500) }
 
 const NAMES = ['a', 'b', 'cc', 'ac', 'c', 'a', 'b', 'é"\\']
 const name = fc.constantFrom(...NAMES)

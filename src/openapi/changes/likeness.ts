@@ -59,11 +59,14 @@ export function confusions(a: Shape, b: Shape, direction: Direction, depth: numb
     !!one &&
     !!other &&
     [...confusions(one, other, direction, depth - 1)].every((type) => type === 'null')
+  // A `type` with values of its own is meant to tell branches apart, also where it may be left out.
+  const isTag = (shape?: Shape) => shape && lookOf(shape, direction).values
   const marks = (look: Look, other: Look) =>
-    [...look.fields].some(
-      ([name, { shape, isRequired }]) =>
-        isRequired && (!other.fields.has(name) || areApart(shape, other.fields.get(name)?.shape)),
-    )
+    [...look.fields].some(([name, { shape, isRequired }]) => {
+      const rival = other.fields.get(name)
+      if (!rival) return isRequired
+      return (isRequired || (isTag(shape) && isTag(rival.shape))) && areApart(shape, rival.shape)
+    })
 
   const types = new Set<JsonType>()
   for (const first of a.variants) {
