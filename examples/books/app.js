@@ -1,69 +1,64 @@
-import { createPolicy, migrateFields } from 'compatible-with'
+import { fileURLToPath } from 'node:url'
+import { createPolicy } from 'compatible-with'
 import { yaml } from 'compatible-with/codecs'
-import { compatibleWith, versioned } from 'compatible-with/express'
-import { loadSpec, withSpec } from 'compatible-with/spec'
+import { compatibleWith } from 'compatible-with/express'
+import { loadOpenApi, withOpenApi } from 'compatible-with/openapi'
+import compression from 'compression'
+import cors from 'cors'
 import express from 'express'
+import validator from 'express-openapi-validator'
+import changes from './changes.js'
+import { verifySignature } from './signature.js'
 
 const VERSION = '8.4.0'
-const FORMATS = ['application/json', 'application/yaml']
-const specOf = (major) => loadSpec(new URL(`spec/${major}`, import.meta.url))
+export const documentOf = (major) => fileURLToPath(new URL(`openapi/${major}.yaml`, import.meta.url))
 
-const policy = createPolicy({
-  vendor: 'acme',
-  version: VERSION,
-  consumes: FORMATS,
-  produces: FORMATS,
-  codecs: [yaml()],
-})
-
-// Version 7 called a book's title its name.
-const nameToTitle = migrateFields({ renamed: { name: 'title' } })
+const [now, previous] = await Promise.all([loadOpenApi(documentOf(8)), loadOpenApi(documentOf(7))])
+const policy = createPolicy({ vendor: 'acme', version: VERSION, codecs: [yaml()] })
 
 export function createApp() {
-  let books = [{ id: 1, title: 'Kindred', author: 'Octavia Butler' }]
+  let books = [{ id: 1, title: 'Kindred', author: 'Octavia Butler', status: 'available' }]
 
-  function matching({ negotiation }) {
-    const { author, limit } = negotiation.query
-    return books.filter((book) => author === undefined || book.author === author).slice(0, limit)
-  }
-
-  function createBook(req, res) {
-    const { title, author } = req.body ?? {}
-    if (typeof title !== 'string') return res.status(400).json({ error: 'A book needs a title.' })
-    books.push({ id: books.length + 1, title, author })
-    res.status(201).json(books.at(-1))
-  }
-
-  function getBook(req, res) {
-    const book = books.find(({ id }) => String(id) === req.params.id)
-    res.status(book ? 200 : 404).json(book ?? { error: 'There is no such book.' })
+  function bookOf(id) {
+    const book = books.find((other) => other.id === Number(id))
+    if (!book) throw Object.assign(new Error('There is no such book.'), { status: 404 })
+    return book
   }
 
   const app = express()
-  app.use(compatibleWith(withSpec(policy, specOf(8), { previous: specOf(7) })))
+  app.use(compatibleWith(withOpenApi(policy, now, { previous, changes })))
 
-  // Unchanged: one handler serves both majors.
+  // From here on, the app knows only version 8.
+  app.use(cors())
+  app.use(compression())
+  app.use('/webhooks', express.json({ verify: verifySignature }))
+  app.use(express.json())
+  app.use(validator.middleware({ apiSpec: documentOf(8), ignoreUndocumented: true }))
+
   app.get('/', (_req, res) => res.json({ name: 'books', version: { number: VERSION } }))
+  app.get('/books', (req, res) => {
+    const { limit, ...wanted } = req.query
+    const matching = books.filter((book) => Object.keys(wanted).every((name) => book[name] === wanted[name]))
+    res.json({ total: matching.length, books: matching.slice(0, limit) })
+  })
+  app.post('/books', (req, res) => {
+    books.push({ id: books.length + 1, ...req.body })
+    res.status(201).json(books.at(-1))
+  })
   app.delete('/books', (_req, res) => {
     books = []
     res.status(204).end()
   })
-
-  // Migrated: the current handler, with the body converted on its way in and out.
-  app.post('/books', versioned({ current: createBook, 7: nameToTitle }))
-  app.get('/books/:id', versioned({ current: getBook, 7: nameToTitle }))
-
-  // Changed: version 7 answered with a bare list of titles.
-  app.get(
-    '/books',
-    versioned({
-      current: (req, res) => res.json({ total: books.length, books: matching(req) }),
-      7: (req, res) => res.json(matching(req).map(({ title }) => title)),
-    }),
+  app.get('/books/:id', (req, res) => res.json(bookOf(req.params.id)))
+  app.post('/webhooks/loans', ({ body }, res) =>
+    res.json(Object.assign(bookOf(body.book), { status: body.status })),
   )
 
-  // Removed: only version 7 has it.
-  app.get('/count', versioned({ 7: (_req, res) => res.json({ count: books.length }) }))
+  // Only the document of version 7 has this route, so only that version reaches it.
+  app.get('/count', (_req, res) => res.json({ count: books.length }))
 
+  app.use((error, _req, res, next) =>
+    error.status < 500 ? res.status(error.status).json({ error: error.message }) : next(error),
+  )
   return app
 }

@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { createApp } from './app.js'
+import { sign } from './signature.js'
 
 const asks = (major) => `application/vnd.acme+json; compatible-with=${major}`
 const post = (body, type, accept) => ({
@@ -9,12 +10,17 @@ const post = (body, type, accept) => ({
   body: JSON.stringify(body),
 })
 const accepting = (type) => ({ headers: { Accept: type } })
+const loan = post({ book: 1, status: 'lent' }, asks(7), asks(7))
+const signed = (request) => ({
+  ...request,
+  headers: { ...request.headers, 'X-Signature': sign(request.body) },
+})
 
 const STEPS = [
   ['Plain JSON gets the current major', '/books', post({ title: 'Emma' }, 'application/json')],
   ['Version 8, by name', '/books', accepting(asks(8))],
-  ['Version 7 of a changed route', '/books', accepting(asks(7))],
-  ['Version 7 of a migrated route', '/books', post({ name: 'Dune' }, asks(7), asks(7))],
+  ['Version 7 of the list', '/books', accepting(asks(7))],
+  ['Version 7 of a renamed field', '/books', post({ name: 'Dune' }, asks(7), asks(7))],
   ['Version 7 of a removed route', '/count', accepting(asks(7))],
   ['Version 8 of the removed route', '/count', accepting(asks(8))],
   ['Another format', '/books/1', accepting('application/yaml')],
@@ -22,6 +28,11 @@ const STEPS = [
   ['A version that is too old', '/books', accepting(asks(6))],
   ["curl's default form type", '/books', post({ title: 'Emma' }, 'application/x-www-form-urlencoded')],
   ['A misspelled parameter', '/books?auther=Austen', {}],
+  ["Version 7 meets the app's validator", '/books', post({ name: 1984 }, asks(7), asks(7))],
+  ['An unsigned webhook call', '/webhooks/loans', loan],
+  ['A signed one, in version 7', '/webhooks/loans', signed(loan)],
+  ['The same book in version 8', '/books?status=on_loan', {}],
+  ['Version 7 of a renamed parameter and its value', '/books?state=lent', accepting(asks(7))],
 ]
 
 function print(mark, firstLine, headers, body = '') {

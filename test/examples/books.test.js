@@ -3,6 +3,7 @@ import { checkSpec, diffSpecs, loadSpec } from 'compatible-with/spec'
 import { defineTests, runTests } from 'compatible-with/testing'
 import { afterAll, describe, expect, test } from 'vitest'
 import { createApp } from '../../examples/books/app.js'
+import { blocksIn, read } from '../docs/pages.js'
 import { listen } from '../support/http.js'
 import { runNode, startNode } from '../support/processes.js'
 
@@ -32,9 +33,15 @@ test('the spec of version 8 removes only what version 7 deprecated', () => {
 test('the demo prints each answer and exits', async () => {
   const { code, stdout } = await runNode(['examples/books/demo.js'])
   expect(code).toBe(0)
-  expect(stdout.match(/(?<=^< )\d{3}/gm).join(' ')).toBe('201 200 200 201 200 404 200 400 400 415 400')
-  for (const warning of ['has changed in version 8', 'was removed in version 8', '[name] was renamed'])
+  expect(stdout.match(/(?<=^< )\d{3}/gm).join(' ')).toBe(
+    '201 200 200 201 200 404 200 400 400 415 400 400 403 200 200 200',
+  )
+  for (const warning of ['[state] was renamed', 'was removed in version 8', '[name] was renamed'])
     expect(stdout).toContain(warning)
+})
+
+test('the manual shows the changes that are run', () => {
+  expect(read('examples/books/changes.js')).toContain(blocksIn('docs/openapi.md', 'js')[0])
 })
 
 test('the server keeps serving', async () => {

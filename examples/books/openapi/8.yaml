@@ -1,0 +1,90 @@
+openapi: 3.0.3
+info: { title: Books, version: 8.4.0 }
+paths:
+  /:
+    get:
+      summary: Names the server and its version.
+      responses:
+        200:
+          description: The server.
+          content:
+            application/json: &info
+              schema: { type: object }
+            application/yaml: *info
+  /books:
+    get:
+      summary: Lists books.
+      parameters:
+        - { name: author, in: query, schema: { type: string } }
+        - { name: status, in: query, schema: { $ref: "#/components/schemas/Status" } }
+        - { name: limit, in: query, schema: { type: integer, minimum: 0 } }
+      responses:
+        200:
+          description: The books that match.
+          content:
+            application/json: &list
+              schema: { $ref: "#/components/schemas/BookList" }
+            application/yaml: *list
+    post:
+      summary: Adds a book.
+      requestBody:
+        required: true
+        content: &book
+          application/json:
+            schema: { $ref: "#/components/schemas/Book" }
+          application/yaml:
+            schema: { $ref: "#/components/schemas/Book" }
+      responses:
+        201: { description: The new book., content: *book }
+    delete:
+      summary: Deletes every book.
+      responses:
+        204: { description: No book is left. }
+  /books/{id}:
+    get:
+      summary: Returns one book.
+      parameters:
+        - { name: id, in: path, required: true, schema: { type: integer } }
+      responses:
+        200: { description: The book., content: *book }
+        404: { description: There is no such book. }
+  /webhooks/loans:
+    post:
+      summary: Hears from the loan desk. X-Signature is the HMAC-SHA256 of the body, in hex.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/Loan" }
+      responses:
+        200: { description: The book as it is now., content: *book }
+        403: { description: The signature is wrong. }
+        404: { description: There is no such book. }
+components:
+  schemas:
+    Book:
+      type: object
+      required: [title]
+      additionalProperties: false
+      properties:
+        id: { type: integer, readOnly: true }
+        title: { type: string }
+        author: { type: string }
+        status: { $ref: "#/components/schemas/Status" }
+    BookList:
+      type: object
+      required: [total, books]
+      properties:
+        total: { type: integer }
+        books:
+          type: array
+          items: { $ref: "#/components/schemas/Book" }
+    Loan:
+      type: object
+      required: [book, status]
+      properties:
+        book: { type: integer }
+        status: { $ref: "#/components/schemas/Status" }
+    Status:
+      type: string
+      enum: [available, on_loan, overdue]
