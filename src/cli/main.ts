@@ -1,6 +1,8 @@
 #!/usr/bin/env node
+import { OpenApiError } from '../openapi/document/place.js'
 import { SpecError } from '../spec/model.js'
 import { messageOf } from '../text/quote.js'
+import { openApiCommand } from './openapi-command.js'
 import { specCommand } from './spec-command.js'
 import { testCommand } from './test-command.js'
 import { USAGE, UsageError } from './usage.js'
@@ -14,7 +16,10 @@ async function run(args: string[]): Promise<boolean> {
   }
   if (command === 'test') return testCommand(rest)
   if (command === 'spec') return specCommand(rest)
-  throw new UsageError(command === undefined ? 'Name a command: test or spec' : `Unknown command ${command}`)
+  if (command === 'openapi') return openApiCommand(rest)
+  throw new UsageError(
+    command === undefined ? 'Name a command: test, spec or openapi' : `Unknown command ${command}`,
+  )
 }
 
 run(process.argv.slice(2)).then(
@@ -22,7 +27,7 @@ run(process.argv.slice(2)).then(
     process.exitCode = ok ? 0 : 1
   },
   (error) => {
-    const isFinding = error instanceof SpecError
+    const isFinding = error instanceof SpecError || error instanceof OpenApiError
     console.error(isFinding ? error.message : `${messageOf(error)}\nSee compatible-with --help.`)
     process.exitCode = isFinding ? 1 : 2
   },

@@ -1,7 +1,10 @@
 export const USAGE = `Usage:
   compatible-with test <files or folders> --url URL [options]
   compatible-with spec check DIR
-  compatible-with spec diff OLD NEW [--new-major] [--all]
+  compatible-with spec diff OLD NEW [--new-major] [--all] [--accept FILE]
+  compatible-with openapi check FILE
+  compatible-with openapi diff OLD NEW [options]
+  compatible-with openapi emit FILE --vendor V --major N [--format json|yaml]
 
 test: runs YAML REST tests against a server
   --url URL                the server; repeat it for node_selector
@@ -17,11 +20,26 @@ test: runs YAML REST tests against a server
   --feature NAME           a runner feature to claim; repeatable
   --junit FILE             also write the results as JUnit XML
 
-spec check: reports every spec file that does not load, and each missing stability
+spec check: reports every spec file that does not load, and each missing or unknown stability
 
 spec diff: reports what NEW breaks
   --new-major              NEW is a new major, and may remove what OLD deprecated
   --all                    list the allowed changes too
+  --accept FILE            breaks that are meant, a line each as this command prints them
+
+openapi check: reports what cannot be used in a document
+
+openapi diff: reports what NEW breaks for a client of OLD
+  --changes FILE           judge what a client meets after these changes are applied
+  --accept FILE            the ids of the breaks that are meant
+  --format FORMAT          text, json, markdown (the upgrade guide) or github
+  --all                    list what is accepted, covered or allowed too
+  --write FILE             write the declarations that are missing to a new file
+  --samples N              run N samples of each message through the conversions
+  --seed N                 for the samples (default: 1)
+  --major N                the old major (default: from the changes, else info.version)
+
+openapi emit: prints a major's document as the server speaks it
 
 Exit codes: 0 success, 1 findings, 2 a wrong call.`
 

@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url'
 import { check, isRecord } from '../../options/checks.js'
 import { SchemaReader } from '../schema/reader.js'
 import type { OpenApiDocument } from './model.js'
-import type { Report } from './node.js'
+import { failFast, type Report } from './node.js'
 import { OperationReader, readServers } from './operations.js'
 import { OpenApiError, wholeFile } from './place.js'
 import { References } from './references.js'
@@ -73,7 +73,5 @@ export async function readDocument(input: OpenApiInput, report: Report): Promise
  * const now = await loadOpenApi('api-8.yaml')
  */
 export function loadOpenApi(input: OpenApiInput): Promise<OpenApiDocument> {
-  return readDocument(input, (place, problem, fatal) => {
-    if (fatal) throw new OpenApiError(place, problem)
-  })
+  return readDocument(input, failFast)
 }

@@ -88,3 +88,6 @@ export interface OpenApiDocument {
 export function checkDocument(document: OpenApiDocument, name: string): void {
   check(document?.schemas instanceof Map, name, 'the awaited result of loadOpenApi()', document)
 }
+
+/** The names of a path template's parts, in order. */
+export const partsOfPath = (path: string) => [...path.matchAll(/\{([^{}]*)\}/g)].map(([, name = '']) => name)

@@ -1,10 +1,14 @@
 import { isRecord } from '../../options/checks.js'
 import { excerpt } from '../../text/quote.js'
-import type { Place } from './place.js'
+import { OpenApiError, type Place } from './place.js'
 import type { Source } from './source.js'
 
 /** Takes what is wrong with a document. It is `fatal` unless the rest means the same without it. */
 export type Report = (place: Place, problem: string, fatal: boolean) => void
+
+export const failFast: Report = (place, problem, fatal) => {
+  if (fatal) throw new OpenApiError(place, problem)
+}
 
 function show(value: unknown): string {
   if (typeof value === 'object' && value !== null) return Array.isArray(value) ? 'a list' : 'an object'

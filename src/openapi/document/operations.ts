@@ -3,7 +3,7 @@ import type { Contents, Operation, OperationResponse, Parameter, RequestBody } f
 import type { DocumentNode } from './node.js'
 import type { References } from './references.js'
 
-const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace', 'query']
+export const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace', 'query']
 const LOCATIONS = ['query', 'header', 'path', 'cookie', 'querystring'] as const
 
 /** Header names are the same in any case. */

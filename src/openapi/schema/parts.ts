@@ -48,21 +48,43 @@ export function typeOfValue(value: unknown): JsonType {
   return Number.isInteger(value) || typeof value === 'bigint' ? 'integer' : (typeof value as JsonType)
 }
 
-function admitsType(schema: Schema, type: JsonType, above: readonly Schema[]): boolean {
-  if (above.includes(schema) || (type === 'null' && schema.nullable)) return true
-  const admits = (other: Schema) => admitsType(other, type, [...above, schema])
-  return (
-    (!schema.type || schema.type.includes(type) || (type === 'integer' && schema.type.includes('number'))) &&
-    (schema.enum?.some((value) => typeOfValue(value) === type) ?? true) &&
-    (schema.allOf?.every(admits) ?? true) &&
-    (schema.oneOf?.some(admits) ?? true) &&
-    (schema.anyOf?.some(admits) ?? true)
-  )
+type TypeCache = WeakMap<Schema, readonly JsonType[]>
+const [written, implied]: [TypeCache, TypeCache] = [new WeakMap(), new WeakMap()]
+
+function typesIn(schema: Schema, cache: TypeCache): readonly JsonType[] {
+  const known = cache.get(schema)
+  if (known) return known
+  // A schema that includes itself adds nothing by that.
+  cache.set(schema, JSON_TYPES)
+  const evident = schema.properties ? ['object'] : schema.items ? ['array'] : undefined
+  const own = schema.type ?? (cache === implied ? evident : undefined)
+  const fits = (type: JsonType) => {
+    const admits = (other: Schema) => typesIn(other, cache).includes(type)
+    return (
+      (!own || own.includes(type) || (type === 'integer' && own.includes('number'))) &&
+      (schema.enum?.some((value) => typeOfValue(value) === type) ?? true) &&
+      (schema.allOf?.every(admits) ?? true) &&
+      (schema.oneOf?.some(admits) ?? true) &&
+      (schema.anyOf?.some(admits) ?? true)
+    )
+  }
+  const types = JSON_TYPES.filter((type) => (type === 'null' && schema.nullable) || fits(type))
+  cache.set(schema, types)
+  return types
 }
 
+const commonTypes = (schemas: Schemas, cache: TypeCache) =>
+  new Set(
+    JSON_TYPES.filter((type) => toList(schemas).every((schema) => typesIn(schema, cache).includes(type))),
+  )
+
 /** The types that a value can have, through `allOf`, unions and `enum`. Here `number` is one with a fraction. */
-export function typesOf(schemas: Schemas): Set<JsonType> {
-  return new Set(JSON_TYPES.filter((type) => toList(schemas).every((schema) => admitsType(schema, type, []))))
+export const typesOf = (schemas: Schemas): Set<JsonType> => commonTypes(schemas, written)
+
+/** The same, but a schema with `properties` or `items` and no `type` has the type that its author meant. */
+export function meantTypesOf(schemas: Schemas): Set<JsonType> {
+  const types = commonTypes(schemas, implied)
+  return types.size > 0 ? types : typesOf(schemas)
 }
 
 /** Every schema that one names directly. */

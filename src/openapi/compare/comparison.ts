@@ -1,0 +1,123 @@
+import type { Change, Edits } from '../../versioning/edits.js'
+import type { Direction } from '../../versioning/plan.js'
+import type { Place } from '../document/place.js'
+import type { JsonType, Schema } from '../schema/model.js'
+import { type Difference, type Note, type Site, schemaSite, verdictOf } from './difference.js'
+import { Side, type Union } from './side.js'
+
+/** Two descriptions of one value, and how to read them. */
+export interface Question {
+  readonly old: readonly Schema[]
+  readonly now: readonly Schema[]
+  /** A webhook's request goes the way of a response. */
+  readonly direction: Direction
+  readonly site: Site
+  /** For a difference that no schema has a place for. */
+  readonly place: Place
+  /** The changes that an outer declaration makes to this value. */
+  readonly edits?: readonly Edits[] | undefined
+  /** Within a union: the types of the sender's value that are still in question. */
+  readonly only?: readonly JsonType[] | undefined
+  /** The unions that other comparisons answer for. */
+  readonly settled?: readonly Union[] | undefined
+  /** The value travels as text, where a number is also a string. */
+  readonly isText?: boolean | undefined
+  /** No conversion reaches the value, as none reaches a path or a cookie. */
+  readonly isBeyondChanges?: boolean | undefined
+  /** Asks what would differ if the value's own function were not there. */
+  readonly isUnconverted?: boolean | undefined
+}
+
+/** What comparisons need of the whole that they belong to. */
+export interface Context {
+  /** The one comparison for a question. It is worked out later. */
+  ask(question: Question): Comparison
+  /** A comparison and the nearest that it leads to, worked out now. */
+  explore(comparison: Comparison, limit?: number): Comparison[]
+  /** The one made-up schema for some ingredients, so that cycles through it end. */
+  intern(ingredients: readonly (object | string)[], make: () => Schema): Schema
+  editsOf(schema: Schema): readonly Edits[]
+  readonly hasChanges: boolean
+  /** The old document's named schemas. */
+  readonly oldSchemas: ReadonlyMap<string, Schema>
+}
+
+/** The differences at one value. Comparisons lead to one another as the schemas do, also in circles. */
+export class Comparison {
+  readonly context: Context
+  readonly question: Question
+  readonly old: Side
+  readonly now: Side
+  readonly edits: readonly Edits[]
+  readonly differences: Difference[] = []
+  readonly children = new Set<Comparison>()
+  /** The declarations that matched a difference here. One of a status goes by a name. */
+  readonly used = new Set<Change | string>()
+
+  constructor(context: Context, question: Question) {
+    this.context = context
+    this.question = question
+    this.old = new Side(question.old)
+    this.now = new Side(question.now)
+    const own = this.now.parts.flatMap((part) => context.editsOf(part))
+    this.edits = question.isBeyondChanges ? [] : [...new Set([...(question.edits ?? []), ...own])]
+  }
+
+  get isRequest(): boolean {
+    return this.question.direction === 'request'
+  }
+  /** The side that writes the value. All that it allows must fit the `reader`. */
+  get writer(): Side {
+    return this.isRequest ? this.old : this.now
+  }
+  get reader(): Side {
+    return this.isRequest ? this.now : this.old
+  }
+
+  /** Where a keyword of these parts belongs: to a schema that both sides name, else to what holds the value. */
+  at(old: Schema | undefined, now: Schema | undefined): { site: Site; place: Place } {
+    const shared = [this.now.nameOver(now), this.old.nameOver(old)].find(
+      (name) => this.old.has(name) && this.now.has(name),
+    )
+    const named = this.now.parts.find(({ name }) => name !== undefined && name === shared)
+    return {
+      site: shared === undefined ? this.question.site : schemaSite(shared),
+      place: (now ?? named ?? this.now.schemas.at(-1) ?? this.question).place,
+    }
+  }
+
+  atKeyword(keyword: keyof Schema): { site: Site; place: Place } {
+    return this.at(this.old.partWith(keyword), this.now.partWith(keyword))
+  }
+
+  /** Where the fields and items of these parts belong: to the current name of their schema, if it has one. */
+  holder(old: Schema | undefined, now: Schema | undefined): Site {
+    const oldName = this.old.nameOver(old)
+    const kept = this.now.has(oldName) ? oldName : oldName && this.now.partWith('name')?.name
+    const name = now ? this.now.nameOver(now) : kept
+    // Where one schema took another's place, neither changed: the field that holds them did.
+    const isOwn = name !== undefined && (this.old.has(name) || !this.context.oldSchemas.has(name))
+    return isOwn ? schemaSite(name) : this.question.site
+  }
+
+  note(note: Note): void {
+    const { direction, isBeyondChanges } = this.question
+    const unmendable = isBeyondChanges && { declaration: undefined, needsFunction: false }
+    this.differences.push({ ...note, ...unmendable, direction, verdict: verdictOf(note.effect, direction) })
+  }
+
+  /** A comparison in the same direction, which counts for nothing until it is among the `children`. */
+  trial(question: Pick<Question, 'old' | 'now' | 'site'> & Partial<Question>): Comparison {
+    const { direction, place, isBeyondChanges } = this.question
+    return this.context.ask({
+      direction,
+      isBeyondChanges,
+      place: this.now.schemas.at(-1)?.place ?? place,
+      ...question,
+    })
+  }
+
+  lead(question: Parameters<Comparison['trial']>[0]): void {
+    if (question.old.length + question.now.length > 0) this.children.add(this.trial(question))
+  }
+}

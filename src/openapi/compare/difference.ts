@@ -1,0 +1,71 @@
+import { excerpt, quote } from '../../text/quote.js'
+import type { Direction } from '../../versioning/plan.js'
+import type { Place } from '../document/place.js'
+
+/** What a difference does to the values that are allowed, or its verdict where the direction does not matter. */
+export type Effect = 'narrows' | 'widens' | 'breaking' | 'unclear' | 'allowed' | 'covered'
+
+/** What a difference is about. */
+export interface Site {
+  /** Such as `Book.author` or `GET /books query.size`. */
+  readonly label: string
+  /** The keys under which its changes are declared, where they can be. */
+  readonly home?: readonly string[] | undefined
+  /** The fields that lead from there to it. */
+  readonly path: readonly string[]
+}
+
+/** A part of one major's changes. */
+export type Declaration = Readonly<Record<string, unknown>>
+
+export interface Note {
+  readonly rule: string
+  readonly effect: Effect
+  readonly site: Site
+  readonly place: Place
+  /** Goes on from the site's label. */
+  readonly says: string
+  /** Tells it from others of its rule and site. */
+  readonly detail?: string
+  /** What a client does now. */
+  readonly advice?: string | undefined
+  readonly declaration?: Declaration | undefined
+  /** Only a function could cover it. */
+  readonly needsFunction?: boolean
+}
+
+export interface Difference extends Note {
+  readonly direction: Direction
+  readonly verdict: 'breaking' | 'unclear' | 'allowed' | 'covered'
+}
+
+/** The one rule: requests may only widen, and responses only narrow. */
+export function verdictOf(effect: Effect, direction: Direction): Difference['verdict'] {
+  if (effect !== 'narrows' && effect !== 'widens') return effect
+  return (effect === 'narrows') === (direction === 'request') ? 'breaking' : 'allowed'
+}
+
+export const schemaSite = (name: string): Site => ({ label: name, home: ['schemas', name], path: [] })
+
+export const fieldSite = ({ label, home, path }: Site, name: string): Site => ({
+  label: `${label}.${name}`,
+  home,
+  path: [...path, name],
+})
+
+/** A site that no declaration's path leads to. */
+export const innerSite = ({ label }: Site, suffix: string): Site => ({ label: label + suffix, path: [] })
+
+/** The path of a site as a declaration spells it. */
+export function pathOf({ home, path }: Site): string {
+  return home?.[0] === 'schemas' ? path.map((step) => step.replaceAll('.', '\\.')).join('.') : path.join('.')
+}
+
+export function declare(site: Site, kind: string, value: unknown): Declaration | undefined {
+  const entry = { [kind]: site.path.length > 0 ? { [pathOf(site)]: value } : value }
+  return site.home?.reduceRight<Declaration>((inner, key) => ({ [key]: inner }), entry)
+}
+
+export const spell = (value: unknown) => (typeof value === 'string' ? value : String(JSON.stringify(value)))
+export const show = (value: unknown) => quote(spell(value))
+export const showAll = (values: Iterable<unknown>) => `[${excerpt([...values].map(spell).join(', '), 300)}]`

@@ -1,0 +1,74 @@
+import type { Edits } from '../../versioning/edits.js'
+import type { Schema } from '../schema/model.js'
+import { Comparison, type Context, type Question } from './comparison.js'
+import { type Site, schemaSite } from './difference.js'
+import { compareSchemas } from './schemas.js'
+
+/** Labels grow without end where two different cycles meet, so only the nearest tell comparisons apart. */
+const isNear = ({ label, path }: Site) =>
+  path.length <= 1 && !/(?:\[\d*\]|\.\*|\)).*(?:\[\d*\]|\.\*|\))/.test(label)
+
+/** Makes each comparison once, however many operations reach it. */
+export class Graph implements Context {
+  readonly hasChanges: boolean
+  readonly oldSchemas: ReadonlyMap<string, Schema>
+  readonly #edits: ReadonlyMap<Schema, Edits>
+  readonly #ids = new Map<object | string, number>()
+  readonly #comparisons = new Map<string, Comparison>()
+  readonly #unworked = new Set<Comparison>()
+  readonly #schemas = new Map<string, Schema>()
+
+  constructor(oldSchemas: ReadonlyMap<string, Schema>, edits: ReadonlyMap<Schema, Edits>) {
+    this.oldSchemas = oldSchemas
+    this.#edits = edits
+    this.hasChanges = edits.size > 0
+  }
+
+  editsOf(schema: Schema): readonly Edits[] {
+    const edits = this.#edits.get(schema)
+    return edits ? [edits] : []
+  }
+
+  #key(things: readonly (object | string)[] = []): string {
+    let key = ''
+    for (const thing of things) {
+      if (!this.#ids.has(thing)) this.#ids.set(thing, this.#ids.size)
+      key += `${this.#ids.get(thing)},`
+    }
+    return key
+  }
+
+  intern(ingredients: readonly (object | string)[], make: () => Schema): Schema {
+    const key = this.#key(ingredients)
+    const schema = this.#schemas.get(key) ?? make()
+    this.#schemas.set(key, schema)
+    return schema
+  }
+
+  ask(question: Question): Comparison {
+    const { old, now, direction, site, edits, only, settled, isText, isUnconverted, isBeyondChanges } =
+      question
+    const [oldName, name] = [old.at(-1)?.name, now.at(-1)?.name]
+    const isShared = name !== undefined && name === oldName
+    // What differs between two schemas of different names, or in a parameter, is told of each place that has it.
+    const isLocal = !isShared && ((name ?? oldName) !== undefined || isText) && isNear(site)
+    const lists = [old, now, edits, settled].map((list) => this.#key(list)).join('|')
+    const key = `${lists}|${direction}|${only}|${[!isText, !isUnconverted, !isBeyondChanges]}|${isLocal ? [site.label, site.home] : ''}`
+    let comparison = this.#comparisons.get(key)
+    if (!comparison) {
+      comparison = new Comparison(this, isShared ? { ...question, site: schemaSite(name) } : question)
+      this.#comparisons.set(key, comparison)
+      this.#unworked.add(comparison)
+    }
+    return comparison
+  }
+
+  explore(start: Comparison | readonly Comparison[], limit = Infinity): Comparison[] {
+    const reached = new Set([start].flat())
+    for (const comparison of reached) {
+      if (this.#unworked.delete(comparison)) compareSchemas(comparison)
+      for (const child of comparison.children) if (reached.size < limit) reached.add(child)
+    }
+    return [...reached]
+  }
+}

@@ -1,0 +1,89 @@
+import type { Rename } from '../../versioning/edits.js'
+import type { Path } from '../../versioning/field-path.js'
+import { partsOf } from '../schema/parts.js'
+import type { Comparison, Context } from './comparison.js'
+import { fieldSite, show } from './difference.js'
+import { type Field, type FieldSets, type Fields, fieldsOf } from './field.js'
+
+/** The field at a path. It is required only if all on the way are. */
+function fieldAt(fields: Fields, [step = '', ...rest]: Path): Field | undefined {
+  const field = fields.get(step)
+  if (!field || rest.length === 0) return field
+  const inner = fieldAt(fieldsOf(field.schemas), rest)
+  return inner && { ...inner, required: field.required && inner.required }
+}
+
+/** A holder whose schemas have these fields in place of their own. */
+function withFields(context: Context, holder: Field, fields: Fields): Field {
+  const { place } = holder
+  const bare = partsOf(holder.schemas).map((part) =>
+    context.intern([part], () => ({ ...part, allOf: undefined, properties: undefined, required: undefined })),
+  )
+  const added = [...fields].flatMap(([name, { schemas, required }]) =>
+    schemas.map((schema) =>
+      context.intern([schema, name, String(required)], () => ({
+        raw: {},
+        place,
+        properties: new Map([[name, schema]]),
+        required: required ? [name] : [],
+      })),
+    ),
+  )
+  return { ...holder, schemas: [...bare, ...added] }
+}
+
+/** As a conversion does, it also takes out an object that held nothing else. */
+function take(context: Context, fields: Fields, [step = '', ...rest]: Path): void {
+  const holder = fields.get(step)
+  const inner = holder && rest.length > 0 ? fieldsOf(holder.schemas) : undefined
+  if (inner) take(context, inner, rest)
+  if (holder && inner?.size) fields.set(step, withFields(context, holder, inner))
+  else fields.delete(step)
+}
+
+function put(
+  context: Context,
+  fields: Fields,
+  [step = '', ...rest]: Path,
+  field: Field,
+  isAlone: boolean,
+): void {
+  if (rest.length === 0) return void fields.set(step, field)
+  const holder = fields.get(step)
+  const inner = fieldsOf(holder?.schemas ?? [])
+  // An object that is made for one field has it whenever it is there.
+  put(context, inner, rest, { ...field, required: field.required || (isAlone && !holder) }, isAlone)
+  const required = field.required || holder?.required === true
+  fields.set(
+    step,
+    withFields(context, { name: step, schemas: [], place: field.place, ...holder, required }, inner),
+  )
+}
+
+/** Gives the old fields their current names. Returns those that lose their name to another. */
+export function restate(comparison: Comparison, { old, now, siteOf }: FieldSets): Field[] {
+  const { context, edits } = comparison
+  const moves = edits
+    .flatMap(({ renamed }) => renamed)
+    .flatMap((rename): (Rename & { field: Field; target: Field })[] => {
+      const [field, target] = [fieldAt(old, rename.from), fieldAt(now, rename.to)]
+      return field && target ? [{ ...rename, field, target }] : []
+    })
+  for (const { from, to, change, target } of moves) {
+    comparison.used.add(change)
+    const name = to.length > 1 ? to.join('.') : target.name
+    comparison.note({
+      rule: 'renamed',
+      effect: 'covered',
+      site: from.reduce(fieldSite, siteOf(undefined, now.get(to[0] ?? ''))),
+      place: target.place,
+      says: `was renamed to ${show(name)}`,
+      advice: `Use ${show(name)} instead.`,
+    })
+  }
+  for (const { from } of moves) take(context, old, from)
+  const displaced = moves.flatMap(({ to }) => fieldAt(old, to) ?? [])
+  for (const { to, field } of moves)
+    put(context, old, to, field, moves.filter((other) => other.to[0] === to[0]).length === 1)
+  return displaced
+}

@@ -1,0 +1,123 @@
+import type { OperationEdits } from '../changes/model.js'
+import { routeKeyOf } from '../changes/operations.js'
+import type { Context } from '../compare/comparison.js'
+import { type Note, show, showAll } from '../compare/difference.js'
+import type { Operation } from '../document/model.js'
+import { compareBodies } from './bodies.js'
+import { compareParameters } from './parameters.js'
+import { compareResponses } from './responses.js'
+import { OperationPair } from './root.js'
+
+type Kind = 'operation' | 'webhook' | 'callback'
+type Way = Operation['security'][number]
+
+function note(
+  pair: OperationPair,
+  rule: string,
+  effect: Note['effect'],
+  says: string,
+  advice?: string,
+): void {
+  pair.root('request').note({ rule, effect, says, advice, site: pair.site(''), place: pair.now.place })
+}
+
+const sunsetOf = ({ raw }: Operation) => new Date(String(raw['x-sunset'])).getTime()
+
+/** Why its clients had no promise that an operation would stay. */
+function excuseFor(operation: Operation): string | undefined {
+  const stability = String(operation.raw['x-stability-level'])
+  if (['draft', 'alpha'].includes(stability)) return `, but its stability was ${stability}`
+  return sunsetOf(operation) < Date.now() ? ' after its sunset' : undefined
+}
+
+function compareSecurity(pair: OperationPair): void {
+  const [old = [], now = []] = [pair.old, pair.now].map(({ security }): readonly Way[] =>
+    security.length > 0 ? security : [new Map()],
+  )
+  const suffices = (had: Way, needed: Way) =>
+    [...needed].every(
+      ([scheme, scopes]) => had.has(scheme) && scopes.every((scope) => had.get(scheme)?.includes(scope)),
+    )
+  const lost = old.filter((had) => !now.some((needed) => suffices(had, needed)))
+  if (lost.length === 0 || pair.isReversed) return
+  const isNew = (way: Way) => [...way.keys()].every((scheme) => !old.some((had) => had.has(scheme)))
+  // A scheme's name is never sent, so another name may be the same scheme.
+  const mayBeRenamed = lost.every((had) => now.some((way) => way.size === had.size && isNew(way)))
+  const ways = now.map((way) =>
+    [...way].map(([scheme, scopes]) => [scheme, ...scopes].join(' ')).join(' and '),
+  )
+  note(pair, 'security-changed', mayBeRenamed ? 'unclear' : 'breaking', `now needs one of ${showAll(ways)}`)
+}
+
+/** Pairs the operations of two documents, and starts the comparisons of each pair. */
+export class Pairing {
+  readonly pairs: OperationPair[] = []
+  readonly #context: Context
+  readonly #editsOf: (operation: Operation) => OperationEdits | undefined
+
+  constructor(context: Context, editsOf: (operation: Operation) => OperationEdits | undefined) {
+    this.#context = context
+    this.#editsOf = editsOf
+  }
+
+  #compare(pair: OperationPair): void {
+    const { old, now } = pair
+    const edits = this.#editsOf(now)
+    if (now.deprecated && !old.deprecated) note(pair, 'deprecated', 'allowed', 'is now deprecated')
+    if (sunsetOf(now) < sunsetOf(old))
+      note(
+        pair,
+        'sunset-changed',
+        'breaking',
+        `now ends on ${show(now.raw['x-sunset'])}, before ${show(old.raw['x-sunset'])}`,
+      )
+    compareSecurity(pair)
+    compareParameters(pair, edits ?? {})
+    compareBodies(pair)
+    compareResponses(pair, edits)
+    // A callback's name is never sent, so callbacks go by their method and expression.
+    const [before = [], after = []] = [old, now].map(({ callbacks }) => [...callbacks.values()].flat())
+    this.add('callback', before, after, `${pair.label} callback `, !pair.isReversed)
+  }
+
+  add(
+    kind: Kind,
+    old: readonly Operation[],
+    now: readonly Operation[],
+    prefix = '',
+    isReversed = false,
+  ): void {
+    const open = (before: Operation, after: Operation) => {
+      const pair = new OperationPair(this.#context, before, after, prefix + after.key, isReversed)
+      this.pairs.push(pair)
+      return pair
+    }
+    const byRoute = new Map(now.map((operation) => [routeKeyOf(operation), operation]))
+    // Callbacks can share a key, and are then paired in order.
+    const twins = (among: readonly Operation[], { key }: Operation) =>
+      among.filter((other) => other.key === key)
+    const successorOf = (operation: Operation) =>
+      twins(now, operation)[twins(old, operation).indexOf(operation)] ?? byRoute.get(routeKeyOf(operation))
+    const successors = new Map(old.map((operation) => [operation, successorOf(operation)]))
+    const kept = new Set(successors.values())
+    const come = now.filter((operation) => !kept.has(operation))
+    for (const [operation, successor] of successors) {
+      if (successor) {
+        this.#compare(open(operation, successor))
+        continue
+      }
+      const heir = come.find(
+        ({ operationId }) => operationId !== undefined && operationId === operation.operationId,
+      )
+      const excuse = excuseFor(operation)
+      note(
+        open(operation, operation),
+        `${kind}-removed`,
+        excuse ? 'allowed' : 'breaking',
+        `was removed${excuse ?? ''}`,
+        heir && `Use ${show(heir.key)} instead.`,
+      )
+    }
+    for (const operation of come) note(open(operation, operation), `${kind}-added`, 'allowed', 'was added')
+  }
+}

@@ -1,0 +1,43 @@
+import { essenceOf } from '../../media-type/parse.js'
+import { isUpload } from '../../media-type/uploads.js'
+import { twinOf } from '../../negotiation/listed-type.js'
+import { covers, isProblem } from '../../negotiation/type-list.js'
+import { compileVendor, readVendorType } from '../../negotiation/vendor.js'
+import type { Direction } from '../../versioning/plan.js'
+
+export type Json = Record<string, unknown>
+
+export interface Speech {
+  readonly vendor: string
+  readonly major: number
+}
+
+/** The labels under which a client of the major sends or asks for a documented type, the versioned one first. */
+function labelsOf(label: string, direction: Direction, { vendor, major }: Speech): string[] {
+  const essence = essenceOf(label)
+  const plain = readVendorType(compileVendor(vendor, {}), essence)?.plain ?? essence.replace('/*+', '/')
+  const parameters = label
+    .split(';')
+    .slice(1)
+    .filter((parameter) => !/^\s*compatible-with=/i.test(parameter))
+  const versioned = (type: string) =>
+    [twinOf(type, vendor), ...parameters, ` compatible-with=${major}`].join(';')
+  if (plain.includes('*'))
+    return covers(plain, 'application/json') ? [versioned('application/json'), label] : [label]
+  if (isProblem(plain) || !plain.includes('/')) return [label]
+  if (!isUpload(plain)) return [versioned(plain)]
+  return direction === 'request' ? [label] : [versioned(plain), label]
+}
+
+export function withVendorTypes(content: Json, direction: Direction, speech: Speech): Json {
+  const labelled = new Map<string, unknown>()
+  for (const [written, media] of Object.entries(content))
+    for (const label of labelsOf(written, direction, speech))
+      if (!labelled.has(label) || !written.includes('*')) labelled.set(label, media)
+  return Object.fromEntries(labelled)
+}
+
+/** OpenAPI can state `Accept` only as a response's type. This one names the major, and no format. */
+export const versionOnly = ({ vendor, major }: Speech): Json => ({
+  [`application/vnd.${vendor}; compatible-with=${major}`]: {},
+})

@@ -1,0 +1,154 @@
+import { isRecord } from '../../options/checks.js'
+import { excerpt, messageOf } from '../../text/quote.js'
+import type { MajorChanges } from '../changes/model.js'
+import { planOperations } from '../changes/operations.js'
+import { Reach } from '../changes/reach.js'
+import type { Declaration } from '../changes/schema-plans.js'
+import type { Comparison } from '../compare/comparison.js'
+import type { Declared } from '../diff/declared.js'
+import { fieldsOfPlace, idOf, type OpenApiFinding } from '../diff/finding.js'
+import type { OperationPair } from '../diff/root.js'
+import type { Place } from '../document/place.js'
+import { Sampler } from './generate.js'
+import { createJudges, type Judge } from './judge.js'
+import { KnownBreaks } from './known.js'
+import { type Message, messagesOf } from './messages.js'
+import { Random } from './random.js'
+import { shrink } from './shrink.js'
+
+export interface SampleRun {
+  readonly declaration: Declaration
+  readonly declared: Declared
+  readonly pairs: readonly OperationPair[]
+  readonly comparisons: readonly Comparison[]
+  readonly samples: number
+  readonly seed: number
+}
+
+interface Failure {
+  /** The same for every sample that fails in this way. */
+  readonly cause: string
+  readonly says: string
+  readonly place: Place
+}
+
+const TRIES_PER_SAMPLE = 5
+
+/** A copy of the changes in which each function strikes itself off `idle` when it is called. */
+function watch(value: unknown, idle: Set<readonly string[]>, keys: readonly string[] = []): unknown {
+  if (typeof value === 'function') {
+    idle.add(keys)
+    return (...args: unknown[]) => {
+      idle.delete(keys)
+      return value(...args)
+    }
+  }
+  if (
+    !isRecord(value) ||
+    (keys.length > 4 && /^(?:request|response)$/.test(keys.at(-1) ?? '') && keys.at(-2) !== 'converted')
+  )
+    return value
+  return Object.fromEntries(
+    Object.entries(value).map(([key, inner]) => [key, watch(inner, idle, [...keys, key])]),
+  )
+}
+
+function failureOf(message: Message, value: unknown, judge: Judge, known: KnownBreaks): Failure | undefined {
+  const { to, direction, label } = message
+  let result: unknown
+  try {
+    result = message.convert(structuredClone(value))
+  } catch (error) {
+    return {
+      cause: 'throws',
+      says: `makes the conversion throw: ${excerpt(messageOf(error), 400)}`,
+      place: to.place,
+    }
+  }
+  const [fault] = known.unexplained(judge.faultsOf(to, result), direction, label)
+  if (!fault) return undefined
+  const { instancePath, keyword, message: complaint } = fault.error
+  const reader = direction === 'request' ? 'current' : 'old'
+  return {
+    cause: `${instancePath.replace(/\/\d+(?=\/|$)/g, '/*')}:${keyword}`,
+    says: `becomes ${excerpt(JSON.stringify(result), 1000)}, which the ${reader} document refuses: ${instancePath || 'it'} ${complaint}`,
+    place: (fault.schema ?? to).place,
+  }
+}
+
+/** Runs seeded samples through the real conversions, and has Ajv check what comes out. */
+export async function testSamples({
+  declaration,
+  declared,
+  pairs,
+  comparisons,
+  samples,
+  seed,
+}: SampleRun): Promise<OpenApiFinding[]> {
+  const judges = await createJudges()
+  const idle = new Set<readonly string[]>()
+  const planOf = planOperations({ ...declaration, changes: watch(declaration.changes, idle) as MajorChanges })
+  const known = new KnownBreaks(comparisons)
+  const reach = new Reach(
+    comparisons.filter(({ edits }) => edits.length > 0).flatMap(({ writer }) => writer.schemas),
+  )
+
+  function test(message: Message, operation: string): OpenApiFinding | undefined {
+    const { label: subject, direction, from } = message
+    const judge = judges[direction]
+    const sampler = new Sampler(
+      new Random(`${seed} ${subject}`),
+      direction,
+      (schema) => schema === from || reach.has(schema),
+    )
+    const isValid = (value: unknown) => judge.faultsOf(from, value).length === 0
+    const common = { direction, subject, operations: [operation] }
+    let tested = 0
+    for (let tries = 0; tested < samples && tries < samples * TRIES_PER_SAMPLE + 50; tries++) {
+      const value = sampler.sample(from)
+      if (!isValid(value)) continue
+      tested++
+      const first = failureOf(message, value, judge, known)
+      if (!first) continue
+      const sample = shrink(
+        value,
+        (smaller) => isValid(smaller) && failureOf(message, smaller, judge, known)?.cause === first.cause,
+      )
+      const { says, place } = failureOf(message, sample, judge, known) ?? first
+      const text = `${subject}: the sample ${excerpt(JSON.stringify(sample), 1000)} ${says}.`
+      return {
+        ...common,
+        id: idOf('sample-failed', subject),
+        verdict: 'breaking',
+        message: text,
+        sample,
+        ...fieldsOfPlace(place),
+      }
+    }
+    if (tested > 0) return undefined
+    const text = `${subject} was not tested, since no sample fitted its schema. Give its fields examples.`
+    return {
+      ...common,
+      id: idOf('sample-missing', subject),
+      verdict: 'unclear',
+      message: text,
+      ...fieldsOfPlace(from.place),
+    }
+  }
+
+  const findings = pairs.flatMap((pair) => {
+    const plan =
+      pair.isReversed || (pair.old === pair.now && declaration.previous !== declaration.document)
+        ? undefined
+        : planOf(pair.now)
+    return plan
+      ? messagesOf(pair, plan, declaration.major).flatMap((message) => test(message, pair.label) ?? [])
+      : []
+  })
+  return [
+    ...findings,
+    ...[...idle].map((keys) =>
+      declared.finding('function-untested', keys, 'unclear', 'was called for no sample.'),
+    ),
+  ]
+}
