@@ -1,3 +1,4 @@
+import type { ListedType } from '../negotiation/listed-type.js'
 import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
 import { verdictFor } from '../negotiation/request-verdict.js'
 import type { Verdict } from '../negotiation/verdict.js'
@@ -17,6 +18,9 @@ export interface CheckedHeaders {
   readonly verdict: Verdict
   readonly faults: readonly Refusal[]
 }
+
+/** A promise only while the option `defaultVersion` has not answered. */
+type Checked = CheckedHeaders | Promise<CheckedHeaders>
 
 export function removedRoute(settings: Settings, { hook }: SentRequest): Refusal {
   const removal = describeRemoval(routeForClient(settings, hook), settings.terms.current)
@@ -66,42 +70,44 @@ function conclude(
   return { settings, verdict, faults: isFirst ? [fault, ...faults] : [...faults, fault] }
 }
 
-function judge(
-  settings: Settings,
-  sent: SentRequest,
-  hasBody: boolean,
-  format?: Parameters<typeof verdictFor>[4],
-) {
+function judge(settings: Settings, sent: SentRequest, hasBody: boolean, format?: ListedType) {
   const contentType = hasBody ? (sent.hook.header('content-type') ?? '') : undefined
   return verdictFor(settings.verdicts, sent.header('accept') ?? '', contentType, sent, format)
 }
 
-function checkRoute(mounted: Compiled, sent: SentRequest, hasBody: boolean, first: Verdict) {
+/** Finds the route for the major of `guess`, and judges the request under it. `isFirst`: the guess is the mount's. */
+function checkRoute(
+  mounted: Compiled,
+  sent: SentRequest,
+  hasBody: boolean,
+  guess: Verdict,
+  isFirst: boolean,
+): Checked {
   let { settings } = mounted
-  let format: ReturnType<typeof requestedFormat>
+  let format: ListedType | undefined
   let fault: Refusal | undefined
   try {
-    settings = routeSettings(mounted, sent, first)
+    settings = routeSettings(mounted, sent, guess)
     const { formatParameter } = settings.options
     format = formatParameter && requestedFormat(formatParameter, sent.search, settings.terms)
   } catch (error) {
     fault = refusalOf(error)
   }
-  const isSame = !format && settings.verdicts === mounted.settings.verdicts
-  const verdict = isSame ? first : judge(settings, sent, hasBody, format)
-  return verdict instanceof Promise
-    ? verdict.then((settled) => conclude(settings, settled, sent, hasBody, fault))
-    : conclude(settings, verdict, sent, hasBody, fault)
+  if (isFirst && !format && settings.verdicts === mounted.settings.verdicts) {
+    return conclude(settings, guess, sent, hasBody, fault)
+  }
+  // A route's own `defaultVersion` or `versionFrom` can give another major, in which it has other options.
+  const settle = (verdict: Verdict) =>
+    isFirst && mounted.routes && verdict.version !== guess.version
+      ? checkRoute(mounted, sent, hasBody, verdict, false)
+      : conclude(settings, verdict, sent, hasBody, fault)
+  const verdict = judge(settings, sent, hasBody, format)
+  return verdict instanceof Promise ? verdict.then(settle) : settle(verdict)
 }
 
-/** A promise only while the option `defaultVersion` has not answered. */
-export function checkHead(
-  mounted: Compiled,
-  sent: SentRequest,
-  hasBody: boolean,
-): CheckedHeaders | Promise<CheckedHeaders> {
+export function checkHead(mounted: Compiled, sent: SentRequest, hasBody: boolean): Checked {
   const verdict = judge(mounted.settings, sent, hasBody)
   return verdict instanceof Promise
-    ? verdict.then((settled) => checkRoute(mounted, sent, hasBody, settled))
-    : checkRoute(mounted, sent, hasBody, verdict)
+    ? verdict.then((settled) => checkRoute(mounted, sent, hasBody, settled, true))
+    : checkRoute(mounted, sent, hasBody, verdict, true)
 }
