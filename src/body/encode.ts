@@ -60,7 +60,7 @@ export function asVendorJson(label: string): string | undefined {
 }
 
 /** The label for JSON sent in place of a negotiated format. */
-export function jsonLabelFor({ responseType, responseContentType }: Format, _vendor?: string): string {
+export function jsonLabelFor({ responseType, responseContentType }: Format): string {
   const isPlain = essenceOf(responseContentType) === responseType
   return (isPlain ? undefined : asVendorJson(responseContentType)) ?? JSON_LABEL
 }
