@@ -77,10 +77,9 @@ describe.each([EXPRESS_4, EXPRESS_5])('$name', ({ express }) => {
     const api = await serveListener(app)
     const post = async (type) =>
       outcome(await api.send('/account/close', { headers: { 'content-type': type }, body: '{}' }))
-    expect([await post('text/plain'), await post('application/json')]).toEqual([
-      '415 content_type_unsupported',
-      '200 close',
-    ])
+    expect([await post('text/plain'), await post('application/json')].join()).toBe(
+      ['415 content_type_unsupported', '200 close'].join(),
+    )
   })
 })
 

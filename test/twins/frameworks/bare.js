@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream'
+import { buffer } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
 import { gzipSync } from 'node:zlib'
 import { getRequestListener } from '@hono/node-server'
@@ -55,7 +56,8 @@ export const NODE = {
       const value = await inner(req, res, { body })
       if (value === undefined) return
       const text = JSON.stringify(value)
-      res.setHeader('content-type', 'application/json').setHeader('content-length', Buffer.byteLength(text))
+      res.setHeader('content-type', 'application/json')
+      res.setHeader('content-length', Buffer.byteLength(text))
       res.end(text)
     }),
   build(steps, wrap) {
@@ -103,7 +105,7 @@ export const FETCH = {
       async (request, next) => {
         try {
           if (request.method === 'POST')
-            verify(request.headers.get('x-signature'), await request.clone().text())
+            verify(request.headers.get('x-signature'), await buffer(request.clone().body))
         } catch ({ message, status }) {
           return new Response(message, { status })
         }

@@ -23,5 +23,17 @@ export const CONNECT_LAYERS = {
         next()
       }),
   },
+  'middleware that waits': { use: (app) => app.use((_req, _res, next) => setTimeout(next, 1)) },
+  'a logger that wraps res.end': {
+    use: (app, note) =>
+      app.use((_req, res, next) => {
+        const { end } = res
+        res.end = (...args) => {
+          note('ended')
+          return end.apply(res, args)
+        }
+        next()
+      }),
+  },
   AsyncLocalStorage: { use: (app) => app.use((_req, _res, next) => tenants.run('tenant-1', next)) },
 }

@@ -9,7 +9,7 @@ import { BOOK, BOOK_TEXT, DRAFT_SCHEMA, Draft, FILES, redact, saved, verify } fr
 import { FILE_CALLS, FORM, INVALID, OVER_1_KB, OVER_1_MB, UNSIGNED, UPLOAD } from '../harness/calls.js'
 import { CONNECT_LAYERS } from './connect.js'
 
-const content = (schema) => ({ 'application/json': { schema } })
+const content = (schema) => ({ 'application/json': { schema }, 'application/yaml': { schema } })
 const apiSpec = () => ({
   openapi: '3.0.3',
   info: { title: 'Books', version: '8' },
@@ -35,16 +35,28 @@ const wrapping = (method, change) => (app) =>
 
 const parser = (make, calls) => ({ kind: 'parser', stage: 1, calls, use: (app) => app.use(make()) })
 
+const verifying = (express) =>
+  express.json({ verify: (req, _res, bytes) => verify(req.get('x-signature'), bytes) })
+
 const layersOf = (express) => ({
   ...CONNECT_LAYERS,
   'express.json': parser(() => express.json()),
-  'express.json with verify': {
-    ...parser(
-      () => express.json({ verify: (req, _res, bytes) => verify(req.get('x-signature'), bytes) }),
-      UNSIGNED,
-    ),
-    versioned: true,
-  },
+  'express.json with verify': { ...parser(() => verifying(express), UNSIGNED), versioned: true },
+  'express.json with verify, in a function of its own': parser(() => {
+    const parse = verifying(express)
+    return (req, res, next) => (req.path === '/raw' ? next() : parse(req, res, next))
+  }, UNSIGNED),
+  'express.json with verify, in a router': parser(() => express.Router().use(verifying(express)), UNSIGNED),
+  'express.json with verify, in a sub-app': parser(() => express().use(verifying(express)), UNSIGNED),
+  'express.json that keeps the bytes for a later check': parser(
+    () => [
+      express.json({ verify: (req, _res, rawBody) => Object.assign(req, { rawBody }) }),
+      express
+        .Router()
+        .post('/books', (req, _res, next) => next(verify(req.get('x-signature'), req.rawBody ?? ''))),
+    ],
+    UNSIGNED,
+  ),
   'express.json with a low limit': parser(() => express.json({ limit: '1kb' }), OVER_1_KB),
   'express.json with a high limit': parser(() => express.json({ limit: '5mb' }), OVER_1_MB),
   'express.json with a reviver': parser(() =>

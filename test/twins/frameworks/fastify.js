@@ -58,6 +58,9 @@ const parser = (options, read, calls) => ({
     ),
 })
 
+const blackOut = (payload) =>
+  typeof payload === 'string' ? payload.replace('"secret":"hash"', '"secret":"***"') : payload
+
 const layers = {
   '@fastify/cors': { calls: PREFLIGHT, use: (app) => app.register(cors, { exposedHeaders: ['X-Total'] }) },
   '@fastify/helmet': { use: (app) => app.register(helmet) },
@@ -171,10 +174,14 @@ const layers = {
     use: (app) => app.addHook('preSerialization', async (_request, _reply, value) => redact(value)),
   },
   'an onSend hook that redacts': {
-    use: (app) =>
-      app.addHook('onSend', async (_request, _reply, payload) =>
-        typeof payload === 'string' ? payload.replace('"secret":"hash"', '"secret":"***"') : payload,
-      ),
+    use: (app) => app.addHook('onSend', async (_request, _reply, payload) => blackOut(payload)),
+  },
+  "a route's onSend hook that redacts": {
+    versioned: true,
+    use: (app) => onRoute(app, 'read', { onSend: async (_request, _reply, payload) => blackOut(payload) }),
+  },
+  'an onRequest hook that waits': {
+    use: (app) => app.addHook('onRequest', (_request, _reply, done) => void setTimeout(done, 1)),
   },
   'a reply serializer': {
     use: (app) => app.setReplySerializer((value) => JSON.stringify(redact(value), null, 2)),
@@ -197,6 +204,7 @@ const senders = {
     list: () => [BOOK, BOOK],
     toJSON: () => ({ toJSON: () => ({ ...BOOK, at: new Date(0) }) }),
     tagged: (reply) => reply.header('etag', '"rev-1"').send(BOOK),
+    serializer: (reply) => reply.type(JSON_TYPE).serializer(JSON.stringify).send(BOOK),
     later(reply) {
       setImmediate(() => reply.code(202).send(BOOK))
       return reply

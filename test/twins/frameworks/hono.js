@@ -9,8 +9,10 @@ import { bodyLimit } from 'hono/body-limit'
 import { compress } from 'hono/compress'
 import { cors } from 'hono/cors'
 import { etag } from 'hono/etag'
+import { prettyJSON } from 'hono/pretty-json'
 import { secureHeaders } from 'hono/secure-headers'
 import { stream } from 'hono/streaming'
+import { timeout } from 'hono/timeout'
 import { validator } from 'hono/validator'
 import { BOOK, BOOK_TEXT, Draft, FILES, redact, saved, tenants, verify } from '../harness/books.js'
 import { FILE_CALLS, INVALID, OVER_1_KB, PREFLIGHT, UNSIGNED, UPLOAD } from '../harness/calls.js'
@@ -29,10 +31,21 @@ const validating = (make) => ({
 
 const layers = {
   'hono/cors': { calls: PREFLIGHT, use: (app) => app.use(cors({ exposeHeaders: ['X-Total'] })) },
+  'hono/pretty-json': {
+    stage: 1,
+    calls: { pretty: { path: '/books/1?pretty' } },
+    use: (app) => app.use(prettyJSON()),
+  },
+  'hono/timeout': { use: (app) => app.use(timeout(60_000)) },
+  'a logger that clones c.req.raw': {
+    leads: true,
+    use: (app) => app.use(before((c) => c.req.raw.clone().text())),
+  },
   'hono/secure-headers': { use: (app) => app.use(secureHeaders()) },
   'hono/compress': { versioned: true, use: (app) => app.use(compress({ threshold: 0 })) },
   'hono/etag': { versioned: true, use: (app) => app.use(etag()) },
   'hono/body-limit': {
+    leads: true,
     // It counts the bytes as sent, and the twin cannot inflate, so no twin says what a compressed draft gets.
     calls: { 'over 1 kB': { ...OVER_1_KB['over 1 kB'], framings: ['length', 'chunked'] } },
     use: (app) => app.use(bodyLimit({ maxSize: 1000 })),

@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs'
 import { Readable } from 'node:stream'
+import { setTimeout } from 'node:timers/promises'
 import { gzipSync } from 'node:zlib'
 import { bodyParser } from '@koa/bodyparser'
 import cors from '@koa/cors'
@@ -13,18 +14,35 @@ import conditional from 'koa-conditional-get'
 import serve from 'koa-static'
 import Koa2 from 'koa2'
 import { BOOK, BOOK_TEXT, Draft, FILES, redact, saved, tenants, verify } from '../harness/books.js'
-import { FILE_CALLS, FORM, INVALID, OVER_1_KB, OVER_1_MB, PREFLIGHT, UNSIGNED } from '../harness/calls.js'
+import {
+  FILE_CALLS,
+  FORM,
+  INVALID,
+  JSON_OVER_1_KB,
+  OVER_1_MB,
+  PREFLIGHT,
+  UNSIGNED,
+} from '../harness/calls.js'
 
 const parser = (make, calls) => ({ kind: 'parser', stage: 1, calls, use: (app) => app.use(make()) })
 const onPost = (check) => (ctx, next) => (ctx.method === 'POST' && check(ctx) === false ? undefined : next())
 
+// Koa's parsers pass over YAML, so only the policy's limit holds for it.
 const layers = {
   '@koa/cors': { calls: PREFLIGHT, use: (app) => app.use(cors({ exposeHeaders: ['X-Total'] })) },
   'koa-compress': { versioned: true, use: (app) => app.use(compress({ threshold: 0, br: false })) },
   '@koa/etag and koa-conditional-get': { versioned: true, use: (app) => app.use(conditional()).use(etag()) },
   AsyncLocalStorage: { use: (app) => app.use((_ctx, next) => tenants.run('tenant-1', next)) },
+  'middleware that waits': { use: (app) => app.use((_ctx, next) => setTimeout(1).then(next)) },
+  'middleware that counts the fields of ctx.body': {
+    use: (app) =>
+      app.use(async (ctx, next) => {
+        await next()
+        if (ctx.body?.secret) ctx.set('x-fields', Object.keys(ctx.body).length)
+      }),
+  },
   '@koa/bodyparser': parser(() => bodyParser(), FORM),
-  '@koa/bodyparser with a low limit': parser(() => bodyParser({ jsonLimit: '1kb' }), OVER_1_KB),
+  '@koa/bodyparser with a low limit': parser(() => bodyParser({ jsonLimit: '1kb' }), JSON_OVER_1_KB),
   '@koa/bodyparser with a high limit': parser(() => bodyParser({ jsonLimit: '5mb' }), OVER_1_MB),
   '@koa/bodyparser and a signature over rawBody': {
     kind: 'parser',
@@ -34,8 +52,17 @@ const layers = {
     use: (app) =>
       app.use(bodyParser()).use(onPost((ctx) => verify(ctx.get('x-signature'), ctx.request.rawBody ?? ''))),
   },
+  'koa-body and a signature over the raw body': {
+    kind: 'parser',
+    stage: 1,
+    calls: UNSIGNED,
+    use: (app) =>
+      app
+        .use(koaBody({ includeUnparsed: true }))
+        .use(onPost((ctx) => verify(ctx.get('x-signature'), ctx.request.rawBody ?? ''))),
+  },
   'koa-body': parser(() => koaBody(), FORM),
-  'koa-body with a low limit': parser(() => koaBody({ jsonLimit: '1kb' }), OVER_1_KB),
+  'koa-body with a low limit': parser(() => koaBody({ jsonLimit: '1kb' }), JSON_OVER_1_KB),
   'koa-static': { stage: 2, calls: FILE_CALLS, use: (app) => app.use(serve(FILES)) },
   'a logger of bodies': { stage: 2, use: (app, note) => app.use(onPost((ctx) => note(ctx.request.body))) },
   zod: {

@@ -6,7 +6,8 @@ import { asSeven, ORIGIN, sign } from './books.js'
 /**
  * A call is a request as a client of the current major means it: `{ path, method, headers }`, and a `value`
  * or a `form` to send. `as: 'bytes'` says that the app answers with text or bytes, whose label and format stay.
- * `only` lists the clients that make it, and `statusOnly` allows a refusal in other words.
+ * `only` lists the clients that make it, and `statusOnly` allows a refusal in other words. `framings`
+ * narrows those, and `spell` rewrites the Content-Type.
  */
 const draft = (more) => ({ path: '/books', value: { title: 'Emma, 1815 — “new”' }, ...more })
 const padded = (bytes) => ({ title: 'Emma', notes: 'n'.repeat(bytes) })
@@ -19,14 +20,23 @@ export const CALLS = {
   broken: { path: '/broken' },
   missing: { path: '/missing' },
 }
-export const UNSIGNED = { unsigned: draft({ unsigned: true }) }
+export const UNSIGNED = {
+  unsigned: draft({ unsigned: true }),
+  'unsigned, in capitals': draft({
+    unsigned: true,
+    framings: ['length'],
+    spell: (type) => `${type.toUpperCase()};Charset="UTF-8"`,
+  }),
+}
 export const INVALID = {
   'wrong type': draft({ value: { title: { a: 1 } } }),
   'no title': draft({ value: {} }),
 }
 export const OVER_1_KB = { 'over 1 kB': draft({ value: padded(2000), statusOnly: true }) }
+const JSON_CLIENTS = ['plain', 'vendor 8', 'vendor 7']
+export const JSON_OVER_1_KB = { 'over 1 kB': { ...OVER_1_KB['over 1 kB'], only: JSON_CLIENTS } }
 export const OVER_1_MB = {
-  'over 1 MB': draft({ value: padded(1.2e6), only: ['plain', 'vendor 8', 'vendor 7'] }),
+  'over 1 MB': draft({ value: padded(1.2e6), only: JSON_CLIENTS }),
 }
 export const FILE_CALLS = {
   'text file': { path: '/note.txt', as: 'bytes' },
@@ -83,7 +93,7 @@ export function requestOf(call, client, framing = 'length', isRenamed = client.m
   if (!call.value && !call.form) return { method: call.method, headers }
   const value = isRenamed ? asSeven(call.value) : call.value
   const text = call.form?.text ?? client.write(value)
-  headers['content-type'] = call.form?.type ?? client.type
+  headers['content-type'] = call.form?.type ?? call.spell?.(client.type) ?? client.type
   // A JSON parser can only be shown YAML as JSON, so a YAML client signs both.
   const signed = client.isYaml && value ? [text, JSON.stringify(value)] : [text]
   const framed = FRAMINGS[framing](Buffer.from(text))

@@ -10,6 +10,8 @@ const PATIENCE_MS = 8000
 const items = (list = '') => list.toLowerCase().split(/\s*,\s*/)
 const without = (list, dropped) => items(list).filter((item) => item && !dropped.includes(item))
 const bare = (label) => label?.replace(/;\s*charset=utf-8/i, '')
+const spaced = (label) => label?.replace(/;\s*/g, '; ')
+const opaque = (tag) => tag?.replace(/^W\//, '')
 const show = (value) => JSON.stringify(value)?.slice(0, 200)
 
 /** The headers that the app is answerable for. */
@@ -36,14 +38,17 @@ function* demands(ours, twins, { call, client, isRenamed }) {
   else yield ['body', contentOf(ours), translated]
   yield ['notes', ours.notes, twins.notes]
 
-  if (!isValue) yield ['label', ours.type, twins.type]
+  if (!isValue) yield ['label', spaced(ours.type), spaced(twins.type)]
   else if (isPlain || twins.status < 400) yield ['label', bare(ours.type), client.type]
 
   const isTranslated = !isPlain && /json/.test(twins.type)
   const dropped = isTranslated ? [...OF_THE_BYTES] : ['content-type']
   // Whether YAML is worth compressing is the compressor's choice.
   if (client.isYaml && isValue) dropped.push('content-encoding', 'vary')
-  if (client.major === 7) dropped.push('etag')
+  // A tag is marked by the request, which must be read before the answer is known. Whole or in chunks is the
+  // server's choice for a body of unknown length.
+  if (client.major === 7 || client.isYaml) dropped.push('etag')
+  if (twins.headers['transfer-encoding']) dropped.push('content-length', 'transfer-encoding')
   const [came, wanted] = [appHeaders(ours, dropped), appHeaders(twins, dropped)]
   for (const name in { ...came, ...wanted }) yield [name, came[name], wanted[name]]
 
@@ -68,7 +73,7 @@ async function* tagDemands(ours, twins, { call, client, isRenamed }, ask) {
   const having = (etag) => ({ ...call, headers: { ...call.headers, 'if-none-match': etag ?? '"none"' } })
   const again = await ask.mounted(having(ours.headers.etag), client)
   yield ['status for its own ETag', again.status, (await ask.twin(having(tag))).status]
-  if (again.status === 304) yield ['ETag of the 304', again.headers.etag, ours.headers.etag]
+  if (again.status === 304) yield ['ETag of the 304', opaque(again.headers.etag), opaque(ours.headers.etag)]
   if (!/json/.test(twins.type) || !(isRenamed || (client.isYaml && call.as !== 'bytes'))) return
   yield ['shares the plain ETag', ours.headers.etag === tag, false]
   yield ['status for the plain ETag', (await ask.mounted(having(tag), client)).status, 200]
@@ -121,7 +126,7 @@ export async function breaches({ twin, mounted, calls, migrates = true, clients 
         const statusOnly = call.statusOnly || answers.length > 1
         const wrong = await differences(demands(ours, twins, { ...asked, call: { ...call, statusOnly } }))
         if (wrong.length === 0) wrong.push(...(await differences(tagDemands(ours, twins, asked, ask))))
-        if (ours.status !== twins.status) wrong.push(show(ours.text))
+        if (ours.status !== twins.status) wrong.push(show(textOf(ours)))
         if (wrong.length > 0) found.push(`${callName}, ${name}, ${framing}: ${wrong.join('; ')}`)
       }
     }

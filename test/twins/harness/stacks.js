@@ -14,6 +14,7 @@ const STACKS = Number(process.env.TWINS_STACKS ?? 12)
  * A framework is `{ name, layers, senders, mount, standIn, versioned, build }`. A layer is a package or a piece
  * of an app's own: `use` adds it, and `calls` are the calls that it matters to. With a `stage` it belongs after
  * the mount, in that order, and without one anywhere. A stack has one layer of a `kind` at most.
+ * One that `leads` comes before the other layers.
  *
  * The twin is the same stack without the mount. If no layer is a parser, `standIn` takes the mount's place.
  */
@@ -57,6 +58,7 @@ function randomStacks(layers) {
   return fc.sample(drawn, { seed: SEED, numRuns: STACKS, unbiased: true }).map(([picked, place]) => {
     const kindOf = (name) => layers[name].kind ?? name
     const stack = picked.filter((name, at) => picked.findIndex((one) => kindOf(one) === kindOf(name)) === at)
+    stack.sort((a, b) => Boolean(layers[b].leads) - Boolean(layers[a].leads))
     stack.splice(place % (stack.length + 1), 0, MOUNT)
     const stageOf = (name) => (name === MOUNT ? 0 : layers[name].stage)
     const staged = stack.filter((name) => stageOf(name) !== undefined).sort((a, b) => stageOf(a) - stageOf(b))
