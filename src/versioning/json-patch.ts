@@ -26,21 +26,27 @@ const stepsOf = (pointer: string) =>
 const pointerOf = (path: Path) =>
   path.map((step) => `/${step.replaceAll('~', '~0').replaceAll('/', '~1')}`).join('')
 
-const MAX_STEPS = 1000
+const MAX_STEPS = 100
+
+/** For each number of steps that are left, where they lead from a union. Unions within unions would multiply. */
+type Followed = Map<Plan, Target | undefined>[]
 
 /** Undefined where the answer depends on the stored document, or is more than one place. */
-function follow(steps: Path, plan: Plan | undefined, run: Run): Target | undefined {
+function follow(steps: Path, plan: Plan | undefined, run: Run, followed: Followed = []): Target | undefined {
   const [step] = steps
   if (!plan || step === undefined) return { path: steps, plan }
   if (plan.converter || steps.length > MAX_STEPS) return undefined
   if (plan.union) {
-    const [first, ...others] = plan.union.branches.map((branch) => follow(steps, branch, run))
+    const known = followed[steps.length] ?? new Map<Plan, Target | undefined>()
+    followed[steps.length] = known
+    if (known.has(plan)) return known.get(plan)
+    const [first, ...others] = plan.union.branches.map((branch) => follow(steps, branch, run, followed))
     const agrees = (other?: Target) =>
       other && other.plan === first?.plan && stringifyJson(other.path) === stringifyJson(first?.path)
-    return others.every(agrees) ? first : undefined
+    return known.set(plan, others.every(agrees) ? first : undefined).get(plan)
   }
   const then = (taken: number, path: Path, within: Plan | undefined) => {
-    const rest = follow(steps.slice(taken), within, run)
+    const rest = follow(steps.slice(taken), within, run, followed)
     return rest?.path ? { path: [...path, ...rest.path], plan: rest.plan } : rest
   }
   if (plan.moves.some(({ from }) => from.length > steps.length && startsWith(from, steps))) return undefined

@@ -221,6 +221,32 @@ describe('an operation', () => {
     expect(['image/png', 'application/merge-patch+json'].map(skipsRequest)).toEqual([true, false])
   })
 
+  test('follows a pointer through unions within unions', async () => {
+    const branch = (kind) => object({ kind: tag(kind), next: ref('Node'), book: ref('Book') }, 'kind')
+    const schemas = { ...SCHEMAS, Node: { oneOf: [branch('a'), branch('b')] } }
+    const patch = {
+      requestBody: json({}, 'application/json-patch+json'),
+      responses: { 200: json(ref('Node')) },
+    }
+    const { request } = await conversionFor({ '/': { patch } }, schemas, { schemas: CHANGES })
+    const removing = (name) => [{ op: 'remove', path: `${'/next'.repeat(90)}/book/${name}` }]
+    expect(request(removing('name'), recordingContext('application/json-patch+json'))).toEqual(
+      removing('title'),
+    )
+  })
+
+  test('fills in a PATCH only with what its schema requires', async () => {
+    const patching = async (added) => {
+      const { request } = await convert(
+        { patch: { requestBody: json(ref('Book')) } },
+        { schemas: { Book: { added } } },
+      )
+      return request({}, recordingContext('application/json'))
+    }
+    expect(await patching({ status: { request: 'sold' } })).toEqual({})
+    expect(await patching({ pages: { request: 1 } })).toEqual({ pages: 1 })
+  })
+
   test('converts the schemas of its parameters', async () => {
     const parameters = [
       query('is', listOf(ref('Status'))),
@@ -317,6 +343,7 @@ test('changes are read from YAML, JSON and modules, and a fault names its line',
     'a.yaml': '\uFEFF7:\r\n  schemas:\r\n    Book:\r\n      renamed: { name: title }\r\n',
     'a.json': changes,
     'a.mjs': `export default ${JSON.stringify(changes)}`,
+    'empty.yaml': '# nothing\n',
     'named.mjs': 'export const changes = {}',
     'bad.yaml': '7:\n  schemas:\n    Book:\n      rename: { name: title }\n',
   })
@@ -325,4 +352,5 @@ test('changes are read from YAML, JSON and modules, and a fault names its line',
   await expect(load('named.mjs')).rejects.toThrow('must be its default export')
   await expect(load('bad.yaml')).rejects.toThrow('bad.yaml:4: [changes.7.schemas.Book.rename] is unknown')
   await expect(load('none.js')).rejects.toThrow('there is no such file')
+  await expect(load('empty.yaml')).rejects.toThrow('the file is empty')
 })

@@ -84,10 +84,12 @@ export function requestSteps(
 ): Pick<Conversion, 'request' | 'skipsRequest'> {
   if (!operation.body) return {}
   const plans = plansOf(operation.body.content, planner)
-  for (const type of [JSON_PATCH, MERGE_PATCH]) {
-    if (plans.has(type) && (type === JSON_PATCH || !plans.get(type)))
-      plans.set(type, planner.planFor(patchedSchema(operation, siblings)))
-  }
+  const isPatch = plans.has(JSON_PATCH) || (plans.has(MERGE_PATCH) && !plans.get(MERGE_PATCH))
+  const target = isPatch ? planner.planFor(patchedSchema(operation, siblings)) : undefined
+  // A JSON Patch whose own schema says what its values are is converted as any other document.
+  const hasPointers = target !== undefined && plans.has(JSON_PATCH)
+  if (hasPointers) plans.set(JSON_PATCH, target)
+  if (plans.has(MERGE_PATCH)) plans.set(MERGE_PATCH, plans.get(MERGE_PATCH) ?? target)
   if (![...plans.values()].some(Boolean)) return {}
   const standIn = standInFor(plans) ?? ''
   // Filling in a field that a PATCH may leave out would overwrite what is stored.
@@ -102,7 +104,8 @@ export function requestSteps(
     request(body, context) {
       const { requestType = standIn } = context
       const plan = planFor(requestType)
-      const type = isPartial && requestType !== JSON_PATCH ? MERGE_PATCH : requestType
+      const isMerged = requestType === MERGE_PATCH || (isPartial && requestType !== JSON_PATCH)
+      const type = isMerged ? MERGE_PATCH : hasPointers ? requestType : undefined
       return plan ? runRequest(context, (run) => convertBody(body, plan, type, run)) : body
     },
   }

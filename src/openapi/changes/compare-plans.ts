@@ -2,7 +2,7 @@ import type { Plan } from '../../versioning/plan.js'
 import type { JsonType } from '../schema/model.js'
 
 type Maybe = Plan | undefined
-/** The pairs that are being compared further up. A circle that shows no difference has none. */
+/** The pairs that have been met. The first difference ends a comparison, so none of them has shown one. */
 type Assumed = [Maybe, Maybe][]
 
 const sameItems = <Item>(
@@ -15,17 +15,28 @@ const changesOf = (plan: Maybe) => [...(plan?.values?.values() ?? [])].map(({ ch
 
 const takesOver = (plan: Maybe) => plan?.union ?? plan?.converter?.convert
 
+/** Whether an object can come out differently whatever fields it has. */
+const differAlways = (a: Maybe, b: Maybe) =>
+  takesOver(a) !== takesOver(b) || a?.entry !== b?.entry || !sameItems(a?.fillings, b?.fillings)
+
+const namesOf = (plan: Maybe) => [
+  ...(plan?.fields.keys() ?? []),
+  ...(plan?.moves.map(({ from }) => from[0] as string) ?? []),
+]
+
+function sameField(name: string, a: Maybe, b: Maybe, assumed: Assumed): boolean {
+  const movesOf = (plan: Maybe) => plan?.moves.flatMap(({ from, change }) => (from[0] === name ? change : []))
+  const [one = { name }, other = { name }] = [a?.fields.get(name), b?.fields.get(name)]
+  return (
+    one.name === other.name && sameItems(movesOf(a), movesOf(b)) && samePlan(one.plan, other.plan, assumed)
+  )
+}
+
 /** The fields of an object that two plans treat differently. Undefined if any object can come out differently. */
-export function differingFields(a: Maybe, b: Maybe, assumed: Assumed = []): string[] | undefined {
-  if (takesOver(a) !== takesOver(b) || a?.entry !== b?.entry || !sameItems(a?.fillings, b?.fillings))
-    return undefined
-  const moves = [...(a?.moves ?? []), ...(b?.moves ?? [])]
-  const ownMoves = moves.filter((move) => moves.filter(({ change }) => change === move.change).length === 1)
-  const names = [...new Set([...(a?.fields.keys() ?? []), ...(b?.fields.keys() ?? [])])].filter((name) => {
-    const [one = { name }, other = { name }] = [a?.fields.get(name), b?.fields.get(name)]
-    return one.name !== other.name || !samePlan(one.plan, other.plan, assumed)
-  })
-  return [...names, ...ownMoves.map(({ from }) => from[0] as string)]
+export function differingFields(a: Maybe, b: Maybe): string[] | undefined {
+  return differAlways(a, b)
+    ? undefined
+    : [...namesOf(a), ...namesOf(b)].filter((name) => !sameField(name, a, b, []))
 }
 
 /** Whether two plans do the same to every value of a type. */
@@ -33,7 +44,11 @@ export function agreeOn(type: JsonType, a: Maybe, b: Maybe, assumed: Assumed = [
   if (a === b) return true
   if (a?.union) return a.union.branches.every((branch) => agreeOn(type, branch, b, assumed))
   if (b?.union) return agreeOn(type, b, a, assumed)
-  if (type === 'object') return differingFields(a, b, assumed)?.length === 0
+  if (type === 'object') {
+    return (
+      !differAlways(a, b) && [...namesOf(a), ...namesOf(b)].every((name) => sameField(name, a, b, assumed))
+    )
+  }
   if (type !== 'null' && takesOver(a) !== takesOver(b)) return false
   if (type !== 'array') return sameItems(changesOf(a), changesOf(b))
   const same = (one: Maybe, other: Maybe) => samePlan(one, other, assumed)

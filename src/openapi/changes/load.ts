@@ -28,10 +28,11 @@ async function importSource(file: string): Promise<Pick<Source, 'value' | 'place
 export async function loadChanges(input: string | URL): Promise<Changes> {
   const file = String(input).startsWith('file:') ? fileURLToPath(input) : String(input)
   const { value, placeOf } = /\.[cm]?[jt]s$/i.test(file) ? await importSource(file) : readSource(file)
-  const changes = value ?? {}
+  if (value == null)
+    throw new OpenApiError(wholeFile(file), 'the file is empty. Write {} if nothing has changed')
   try {
-    checkChanges(changes)
-    return changes
+    checkChanges(value)
+    return value
   } catch (error) {
     const problem = messageOf(error).replace('compatible-with: option ', '')
     const keys = /^\[changes\.(.*?)\] /.exec(problem)?.[1]?.split('.') ?? []

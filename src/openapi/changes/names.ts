@@ -1,6 +1,6 @@
 import { isRecord, optionError } from '../../options/checks.js'
 import { suggest } from '../../query/unknown.js'
-import { excerpt, list } from '../../text/quote.js'
+import { excerpt, list, quote } from '../../text/quote.js'
 import type { Scalar } from '../../versioning/field-changes.js'
 import { type Path, splitPath } from '../../versioning/field-path.js'
 import type { Schema } from '../schema/model.js'
@@ -10,7 +10,7 @@ import { type Shape, Shapes } from './shape.js'
 
 export function unknownName(option: string, name: string, what: string, known: readonly string[]): TypeError {
   const names = known.length === 0 ? 'It has none' : `It has ${excerpt(list(known), 400)}`
-  return optionError(option, `names [${name}], which is no ${what}${suggest(name, known)}. ${names}`)
+  return optionError(option, `names ${quote(name)}, which is no ${what}${suggest(name, known)}. ${names}`)
 }
 
 const namesIn = (section: unknown): string[] =>

@@ -4,20 +4,16 @@ import type { Direction, Plan } from '../../versioning/plan.js'
 import { OpenApiError } from '../document/place.js'
 import type { JsonType, Schema } from '../schema/model.js'
 import { partsOf } from '../schema/parts.js'
-import { branchFor, type Choice } from './choices.js'
+import type { Choice } from './choices.js'
 import { agreeOn, differingFields } from './compare-plans.js'
 import { BROKEN_RULE, confusions, distance } from './likeness.js'
 import { jsonTypeOf, lookOf } from './looks.js'
 import type { Shape } from './shape.js'
-
-interface Branch {
-  readonly schema: Schema
-  readonly shape: Shape
-  readonly plan: Plan | undefined
-}
+import { type Branch, Tags } from './tags.js'
 
 /** How far into a value it may look. */
 const MAX_DEPTH = 3
+const MAX_COMBINATIONS = 256
 
 /** Decides which branch of a union a value is. */
 export class Union {
@@ -28,8 +24,8 @@ export class Union {
   readonly #all: readonly Branch[]
   /** For a value that is none of the branches. */
   readonly #rest: Plan | undefined
-  /** The branches by the name and the value of their discriminator, as a message has them. */
-  readonly #tags = new Map<string, Map<string, Branch>>()
+  readonly #tags: Tags
+  readonly #combinations = new Map<string, Plan | undefined>()
   #depth = 1
 
   constructor(
@@ -54,23 +50,7 @@ export class Union {
       ...possible.map(({ plan }) => plan),
       ...(choice.keyword === 'discriminator' ? [this.#rest] : []),
     ]
-    for (const [tag, named] of choice.discriminator?.mapping ?? []) this.#addTag(tag, named)
-  }
-
-  #addTag(tag: string, named: Schema): void {
-    const branch = this.#all.find(({ schema }) => schema === branchFor(this.#choice, named))
-    if (!branch) return
-    const name = this.#choice.discriminator?.propertyName as string
-    const isOld = this.#direction === 'request'
-    const renames = isOld ? branch.shape.edits.flatMap(({ renamed }) => renamed) : []
-    const oldName = renames.find(({ from, to }) => from.length + to.length === 2 && to[0] === name)?.from[0]
-    const values = isOld ? branch.shape.field(name).edits.flatMap((edits) => edits.values) : []
-    for (const key of [oldName ?? name, name]) {
-      const byTag = this.#tags.get(key) ?? new Map<string, Branch>()
-      this.#tags.set(key, byTag)
-      if (!byTag.has(tag)) byTag.set(tag, branch)
-      for (const { old, current } of values) if (String(current[0]) === tag) byTag.set(String(old), branch)
-    }
+    this.#tags = new Tags(choice, this.#all, direction)
   }
 
   #nameOf({ schema }: Branch): string {
@@ -91,7 +71,7 @@ export class Union {
 
   /** Throws unless the branches can be told apart. It is called once every plan is whole. */
   check(): void {
-    const tagged = new Set([...this.#tags.values()].flatMap((byTag) => [...byTag.values()]))
+    const { tagged } = this.#tags
     for (const [index, a] of this.#all.entries()) {
       for (const b of this.#all.slice(0, index)) {
         if (a.plan === b.plan || (tagged.has(a) && tagged.has(b)) || this.#choice.keyword === 'discriminator')
@@ -113,17 +93,33 @@ export class Union {
     }
   }
 
-  #byTag(value: Record<string, unknown>): Branch | undefined {
-    for (const [name, byTag] of this.#tags) {
-      const branch = typeof value[name] === 'object' ? undefined : byTag.get(String(value[name]))
-      if (branch) return branch
+  /** Combinations are too many to plan ahead. A client picks them, so their number is bounded. */
+  #combined(branches: readonly Branch[]): Plan | undefined {
+    const schemas = branches.filter(({ plan }) => plan !== this.#rest).map(({ schema }) => schema)
+    const key = this.#choice.branches.map((schema) => Number(schemas.includes(schema))).join('')
+    if (!this.#combinations.has(key)) {
+      if (this.#combinations.size === MAX_COMBINATIONS) throw this.#doubt(branches)
+      this.#combinations.set(key, this.#planOf(...schemas))
     }
-    return this.#all.find(({ schema }) => schema === this.#choice.discriminator?.defaultMapping)
+    return this.#combinations.get(key)
+  }
+
+  #doubt(branches: readonly Branch[]): Error {
+    const doubt = `could be ${branches.map((branch) => this.#nameOf(branch)).join(' or ')}`
+    return this.#direction === 'response'
+      ? new OpenApiError(
+          this.#choice.owner.place,
+          `a value in the response ${doubt}, so it cannot be converted`,
+        )
+      : new RefusalError(
+          'body_invalid',
+          `A value in the body ${doubt}. Send the fields that tell them apart.`,
+        )
   }
 
   choose(value: unknown): Plan | undefined {
     const fields = isPlainObject(value) ? value : undefined
-    const tagged = fields && this.#byTag(fields)
+    const tagged = fields && this.#tags.branchOf(fields)
     if (tagged) return tagged.plan
     const type = jsonTypeOf(value)
     const fitting = this.#all.filter(({ shape }) =>
@@ -144,7 +140,7 @@ export class Union {
         other.far < BROKEN_RULE &&
         Object.keys(fields ?? {}).some((name) => declares(other, name) && !declares(best, name)),
     )
-    if (also.length > 0) return this.#planOf(...[best, ...also].map(({ schema }) => schema))
+    if (also.length > 0) return this.#combined([best, ...also])
 
     const differs = ({ plan }: Branch) => {
       if (agreeOn(type, best.plan, plan) || value === null || (Array.isArray(value) && value.length === 0))
@@ -154,16 +150,7 @@ export class Union {
       )
     }
     const rival = ranked.find((other) => other.far === best.far && differs(other))
-    if (!rival) return best.plan
-    const doubt = `could be ${this.#nameOf(best)} or ${this.#nameOf(rival)}`
-    if (this.#direction === 'response')
-      throw new OpenApiError(
-        this.#choice.owner.place,
-        `a value in the response ${doubt}, so it cannot be converted`,
-      )
-    throw new RefusalError(
-      'body_invalid',
-      `A value in the body ${doubt}. Send the fields that tell them apart.`,
-    )
+    if (rival) throw this.#doubt([best, rival])
+    return best.plan
   }
 }

@@ -1,8 +1,14 @@
+import { zValidator } from '@hono/zod-validator'
 import Ajv from 'ajv'
+import * as forFastify from 'compatible-with/fastify'
+import * as forHono from 'compatible-with/hono'
 import { loadOpenApi, withOpenApi } from 'compatible-with/openapi'
+import Fastify from 'fastify'
+import { Hono } from 'hono'
 import { describe, expect, test } from 'vitest'
+import { z } from 'zod'
 import { ADAPTERS, get, post } from '../../support/adapters.js'
-import { asVersion } from '../../support/http.js'
+import { asVersion, serveFastify } from '../../support/http.js'
 import { documentOf, integer, json, listOf, object, query, ref, text } from '../../support/openapi-changes.js'
 import { acme, recordingLogger } from '../../support/policies.js'
 
@@ -102,4 +108,34 @@ describe.each(ADAPTERS)('$name', ({ serve }) => {
     expect([status, text.includes('Emma')]).toEqual([500, false])
     expect(logger.errors[0].message).toContain('[Book.converted.title] must return the value')
   })
+})
+
+test("Fastify's validators and serializers see only 8", async () => {
+  const app = Fastify()
+  await app.register(forFastify.compatibleWith, { policy: policyOf() })
+  const book = object({ title: text }, 'title')
+  const querystring = object({ size: integer }, 'size')
+  app.post('/books', { schema: { body: book, response: { 200: book } } }, ({ body }) => ({
+    ...body,
+    secret: 1,
+  }))
+  app.get('/books', { schema: { querystring } }, ({ query }) => [{ title: `${query.size + 1}` }])
+  const api = await serveFastify(app)
+  expect((await api.send('/books', as(7, { name: 'A' }))).json).toEqual({ name: 'A' })
+  expect((await api.send('/books', as(7, {}))).status).toBe(400)
+  expect((await api.send('/books?count=1', as(7))).json).toEqual([{ name: '2' }])
+})
+
+test("Hono's validators see only 8", async () => {
+  const app = new Hono().use(forHono.compatibleWith(policyOf()))
+  app.post('/books', zValidator('json', z.strictObject({ title: z.string() })), (c) =>
+    c.json(c.req.valid('json'), 201),
+  )
+  app.get('/books', zValidator('query', z.strictObject({ size: z.string() })), (c) =>
+    c.json([{ title: c.req.valid('query').size }]),
+  )
+  const posting = (body) => app.request('/books', { method: 'POST', ...as(7, body) })
+  expect(await (await posting({ name: 'A' })).json()).toEqual({ name: 'A' })
+  expect((await posting({ name: 1 })).status).toBe(400)
+  expect(await (await app.request('/books?count=1', as(7))).json()).toEqual([{ name: '1' }])
 })
