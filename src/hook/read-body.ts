@@ -6,6 +6,7 @@ import { RefusalError } from '../negotiation/refusal.js'
 import type { Agreement, Verdict } from '../negotiation/verdict.js'
 import { synchronous } from '../options/checks.js'
 import type { Settings } from '../policy/settings.js'
+import type { Conversion } from '../versioning/conversion.js'
 import { type HookRequest, headerOf } from './request.js'
 
 /** What a framework knows of a body, and its own settings, which go on applying. */
@@ -26,13 +27,16 @@ export class AbortedUpload extends RefusalError {
   }
 }
 
+export const convertsBody = (conversion: Conversion | undefined, type: string) =>
+  conversion?.request !== undefined && !conversion.skipsRequest?.(type)
+
 export function decoderFor(
   { options, codecs, conversion }: Settings,
   { agreement, isFile }: Verdict,
 ): Codec | undefined {
   const { requestType, compatible } = agreement
   if (requestType === undefined || options.decode === false) return undefined
-  if (isFile && !(compatible && conversion?.request)) return undefined
+  if (isFile && !(compatible && convertsBody(conversion, requestType))) return undefined
   const codec = codecFor(codecs, requestType)
   return codec?.decode ? codec : undefined
 }

@@ -2,7 +2,7 @@ import type { Codec } from '../body/codec.js'
 import { keepExactNumbers } from '../body/exact-numbers.js'
 import { guardBody, REFUSE_POISON } from '../body/guard.js'
 import type { Incoming } from './incoming.js'
-import { type BodyOptions, checkDeclaredLength, decoderFor, readBody } from './read-body.js'
+import { type BodyOptions, checkDeclaredLength, convertsBody, decoderFor, readBody } from './read-body.js'
 
 export const PARSER_AHEAD =
   'A body parser runs ahead of compatibleWith(), and so never sees a vendor type. Mount compatibleWith() first.'
@@ -21,12 +21,13 @@ export class RequestBody {
   constructor(incoming: Incoming, outer: RequestBody | undefined) {
     this.codec = decoderFor(incoming.settings, incoming.verdict)
     this.#incoming = incoming
-    this.#outer = outer !== undefined && outer.#origin ? outer : undefined
+    if (outer) this.#outer = outer.#origin && outer
   }
 
   /** Whether a conversion was meant for it, but it never came to us as data. */
   get hasMissedConversion(): boolean {
-    return !this.#isConverted && this.#incoming.migrating?.conversion.request !== undefined
+    const { migrating, negotiation } = this.#incoming
+    return !this.#isConverted && convertsBody(migrating?.conversion, negotiation.requestType ?? '')
   }
 
   get sent(): unknown {

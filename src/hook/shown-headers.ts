@@ -20,6 +20,10 @@ export function plainContentType(
   return format({ type: requestType, parameters: requestParameters })
 }
 
+/** Whether the body is JSON under a type that a JSON parser does not know. */
+export const isVendorJson = (request: HookRequest, { requestType }: Agreement) =>
+  requestType === 'application/json' && !/^application\/json/i.test(headerOf(request, 'content-type') ?? '')
+
 /** An app that asks what the client accepts must find what it is to write: JSON, for every format that we encode. */
 function widenedAccept(sent: string, { codecs }: Settings, agreement: Agreement): string | undefined {
   const { responseType, responseContentType } = agreement

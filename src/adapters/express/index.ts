@@ -3,9 +3,10 @@ import { exchangeBehind, exchangeOf } from '../../hook/create-exchange.js'
 import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
 import type { Policy } from '../../policy/policy.js'
-import { tableOf, type Versions } from '../../versioning/versions.js'
+import type { Versions } from '../../versioning/versions.js'
 import { addMount } from '../shared/mounts.js'
 import { sendRefusal } from '../shared/node-response.js'
+import { addVersioned } from '../shared/versioned.js'
 import { ExpressRequest, MOUNT_NAME } from './request.js'
 import type { Versioned } from './types.js'
 
@@ -59,8 +60,7 @@ export function compatibleWith(policy: Policy): <Req, Res>(req: Req, res: Res, n
  * app.post('/books', versioned({ current: createBook, 7: createBookV7 }))
  */
 export const versioned = ((versions: Versions<RequestHandler>): RequestHandler => {
-  tableOf(versions)
-  return (req, res, next) => {
+  const dispatch: RequestHandler = (req, res, next) => {
     const exchange = exchangeOf(req.negotiation)
     const { body, mounts } = exchange.request as ExpressRequest
     const entry = body.choose(versions)
@@ -74,4 +74,5 @@ export const versioned = ((versions: Versions<RequestHandler>): RequestHandler =
     if (typeof result?.catch === 'function')
       result.catch((error) => next(error ?? new Error('Rejected promise')))
   }
+  return addVersioned(dispatch, versions)
 }) as Versioned

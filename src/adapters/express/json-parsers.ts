@@ -1,9 +1,7 @@
-import { Readable } from 'node:stream'
-import { isDeepStrictEqual } from 'node:util'
 import type { NextFunction, Request, RequestHandler, Response } from 'express'
-import { stringifyJson } from '../../body/json-codecs.js'
 import type { Exchange } from '../../hook/exchange.js'
 import type { BodyHolder } from '../shared/body-holder.js'
+import { asJson, isChanged, standIn } from '../shared/stand-in.js'
 import { type Layer, stackOf } from './stack.js'
 
 // express.json() passes over every other type, and with it go its `verify` and its limit. A body that we decode
@@ -17,20 +15,6 @@ interface Judged {
 }
 
 const PARSERS_OWN = ['body', '_body']
-
-/** The request once more, labelled JSON, with a stream of its own so that the real one stays unread. */
-function standIn(req: Request, bytes: Uint8Array, headers?: object): Request {
-  const copy = Object.create(req, {
-    headers: { value: { ...req.headers, 'content-type': 'application/json', ...headers } },
-    body: { value: undefined, writable: true },
-    _events: { value: undefined, writable: true },
-    _read: { value: () => {} },
-  })
-  Reflect.apply(Readable, copy, [{ autoDestroy: false }])
-  copy.push(bytes)
-  copy.push(null)
-  return copy
-}
 
 /** Runs a parser on the bytes as sent. Rejects with its error, unless that only says that they are not JSON. */
 export async function putToParser(
@@ -51,11 +35,9 @@ export async function putToParser(
     if (!known.includes(name)) Reflect.set(req, name, Reflect.get(copy, name))
 
   // A reviver needs JSON. The checks have passed already, and a signature would not fit these bytes.
-  const json = Buffer.from(stringifyJson(exchange.sentBody))
-  if (error)
-    copy = standIn(req, json, { 'content-length': String(json.length), 'content-encoding': undefined })
+  if (error) copy = asJson(req, exchange.sentBody)
   if (error && (await run(copy))) return
-  if (copy.body !== undefined && !isDeepStrictEqual(copy.body, JSON.parse(String(json)))) body.take(copy.body)
+  if (isChanged(copy.body, exchange.sentBody)) body.take(copy.body)
 }
 
 const waiting = new WeakMap<Request, Judged>()

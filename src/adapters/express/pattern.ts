@@ -1,5 +1,5 @@
 import type { Request } from 'express'
-import { type Layer, matchOf, stackOf, walk } from './stack.js'
+import { type Layer, matchOf, type Step, stackOf, walk } from './stack.js'
 
 const MAX_LABELS = 16
 const labels = new WeakMap<Layer, Map<string, string>>()
@@ -39,13 +39,15 @@ function prefixOf(layer: Layer, path: string): string {
   return known.get(key) ?? '/*'
 }
 
+export function declaredPath({ layer, path, routers }: Step): string {
+  const prefixes = routers.map((router) => prefixOf(router.layer, router.path))
+  return prefixes.join('') + (layer.route ? layer.route.path : prefixOf(layer, path))
+}
+
 /** The whole path pattern of the route that the request reached. */
 export function patternOf(req: Request, path: string): string | undefined {
   if (!req.route) return undefined
-  for (const { layer, routers } of walk(stackOf(req), path)) {
-    if (layer.route === req.route)
-      return routers.map((router) => prefixOf(router.layer, router.path)).join('') + req.route.path
-  }
+  for (const step of walk(stackOf(req), path)) if (step.layer.route === req.route) return declaredPath(step)
   const { mountpath } = req.app
   return (mountpath === '/' ? '' : String(mountpath)) + req.route.path
 }

@@ -3,10 +3,11 @@ import { createExchange } from '../../hook/create-exchange.js'
 import type { Exchange } from '../../hook/exchange.js'
 import { pathOf, searchOf } from '../../hook/request.js'
 import { PARSER_AHEAD } from '../../hook/request-body.js'
+import { isVendorJson } from '../../hook/shown-headers.js'
 import type { Policy } from '../../policy/policy.js'
 import type { PathSpelling } from '../../routes/spelling.js'
 import { BodyHolder } from '../shared/body-holder.js'
-import { isMount, Mounts, type Stop, type Way } from '../shared/mounts.js'
+import { Mounts, type Stop, type Way } from '../shared/mounts.js'
 import { NodeHookRequest } from '../shared/node-request.js'
 import { addHeadersOnWrite } from '../shared/node-response.js'
 import { NodeTranslation } from '../shared/node-translation.js'
@@ -14,11 +15,10 @@ import { updateQuery } from '../shared/query.js'
 import { keepSentBody, migrateJsonp, noteJson } from './json.js'
 import { isJsonParser, putToLaterParsers, putToParser } from './json-parsers.js'
 import { patternOf } from './pattern.js'
-import { type Layer, layersFor, type Route, type Step, stackOf, walk } from './stack.js'
+import { layersFor, type Route, stepsOf } from './stack.js'
+import { stopsOf, watchRoutes } from './way.js'
 
 export const MOUNT_NAME = 'compatibleWith'
-
-const isParser = ({ name }: Layer) => /^(?:json|raw|text)Parser$/.test(name)
 
 /** The target as the router reads it: after any rewriting, and for an odd one, as `url.parse` has it. */
 function targetOf(req: Request): string {
@@ -60,7 +60,7 @@ export class ExpressRequest extends NodeHookRequest implements Way<Route> {
     // A router has settings of its own, and takes a second slash after the path that it was added at.
     const hasRouters =
       this.url.includes('//') || !own.anyCase || !own.trailingSlash
-        ? this.#steps().some(({ layer, routers }) => layer.route && routers.length > 0)
+        ? stepsOf(this.#req).some(({ layer, routers }) => layer.route && routers.length > 0)
         : false
     return hasRouters ? [own, { anyCase: true, trailingSlash: true, doubleSlashes: true }] : [own]
   }
@@ -74,53 +74,17 @@ export class ExpressRequest extends NodeHookRequest implements Way<Route> {
     if (parse) updateQuery(req.query, parse(before), parse(search))
   }
 
-  #steps(): Step[] {
-    const req = this.#req
-    return [...walk(stackOf(req), 'parent' in (req.app ?? {}) ? req.path : req.baseUrl + req.path)]
+  stops(): Stop<Route>[] {
+    return stopsOf(this.#req)
   }
 
-  stops(): Stop<Route>[] {
-    const steps = this.#steps()
-    const stops: Stop<Route>[] = []
-    let isPassed = steps.some(({ layer }) => layer.route && layer.route === this.#req.route)
-    for (const { layer, routers } of steps) {
-      const { route } = layer
-      const own = route ? layersFor(route, this.method) : [layer]
-      const router = routers.at(-1)?.layer
-      const isOutside = (other: Step) => router && !other.routers.some((above) => above.layer === router)
-      const covers = route
-        ? (other: Route) => other === route
-        : (other: Route) =>
-            !isParser(layer) && !steps.some((step) => step.layer.route === other && isOutside(step))
-      stops.push(
-        ...own.map((each) => ({
-          handler: each.handle,
-          isParser: isParser(each),
-          isOfRoute: route !== undefined,
-          covers,
-        })),
-      )
-      // Routes before the one that is running have passed the request on.
-      isPassed &&= route !== this.#req.route
-      if (route && own.length > 0 && !isPassed && !own.some(({ handle }) => isMount(handle))) break
-    }
-    return stops
+  routeHandlers(): object[] {
+    const { route, method } = this.#req
+    return route ? layersFor(route, method).map(({ handle }) => handle) : []
   }
 
   watchRoutes(onEnter: (route: Route) => void): void {
-    let { route } = this.#req
-    let isEntering = false
-    // The router sets it, and then the route itself, from where a throw goes to the error handlers.
-    Object.defineProperty(this.#req, 'route', {
-      configurable: true,
-      enumerable: true,
-      get: () => route,
-      set: (value) => {
-        isEntering = value === route && !isEntering
-        route = value
-        if (isEntering && layersFor(value, this.method).length > 0) onEnter(value)
-      },
-    })
+    watchRoutes(this.#req, onEnter)
   }
 
   bodyOptions() {
@@ -144,11 +108,9 @@ export class ExpressRequest extends NodeHookRequest implements Way<Route> {
   /** A parser ahead of the mount has passed over a vendor type, or a format that stands for JSON. */
   putToEarlierParsers(): Promise<void> | undefined {
     const { exchange } = this
-    const isVendorJson =
-      exchange.negotiation.requestType === 'application/json' &&
-      !/^application\/json/i.test(String(this.header('content-type')))
-    if (!exchange.decodes || !(isVendorJson || exchange.standsForJson)) return undefined
-    const layers = this.#steps().flatMap(({ layer }) =>
+    if (!exchange.decodes || !(exchange.standsForJson || isVendorJson(this, exchange.negotiation)))
+      return undefined
+    const layers = stepsOf(this.#req).flatMap(({ layer }) =>
       layer.route ? layersFor(layer.route, this.method) : layer,
     )
     const parser = layers

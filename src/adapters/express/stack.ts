@@ -28,7 +28,9 @@ export interface Layer extends Match {
 /** A layer that matches, with the layers of the routers above it. */
 export interface Step {
   readonly layer: Layer
-  readonly routers: readonly { readonly layer: Layer; readonly path: string }[]
+  /** What is left of the path at this layer. */
+  readonly path: string
+  readonly routers: readonly Omit<Step, 'routers'>[]
 }
 
 export function matchOf(layer: Layer, path: string): Match | undefined {
@@ -51,7 +53,7 @@ export function* walk(stack: readonly Layer[], path: string, routers: Step['rout
   for (const layer of stack) {
     const match = matchOf(layer, path)
     if (!match) continue
-    if (layer.route || !Array.isArray(layer.handle.stack)) yield { layer, routers }
+    if (layer.route || !Array.isArray(layer.handle.stack)) yield { layer, path, routers }
     else
       yield* walk(layer.handle.stack, path.slice(match.path.length).replace(/^\/?/, '/'), [
         ...routers,
@@ -64,4 +66,10 @@ export function* walk(stack: readonly Layer[], path: string, routers: Step['rout
 export function layersFor({ methods, stack }: Route, sent: string): Layer[] {
   const method = sent === 'HEAD' && !methods.head ? 'get' : sent.toLowerCase()
   return stack.filter((layer) => (layer.method ?? method) === method)
+}
+
+/** The layers of the request's app that match its path, in order. */
+export function stepsOf(req: Request): Step[] {
+  const isSubApp = 'parent' in (req.app ?? {})
+  return [...walk(stackOf(req), isSubApp ? req.path : req.baseUrl + req.path)]
 }

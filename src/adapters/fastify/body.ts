@@ -1,9 +1,9 @@
 import { finished, Readable } from 'node:stream'
-import { isDeepStrictEqual } from 'node:util'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { stringifyJson } from '../../body/json-codecs.js'
 import { headerOf } from '../../hook/request.js'
 import { plainContentType } from '../../hook/shown-headers.js'
+import { isChanged } from '../shared/stand-in.js'
 import { isStructured } from '../shared/values.js'
 import { type Handle, isBuiltIn, type Parser, type Parsers, payloadOf, setPayload } from './internals.js'
 import { type FastifyHookRequest, hookOf, refuse } from './request.js'
@@ -94,8 +94,7 @@ class Parsing {
       Object.assign(Readable.from([Buffer.from(text)], { objectMode: false }), { receivedEncodedLength }),
     )
     const take: Handle = ({ body }) => {
-      // Ours has the bytes and big integers that JSON lacks.
-      if (!isDeepStrictEqual(body, JSON.parse(text))) exchange.takeBody(body, this.#hook.bodyOptions())
+      if (isChanged(body, exchange.sentBody)) exchange.takeBody(body, this.#hook.bodyOptions())
       this.#finish()
     }
     this.#table.run('application/json', take, this.#request, this.#reply)

@@ -3,14 +3,14 @@ import { headerOf } from '../../hook/request.js'
 import { readMediaType } from '../../media-type/parse.js'
 import { compilePolicy, type Policy } from '../../policy/policy.js'
 import { addHeadersOnWrite } from '../shared/node-response.js'
+import { versionsOf } from '../shared/versioned.js'
 import { joinParsers } from './body.js'
 import { contextOf, type RouteContext } from './internals.js'
 import { type MountedApp, POLICY, policyOf } from './policy.js'
-import { FastifyHookRequest, type Route, refuse, routerRulesOf } from './request.js'
+import { type Extra, FastifyHookRequest, type Route, refuse, routerRulesOf } from './request.js'
 import { showCurrentSchemas } from './schemas.js'
 import { prepareAnswer } from './send.js'
 import { applyVariant } from './variants.js'
-import { versionsOf } from './versioned.js'
 
 const routes = new WeakMap<RouteContext, Route>()
 
@@ -23,7 +23,7 @@ function routeOf(request: FastifyRequest): Route {
     policy: options.config?.compatibleWith ?? (policyOf(server) as Policy),
     context,
     options,
-    versions: versionsOf.get(options.handler),
+    versions: versionsOf<Extra>(options.handler),
     variants: new Map(),
     ...routerRulesOf(server, options.url),
   }
@@ -67,7 +67,7 @@ function onRequest(request: FastifyRequest, reply: FastifyReply, done: (error?: 
 
 function onRoute(this: FastifyInstance, route: RouteOptions): void {
   if (route.config?.compatibleWith) compilePolicy(route.config.compatibleWith)
-  const versions = versionsOf.get(route.handler)
+  const versions = versionsOf<Extra>(route.handler)
   if (versions) showCurrentSchemas(route, versions)
 }
 

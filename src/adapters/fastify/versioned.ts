@@ -2,14 +2,13 @@ import type { FastifyInstance, FastifyReply, FastifyRequest, RouteHandlerMethod 
 import { exchangeOf } from '../../hook/create-exchange.js'
 import { settingsOf } from '../../policy/policy.js'
 import { tableOf, type Versions } from '../../versioning/versions.js'
+import { addVersioned } from '../shared/versioned.js'
 import { policyOf } from './policy.js'
 import { type Extra, type FastifyHookRequest, refuse } from './request.js'
 import { ownSchemas, validateVersion } from './schemas.js'
 import { prepareAnswer } from './send.js'
 import type { Versioned } from './types.js'
 import { applyVariant } from './variants.js'
-
-export const versionsOf = new WeakMap<object, Versions<unknown, Extra>>()
 
 /** For a handler that something has wrapped, so that the plugin could not see it. False if the request is answered. */
 function chooseLate(
@@ -56,10 +55,7 @@ export const versioned = ((versions: Versions<RouteHandlerMethod, Extra>) => {
       const policy = policyOf(app)
       if (policy) table.checkWindow(settingsOf(policy).terms)
     })
-    const bound = Function.prototype.bind.call(dispatch, app)
-    versionsOf.set(bound, versions)
-    return bound
+    return addVersioned(Function.prototype.bind.call(dispatch, app), versions)
   }
-  versionsOf.set(dispatch, versions)
-  return Object.assign(dispatch, { bind })
+  return addVersioned(Object.assign(dispatch, { bind }), versions)
 }) as unknown as Versioned

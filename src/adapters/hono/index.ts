@@ -4,11 +4,11 @@ import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import type { Policy } from '../../policy/policy.js'
-import { tableOf, type Versions } from '../../versioning/versions.js'
+import type { Versions } from '../../versioning/versions.js'
 import { addMount } from '../shared/mounts.js'
+import { addVersioned } from '../shared/versioned.js'
 import { finishResponse, refusalResponse, setExchangeHeaders } from '../shared/web-response.js'
 import { HonoRequest, withResponse } from './request.js'
-import { versionsOf } from './routes.js'
 import type { Versioned } from './types.js'
 
 declare module 'hono' {
@@ -74,13 +74,11 @@ export function compatibleWith(policy: Policy): MiddlewareHandler {
  * app.post('/books', versioned({ current: createBook, 7: createBookV7 }))
  */
 export const versioned = ((versions: Versions<Handler>): Handler => {
-  tableOf(versions)
   const dispatch: Handler = async (c, next) => {
     const exchange = exchangeOf(c.get('negotiation'))
     const entry = exchange.choose(versions)
     if (entry) return entry.handler(c, next)
     return exchange.refusal ? refused(exchange, c) : c.notFound()
   }
-  versionsOf.set(dispatch, versions)
-  return dispatch
+  return addVersioned(dispatch, versions)
 }) as Versioned

@@ -5,9 +5,10 @@ import { RefusalError } from '../../negotiation/refusal.js'
 import type { Policy } from '../../policy/policy.js'
 import { Mounts, type Way } from '../shared/mounts.js'
 import { writeValue } from '../shared/values.js'
+import { versionsOf } from '../shared/versioned.js'
 import { WebHookRequest } from '../shared/web-request.js'
 import { markFresh, refusalResponse } from '../shared/web-response.js'
-import { endOf, type Route, routesOf, stopsOf, versionsOf, watchRoutes } from './routes.js'
+import { endOf, type Route, routesOf, stopsOf, watchRoutes } from './routes.js'
 
 /** Hono's default error handler sends what `getResponse` gives, and logs nothing. */
 export function withResponse(error: RefusalError, getResponse: () => Response): RefusalError {
@@ -91,7 +92,7 @@ export class HonoRequest extends WebHookRequest implements Way<Route> {
   afterHeaders(): void {
     const { negotiation, refusal } = this.exchange
     const handler = negotiation.compatible && !refusal && endOf(this.#c)?.handler
-    const versions = handler && versionsOf.get(handler)
+    const versions = handler && versionsOf(handler)
     if (versions) this.exchange.choose(versions)
   }
 

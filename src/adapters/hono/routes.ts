@@ -1,6 +1,6 @@
 import type { Context, Handler } from 'hono'
-import type { Versions } from '../../versioning/versions.js'
-import { isMount, type Stop } from '../shared/mounts.js'
+import { isMount, leadsElsewhere, type Stop } from '../shared/mounts.js'
+import { versionsOf } from '../shared/versioned.js'
 
 export interface Route {
   readonly method: string
@@ -8,10 +8,8 @@ export interface Route {
   readonly handler: object
 }
 
-export const versionsOf = new WeakMap<object, Versions<Handler>>()
-
 /** What takes no `next` ends the request, and so does `versioned`. */
-const isEnd = ({ handler }: Route) => (handler as Handler).length < 2 || versionsOf.has(handler)
+const isEnd = ({ handler }: Route) => (handler as Handler).length < 2 || versionsOf(handler) !== undefined
 const isSame = (a: Route, b: Route) => a.method === b.method && a.path === b.path
 
 /** The matched middleware and handlers, in the order in which Hono runs them. */
@@ -33,7 +31,10 @@ export function endOf(c: Context): Route | undefined {
 export function stopsOf(c: Context): Stop<Route>[] {
   const routes = routesOf(c)
   const hasMount = (end: Route) => routes.some((route) => isSame(route, end) && isMount(route.handler))
-  const last = routes.findIndex((route, at) => at >= c.req.routeIndex && isEnd(route) && !hasMount(route))
+  const end = routes.findLast(({ handler }) => isMount(handler))
+  const isLast = (route: Route) =>
+    isEnd(route) ? !hasMount(route) : end !== undefined && leadsElsewhere(route.path, end.path)
+  const last = routes.findIndex((route, at) => at > c.req.routeIndex && isLast(route))
   return routes.slice(0, last < 0 ? undefined : last).map((own) => {
     const isOfRoute = own.method !== 'ALL' && !own.path.endsWith('*')
     return { handler: own.handler, isOfRoute, covers: (route) => !isOfRoute || route.path === own.path }

@@ -6,7 +6,6 @@ import { isStructured } from '../shared/values.js'
 
 // The same type as Koa's default for an object, in a spelling that Koa never gives to a handler's own.
 const DEFAULT_TYPE = 'application/json;charset=UTF-8'
-const MAX_INSPECTED_READS = 16
 
 export const isValue = (body: unknown) => body !== null && isStructured(body)
 
@@ -52,26 +51,4 @@ export function markNumbersLast(exchange: Exchange, ctx: ParameterizedContext, p
       return respond
     },
   })
-}
-
-function callerOf(getter: () => unknown): string | null | undefined {
-  const { prepareStackTrace, stackTraceLimit } = Error
-  const trace: { stack?: NodeJS.CallSite[] } = {}
-  Object.assign(Error, {
-    prepareStackTrace: (_: Error, sites: NodeJS.CallSite[]) => sites,
-    stackTraceLimit: 1,
-  })
-  Error.captureStackTrace(trace, getter)
-  const name = trace.stack?.[0]?.getFunctionName?.()
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit })
-  return name
-}
-
-/**
- * Koa's body parsers step aside where there is a body already, and their limits and `rawBody` would go with
- * them. Under instrumentation or `compose` they cannot be found beforehand, so they are known as they ask.
- */
-export function hiddenFromParsers(): (getter: () => unknown) => boolean {
-  let reads = 0
-  return (getter) => reads++ < MAX_INSPECTED_READS && /^bodyParser\d*$/.test(callerOf(getter) ?? '')
 }

@@ -4,8 +4,10 @@ import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import type { Policy } from '../../policy/policy.js'
-import { tableOf, type Versions } from '../../versioning/versions.js'
+import type { Versions } from '../../versioning/versions.js'
 import { addMount } from '../shared/mounts.js'
+import { addVersioned } from '../shared/versioned.js'
+import { putToParser } from './parsers.js'
 import { KoaRequest } from './request.js'
 import type { Versioned } from './types.js'
 
@@ -40,6 +42,7 @@ export function compatibleWith(policy: Policy): Middleware {
     if (waiting) await waiting
     if (mounts.mustRefuse) return refuse(exchange, ctx)
     if (outer) return next()
+    if (exchange.decodes) await putToParser(request, mount, ctx)
     try {
       await next()
     } catch (error) {
@@ -59,8 +62,7 @@ export function compatibleWith(policy: Policy): Middleware {
  * router.post('/books', versioned({ current: createBook, 7: createBookV7 }))
  */
 export const versioned = ((versions: Versions<Middleware>): Middleware => {
-  tableOf(versions)
-  return (ctx, next) => {
+  const dispatch: Middleware = (ctx, next) => {
     const exchange = exchangeOf(ctx.state.negotiation)
     const { body, mounts } = exchange.request as KoaRequest
     const entry = body.choose(versions)
@@ -69,4 +71,5 @@ export const versioned = ((versions: Versions<Middleware>): Middleware => {
     mounts.leaveRoute()
     return next()
   }
+  return addVersioned(dispatch, versions)
 }) as Versioned

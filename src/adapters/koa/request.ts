@@ -8,8 +8,9 @@ import { Mounts, type Way } from '../shared/mounts.js'
 import { NodeHookRequest } from '../shared/node-request.js'
 import { addHeadersOnWrite } from '../shared/node-response.js'
 import { NodeTranslation } from '../shared/node-translation.js'
-import { hiddenFromParsers, isValue, markNumbersLast, noteAssignedValues, noteOwnType } from './body.js'
-import { patternOf, type Route, spellingsOf, stopsOf, watchRoutes } from './routes.js'
+import { isValue, markNumbersLast, noteAssignedValues, noteOwnType } from './body.js'
+import { hiddenFromParsers } from './parsers.js'
+import { handlersOf, patternOf, type Route, spellingsOf, stopsOf, watchRoutes } from './routes.js'
 
 /** The whole target as the router reads it. koa-mount has taken its own path off. */
 function targetOf(ctx: ParameterizedContext): string {
@@ -46,6 +47,10 @@ export class KoaRequest extends NodeHookRequest implements Way<Route> {
 
   stops() {
     return stopsOf(this.#ctx)
+  }
+
+  routeHandlers() {
+    return handlersOf(this.#ctx)
   }
 
   watchRoutes(onEnter: (route: Route) => void): void {

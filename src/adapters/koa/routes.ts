@@ -21,7 +21,9 @@ interface Router {
 export type Route = Layer | undefined
 
 const routerOf = (middleware: object) => (middleware as { router?: Partial<Router> }).router
-const isParser = (handler: object) => /^(?:bodyParser|koaBody)/i.test((handler as { name: string }).name)
+// koa-body's middleware has no name, but its options keep theirs in any build.
+const isParser = (handler: object) =>
+  /\bjsonLimit\b/.test(String(handler)) || /^bodyParser\d*$/.test(Reflect.get(handler, 'name'))
 
 export function stopsOf({ app, path, method, host }: ParameterizedContext): Stop<Route>[] {
   const stops: Stop<Route>[] = []
@@ -41,6 +43,13 @@ export function stopsOf({ app, path, method, host }: ParameterizedContext): Stop
       break
   }
   return stops
+}
+
+export function handlersOf({ matched = [], routerPath, method }: ParameterizedContext): object[] {
+  const layers = (matched as Layer[]).filter(
+    (layer) => layer.path === routerPath && layer.methods.includes(method),
+  )
+  return layers.length === 1 ? layers.flatMap(({ stack }) => stack) : []
 }
 
 function watchProperty(owner: object, name: string, onSet: (value: unknown) => void): void {

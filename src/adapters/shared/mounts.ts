@@ -2,6 +2,7 @@ import type { Exchange } from '../../hook/exchange.js'
 import type { BodyOptions } from '../../hook/read-body.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import { compilePolicy, type Policy, settingsOf } from '../../policy/policy.js'
+import { passesOver } from './versioned.js'
 
 /** Middleware that a request may meet, and the routes that it runs for. */
 export interface Stop<Route> {
@@ -21,6 +22,8 @@ export interface Way<Route> {
   bodyOptions(): BodyOptions
   /** Hands the app the negotiation and the body of the policy that is now in force. */
   publish(): void
+  /** The handlers of the route that is running. */
+  routeHandlers?(): readonly object[]
   /** Runs between the checks on the headers and the reading of the body. */
   afterHeaders?(): void
 }
@@ -34,6 +37,18 @@ export function addMount<Middleware extends object>(middleware: Middleware, poli
 }
 
 export const isMount = (handler: object) => policies.has(handler)
+
+/**
+ * Whether middleware was added for a path of its own where the route has a part, as "/admin" beside
+ * "/:bucket/:key". It is then likelier to answer than to pass the request on to that route.
+ */
+export function leadsElsewhere(middlewarePath: string, routePath: string): boolean {
+  const isFixed = (segment = '') => !/[:*]/.test(segment)
+  const route = routePath.split('/')
+  return middlewarePath
+    .split('/')
+    .some((segment, at) => segment !== '' && isFixed(segment) && !isFixed(route[at]))
+}
 
 const policyOf = (handler: object) => policies.get(handler) as Policy
 const everywhere = () => true
@@ -136,6 +151,12 @@ export class Mounts<Route> {
     const exchange = this.#exchange
     if (this.#awaited.length > 0) this.#awaited = []
     if (!exchange.refusal) return void this.#way.publish()
+    // A route that this major lacks has no say over a request that the next route will get.
+    const isPassedOver =
+      this.#entered?.at(-1)?.isOfRoute &&
+      exchange.refusal.code !== 'route_removed' &&
+      passesOver(this.#way.routeHandlers?.() ?? [], exchange.negotiation.version)
+    if (isPassedOver) return void this.leaveRoute()
     const ahead = this.#ahead(mount)
     const inner = ahead.filter(({ handler }) => isMount(handler) && policyOf(handler) !== exchange.policy)
     if (inner.length > 0) return this.#tryAhead(inner)

@@ -6,6 +6,7 @@ import { RefusalError, refusalOf } from '../../negotiation/refusal.js'
 import { check } from '../../options/checks.js'
 import { compilePolicy, type Policy, settingsOf } from '../../policy/policy.js'
 import { tableOf, type Versions } from '../../versioning/versions.js'
+import { addVersioned, versionsOf } from './versioned.js'
 
 // What /node and /fetch have in common: with no framework around them, the handler's result is theirs to send.
 
@@ -32,27 +33,23 @@ export function noteFailure(exchange: Exchange, error: unknown): void {
   else settingsOf(exchange.policy).telemetry.logError(error, 'compatible-with: the handler failed')
 }
 
-const versionsOf = new WeakMap<object, Versions<unknown>>()
-
 /** Builds a `versioned` handler that {@link checkMount} can look into. `choose` leaves a refusal or gives a handler. */
 export function dispatcher<Handler extends object>(
   versions: Versions<Handler>,
   build: (choose: (negotiation: Negotiation) => Handler | undefined) => Handler,
 ): Handler {
-  tableOf(versions)
   const dispatch = build((negotiation) => {
     const exchange = exchangeOf(negotiation)
     const entry = exchange.choose(versions)
     if (!entry && !exchange.refusal) exchange.refuse()
     return entry?.handler
   })
-  versionsOf.set(dispatch, versions)
-  return dispatch
+  return addVersioned(dispatch, versions)
 }
 
 export function checkMount(policy: Policy, handler: object): void {
   const { terms } = compilePolicy(policy).settings
   check(typeof handler === 'function', 'handler', 'a function', handler)
-  const versions = versionsOf.get(handler)
+  const versions = versionsOf(handler)
   if (versions) tableOf(versions).checkWindow(terms)
 }

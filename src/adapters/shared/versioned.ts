@@ -1,0 +1,21 @@
+import { tableOf, type Versions } from '../../versioning/versions.js'
+
+const versionsByHandler = new WeakMap<object, Versions<unknown>>()
+
+/** Checks the argument of `versioned`, and lets a mount that comes across its handler look into it. */
+export function addVersioned<Handler extends object>(handler: Handler, versions: Versions<unknown>): Handler {
+  tableOf(versions)
+  versionsByHandler.set(handler, versions)
+  return handler
+}
+
+export const versionsOf = <Extra = unknown>(handler: object) =>
+  versionsByHandler.get(handler) as Versions<unknown, Extra> | undefined
+
+/** Whether one of a route's handlers will pass a request of this major on to the next route. */
+export function passesOver(handlers: readonly object[], version: number): boolean {
+  return handlers.some((handler) => {
+    const versions = versionsOf(handler)
+    return versions !== undefined && !tableOf(versions).choose(version)
+  })
+}
