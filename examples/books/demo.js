@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { createApp } from './app.js'
+import { showProof } from './demo-proof.js'
 import { sign } from './signature.js'
 
 const asks = (major) => `application/vnd.acme+json; compatible-with=${major}`
@@ -53,3 +54,5 @@ for (const [title, path, request] of STEPS) {
 
 server.close()
 server.closeAllConnections()
+
+showProof()

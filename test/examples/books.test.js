@@ -38,6 +38,8 @@ test('the demo prints each answer and exits', async () => {
   )
   for (const warning of ['[state] was renamed', 'was removed in version 8', '[name] was renamed'])
     expect(stdout).toContain(warning)
+  expect(stdout.match(/^exit code \d/gm)).toEqual(['exit code 0', 'exit code 1'])
+  expect(stdout).toContain('{Book: {renamed: {name: title}}}')
 })
 
 test('the manual shows the changes that are run', () => {
