@@ -52,7 +52,7 @@ export const NODE = {
       req.on('data', (chunk) => chunks.push(chunk))
       await new Promise((resolve) => req.on('end', resolve))
       const body = parsed(Buffer.concat(chunks))
-      if (chunks.length > 0 && !body) return res.writeHead(400).end()
+      if (chunks.length > 0 && !body) return Object.assign(res, { statusCode: 400 }).end()
       const value = await inner(req, res, { body })
       if (value === undefined) return
       const text = JSON.stringify(value)
@@ -71,7 +71,7 @@ export const NODE = {
     const ways = { ...nodeSenders.values, ...nodeSenders.bytes }
     function handler({ method, url }, res, { body }) {
       if (url.startsWith('/sent/')) return ways[url.slice(6)](res)
-      if (method === 'DELETE') return void res.writeHead(204).end()
+      if (method === 'DELETE') return void Object.assign(res, { statusCode: 204 }).end()
       res.statusCode = { '/books': 201, '/books/1': 200, '/broken': 500 }[url] ?? 404
       return method === 'POST' ? saved(body) : BOOK
     }

@@ -5,7 +5,17 @@ import express5 from 'express'
 import { middleware as openApiValidator } from 'express-openapi-validator'
 import express4 from 'express4'
 import multer from 'multer'
-import { BOOK, BOOK_TEXT, DRAFT_SCHEMA, Draft, FILES, redact, saved, verify } from '../harness/books.js'
+import {
+  BOOK,
+  BOOK_TEXT,
+  DRAFT_SCHEMA,
+  Draft,
+  FILES,
+  redact,
+  saved,
+  UNWRITABLE,
+  verify,
+} from '../harness/books.js'
 import { FILE_CALLS, FORM, INVALID, OVER_1_KB, OVER_1_MB, UNSIGNED, UPLOAD } from '../harness/calls.js'
 import { CONNECT_LAYERS } from './connect.js'
 
@@ -134,6 +144,7 @@ const senders = {
     toJSON: (res) => res.json({ toJSON: () => ({ ...BOOK, at: new Date(0) }) }),
     later: (res) => setImmediate(() => res.status(202).json(BOOK)),
     tagged: (res) => res.set('ETag', '"rev-1"').json(BOOK),
+    unwritable: (res) => res.json(UNWRITABLE),
     null: (res) => res.json(null),
   },
   bytes: {
@@ -146,6 +157,8 @@ const senders = {
     sendFile: (res) => res.sendFile(`${FILES}/book.json`),
     gzipped: (res) => res.type('json').set('Content-Encoding', 'gzip').send(gzipSync(BOOK_TEXT)),
     ownType: (res) => res.type('application/hal+json').json(BOOK),
+    undefined: (res) => res.json(undefined),
+    noContent: (res) => res.status(204).json(BOOK),
     html: (res) => res.send('<p>title</p>'),
     octets: (res) => res.send(Buffer.from(BOOK_TEXT)),
     download: (res) => res.download(`${FILES}/note.txt`),
@@ -160,6 +173,7 @@ const frameworkOf = (name, express) => ({
   layers: layersOf(express),
   senders,
   versioned,
+  nests: true,
   mount: (app, policy) => app.use(compatibleWith(policy)),
   standIn: (app) => app.use(express.json()),
   build(steps, wrap) {

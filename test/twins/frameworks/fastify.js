@@ -23,6 +23,7 @@ import {
   redact,
   saved,
   tenants,
+  UNWRITABLE,
   verify,
 } from '../harness/books.js'
 import {
@@ -199,12 +200,12 @@ const layers = {
 const JSON_TYPE = 'application/json'
 const senders = {
   values: {
+    unwritable: () => UNWRITABLE,
     return: () => BOOK,
     send: (reply) => reply.send(BOOK),
     list: () => [BOOK, BOOK],
     toJSON: () => ({ toJSON: () => ({ ...BOOK, at: new Date(0) }) }),
     tagged: (reply) => reply.header('etag', '"rev-1"').send(BOOK),
-    serializer: (reply) => reply.type(JSON_TYPE).serializer(JSON.stringify).send(BOOK),
     later(reply) {
       setImmediate(() => reply.code(202).send(BOOK))
       return reply
@@ -218,8 +219,10 @@ const senders = {
     webStream: (reply) => reply.type(JSON_TYPE).send(new Blob([BOOK_TEXT]).stream()),
     response: () => Response.json(BOOK),
     gzipped: (reply) => reply.type(JSON_TYPE).header('content-encoding', 'gzip').send(gzipSync(BOOK_TEXT)),
+    serializer: (reply) => reply.type(JSON_TYPE).serializer(JSON.stringify).send(BOOK),
     ownType: (reply) => reply.type('application/hal+json').send(BOOK),
     hijack: (reply) => void reply.hijack().raw.writeHead(200, { 'content-type': JSON_TYPE }).end(BOOK_TEXT),
+    noContent: (reply) => reply.code(204).send(BOOK),
     string: () => 'title',
     octets: () => Buffer.from(BOOK_TEXT),
     redirect: (reply) => reply.redirect('/books/1'),

@@ -2,6 +2,7 @@ import { relative } from 'node:path'
 import { gzipSync } from 'node:zlib'
 import { getRequestListener } from '@hono/node-server'
 import { serveStatic } from '@hono/node-server/serve-static'
+import { createRoute, OpenAPIHono } from '@hono/zod-openapi'
 import { zValidator } from '@hono/zod-validator'
 import { compatibleWith, versioned } from 'compatible-with/hono'
 import { Hono } from 'hono'
@@ -14,8 +15,18 @@ import { secureHeaders } from 'hono/secure-headers'
 import { stream } from 'hono/streaming'
 import { timeout } from 'hono/timeout'
 import { validator } from 'hono/validator'
-import { BOOK, BOOK_TEXT, Draft, FILES, redact, saved, tenants, verify } from '../harness/books.js'
-import { FILE_CALLS, INVALID, OVER_1_KB, PREFLIGHT, UNSIGNED, UPLOAD } from '../harness/calls.js'
+import {
+  BOOK,
+  BOOK_TEXT,
+  Draft,
+  FILES,
+  redact,
+  saved,
+  tenants,
+  UNWRITABLE,
+  verify,
+} from '../harness/books.js'
+import { FILE_CALLS, FORM, INVALID, OVER_1_KB, PREFLIGHT, UNSIGNED, UPLOAD } from '../harness/calls.js'
 
 const before = (look) => async (c, next) => {
   await look(c)
@@ -84,6 +95,33 @@ const layers = {
       typeof draft.title === 'string' ? draft : c.json({ wrong: 'title' }, 422),
     ),
   ),
+  '@hono/zod-validator on a form': {
+    kind: 'validator',
+    stage: 3,
+    calls: { form: { ...FORM.form, path: '/forms' } },
+    use: (app) =>
+      app.post('/forms', zValidator('form', Draft.partial().strip()), (c) =>
+        c.json(saved(c.req.valid('form'))),
+      ),
+  },
+  '@hono/zod-openapi': {
+    kind: 'validator',
+    stage: 3,
+    calls: INVALID,
+    use(app) {
+      const request = { body: { content: { 'application/json': { schema: Draft } } } }
+      const route = createRoute({
+        method: 'post',
+        path: '/books',
+        request,
+        responses: { 201: { description: '' } },
+      })
+      app.route(
+        '/',
+        new OpenAPIHono().openapi(route, (c) => c.json(saved(c.req.valid('json')), 201)),
+      )
+    },
+  },
   'middleware that redacts c.res': {
     stage: 4,
     use: (app) =>
@@ -128,6 +166,8 @@ const senders = {
       c.header('content-type', 'application/json')
       return stream(c, (out) => out.write(BOOK_TEXT))
     },
+    unwritable: (c) => c.json(UNWRITABLE),
+    replaced: (c) => c.json(BOOK) && c.html('<p>title</p>'),
     html: (c) => c.html('<p>title</p>'),
     redirect: (c) => c.redirect('/books/1'),
     immutable: () => Response.redirect('http://page.test/books/1'),
@@ -143,6 +183,7 @@ export const HONO = {
   layers,
   senders,
   versioned,
+  nests: true,
   mount: (app, policy) => app.use(compatibleWith(policy)),
   build(steps, wrap) {
     const app = new Hono().onError(

@@ -13,7 +13,17 @@ import compress from 'koa-compress'
 import conditional from 'koa-conditional-get'
 import serve from 'koa-static'
 import Koa2 from 'koa2'
-import { BOOK, BOOK_TEXT, Draft, FILES, redact, saved, tenants, verify } from '../harness/books.js'
+import {
+  BOOK,
+  BOOK_TEXT,
+  Draft,
+  FILES,
+  redact,
+  saved,
+  tenants,
+  UNWRITABLE,
+  verify,
+} from '../harness/books.js'
 import {
   FILE_CALLS,
   FORM,
@@ -119,6 +129,11 @@ const senders = {
       ctx.respond = false
       ctx.res.writeHead(200, { 'content-type': 'application/json' }).end(BOOK_TEXT)
     },
+    replaced(ctx) {
+      ctx.body = BOOK
+      typed('html', () => '<p>title</p>')(ctx)
+    },
+    unwritable: (ctx) => Object.assign(ctx, { body: UNWRITABLE }),
     nothing: (ctx) => Object.assign(ctx, { body: null }),
   },
 }
@@ -135,6 +150,7 @@ const frameworkOf = (name, Koa, senders) => ({
   layers,
   senders,
   versioned,
+  nests: true,
   mount: (app, policy) => app.use(compatibleWith(policy)),
   standIn: (app) => app.use(bodyParser()),
   build(steps, wrap) {

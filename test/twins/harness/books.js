@@ -37,6 +37,12 @@ export const saved = (draft) => ({
 export const redact = (value) => (value?.secret ? { ...value, secret: undefined } : value)
 export const failure = (status, message) => Object.assign(new Error(message), { status, statusCode: status })
 
+export const UNWRITABLE = {
+  toJSON() {
+    throw new Error('Cannot be written')
+  },
+}
+
 export const sign = (bytes) => createHmac('sha256', 'key').update(bytes).digest('hex')
 
 export function verify(signatures, bytes) {

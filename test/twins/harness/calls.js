@@ -52,7 +52,7 @@ export const PREFLIGHT = {
   },
 }
 export const FORM = {
-  form: { path: '/books', form: { type: 'application/x-www-form-urlencoded', text: 'notes=a+b' } },
+  form: { path: '/books', form: { type: 'application/x-www-form-urlencoded', text: 'title=a+b' } },
 }
 const PART = 'Content-Disposition: form-data; name="cover"; filename="a.txt"\r\n\r\nsome bytes'
 export const UPLOAD = {
@@ -92,7 +92,7 @@ export function requestOf(call, client, framing = 'length', isRenamed = client.m
   const headers = { accept: client.type, 'accept-encoding': 'gzip', origin: ORIGIN, ...call.headers }
   if (!call.value && !call.form) return { method: call.method, headers }
   const value = isRenamed ? asSeven(call.value) : call.value
-  const text = call.form?.text ?? client.write(value)
+  const text = call.form?.text.replace('title=', isRenamed ? 'name=' : '$&') ?? client.write(value)
   headers['content-type'] = call.form?.type ?? call.spell?.(client.type) ?? client.type
   // A JSON parser can only be shown YAML as JSON, so a YAML client signs both.
   const signed = client.isYaml && value ? [text, JSON.stringify(value)] : [text]
