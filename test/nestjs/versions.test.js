@@ -12,7 +12,7 @@ import {
   Version,
   VersioningType,
 } from '@nestjs/common'
-import { RouterModule } from '@nestjs/core'
+import { AbstractHttpAdapter, RouterModule } from '@nestjs/core'
 import { RouteSchema } from '@nestjs/platform-fastify'
 import { migrateFields } from 'compatible-with'
 import { CompatibleWith, Negotiated } from 'compatible-with/nestjs'
@@ -145,17 +145,21 @@ describe.each(Object.keys(PLATFORMS))('Nest on %s', (platform) => {
     expect(await answersOf(api, '/v2/a?x')).toEqual([400, 400])
   })
 
-  test("a listener for routes hears of both majors' methods", async () => {
-    const heard = []
-    const api = await serve(
-      [controller([Controller()], { a: says('new', Get('a')), b: says('old', Get('a'), Version('7')) })],
-      {
-        setUp: (app) => app.getHttpAdapter().setOnRouteTriggered?.((_method, path) => heard.push(path)),
-      },
-    )
-    expect(await answersOf(api, '/a')).toEqual([['old', changed('GET /a')], ['new']])
-    expect(heard).toEqual(['/a', '/a'])
-  })
+  // Nest 11.0 has no such listener.
+  test.runIf('setOnRouteTriggered' in AbstractHttpAdapter.prototype)(
+    "a listener for routes hears of both majors' methods",
+    async () => {
+      const heard = []
+      const api = await serve(
+        [controller([Controller()], { a: says('new', Get('a')), b: says('old', Get('a'), Version('7')) })],
+        {
+          setUp: (app) => app.getHttpAdapter().setOnRouteTriggered((_method, path) => heard.push(path)),
+        },
+      )
+      expect(await answersOf(api, '/a')).toEqual([['old', changed('GET /a')], ['new']])
+      expect(heard).toEqual(['/a', '/a'])
+    },
+  )
 
   test.each(['6', '9', '7.1'])('version %s stops the app from starting', async (version) => {
     const controllers = [controller([Controller()], { list: says('', Get(), Version(version)) })]
@@ -178,7 +182,8 @@ test('on Express, methods for different hosts are different routes', async () =>
   expect([await ask('a.example'), await ask('b.example')]).toEqual([['old a'], ['b']])
 })
 
-test("on Fastify, each major meets its own method's schema", async () => {
+// Nest 11.0 has no such decorator.
+test.runIf(RouteSchema)("on Fastify, each major meets its own method's schema", async () => {
   const needs = (field, ...decorators) =>
     says(field, Post(':id'), RouteSchema({ body: { type: 'object', required: [field] } }), ...decorators)
   const controllers = [controller([Controller()], { a: needs('title'), b: needs('name', Version('7')) })]

@@ -88,6 +88,7 @@ test('a bundle serves a request with only the globals of the web', async () => {
     Headers,
     Blob,
     ReadableStream,
+    TransformStream,
     TextDecoder,
     TextEncoder,
     Uint8Array,

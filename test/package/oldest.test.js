@@ -16,6 +16,7 @@ const NEST = ['common', 'core', 'testing', 'platform-express', 'platform-fastify
 
 describe.each([
   {
+    name: 'the oldest frameworks',
     packages: [
       ...[`express4@npm:express@${express4}`, `express@${express5}`, `koa2@npm:koa@${koa2}`, `koa@${koa3}`],
       ...['fastify', 'hono', 'cborg'].map((name) => `${name}@${oldest(name)}`),
@@ -23,15 +24,19 @@ describe.each([
     ],
     only: ['test/adapters', 'test/nestjs'],
   },
-  { packages: [`koa@${koa2}`], only: ['test/adapters', '--testNamePattern', '[kK]oa'] },
-])('$packages', ({ packages, only }) => {
+  {
+    name: 'the oldest Koa 2',
+    packages: [`koa@${koa2}`],
+    only: ['test/adapters', '--testNamePattern', '[kK]oa'],
+  },
+])('$name', ({ packages, only }) => {
   // Within the repository, where Node finds the other packages that the tests use.
   const project = useProject(packages, {
     parent: 'reports',
     flags: ['--ignore-scripts', '--legacy-peer-deps'],
   })
 
-  test("pass the adapters' tests", async () => {
+  test("the adapters' tests pass", async () => {
     const { cwd } = project
     for (const folder of ['test', 'examples']) cpSync(folder, join(cwd, folder), { recursive: true })
     symlinkSync(join(cwd, 'node_modules', manifest.name, 'dist'), join(cwd, 'src'))
