@@ -20,6 +20,13 @@ export function plainContentType(
   return format({ type: requestType, parameters: requestParameters })
 }
 
+/** A parser may check a signature on an empty body too. */
+function plainWithoutBody(sent: string, { terms }: Settings): string | undefined {
+  const essence = essenceOf(sent)
+  const plain = terms.consumes.byName.get(essence)?.plain
+  return plain === essence ? undefined : plain
+}
+
 /** Whether the body is JSON under a type that a JSON parser does not know. */
 export const isVendorJson = (request: HookRequest, { requestType }: Agreement) =>
   requestType === 'application/json' && !/^application\/json/i.test(headerOf(request, 'content-type') ?? '')
@@ -43,7 +50,9 @@ export function shownHeaders(
 ) {
   let shown: Shown | undefined
   if (settings.options.decode !== false) {
-    const type = agreement.requestType && plainContentType(headerOf(request, 'content-type') ?? '', agreement)
+    const sent = headerOf(request, 'content-type')
+    const type =
+      sent && (agreement.requestType ? plainContentType(sent, agreement) : plainWithoutBody(sent, settings))
     if (type) shown = { 'content-type': type }
     const isPlain = agreement.responseContentType.startsWith('application/json;')
     const accept = !isPlain && widenedAccept(headerOf(request, 'accept') ?? '', settings, agreement)

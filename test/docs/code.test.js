@@ -19,6 +19,7 @@ test('every TypeScript snippet compiles', { timeout: 120_000 }, async () => {
   const compilerOptions = {
     strict: true,
     noEmit: true,
+    experimentalDecorators: true,
     skipLibCheck: true,
     module: 'nodenext',
     moduleDetection: 'force',

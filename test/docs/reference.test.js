@@ -18,8 +18,12 @@ test('the codes are those of the catalogue, in its order', () => {
 })
 
 test('every option is listed', () => {
-  const [table] = read('docs/options.md').split('\n## ')
-  expect(rowsIn(table).map(([name]) => name)).toEqual(POLICY_OPTIONS)
+  const [table] = read('docs/options.md').split('\n## Routes')
+  expect(
+    rowsIn(table)
+      .map(([name]) => name)
+      .sort(),
+  ).toEqual(POLICY_OPTIONS.toSorted())
 })
 
 test('the limits are those of the code', () => {

@@ -18,6 +18,7 @@ import express4 from 'express4'
 import Fastify from 'fastify'
 import { Hono } from 'hono'
 import Koa from 'koa'
+import { NEST_BUILDERS } from '../nestjs/adapters.js'
 import { forThisTest, listen } from './http.js'
 
 function handlerOf({ handler, versions }, { versioned }, translate) {
@@ -183,6 +184,7 @@ const BUILDERS = {
   koa,
   hono,
   fetch: fetchServer,
+  ...NEST_BUILDERS,
 }
 
 export const ADAPTERS = Object.entries(BUILDERS).map(([name, build]) => {

@@ -1,6 +1,8 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express'
+import { stringifyJson } from '../../body/json-codecs.js'
 import type { Exchange } from '../../hook/exchange.js'
 import type { BodyHolder } from '../shared/body-holder.js'
+import { callersOf } from '../shared/callers.js'
 import { asJson, isChanged, standIn } from '../shared/stand-in.js'
 import { type Layer, stackOf } from './stack.js'
 
@@ -41,6 +43,8 @@ export async function putToParser(
 }
 
 const waiting = new WeakMap<Request, Judged>()
+/** The requests that a wrapped parser is looking at right now. */
+const inWrapper = new WeakSet<Request>()
 const wrapped = new WeakSet<Layer>()
 
 function wrap(layer: Layer): void {
@@ -49,9 +53,12 @@ function wrap(layer: Layer): void {
   layer.handle = ((req: Request, res: Response, next: NextFunction) => {
     const judged = waiting.get(req)
     if (!judged) return parser(req, res, next)
-    parser(req, res, (error?: unknown) =>
-      error ? next(error) : putToParser(parser, judged, req, res).then(() => next(), next),
-    )
+    inWrapper.add(req)
+    parser(req, res, (error?: unknown) => {
+      inWrapper.delete(req)
+      if (error) next(error)
+      else putToParser(parser, judged, req, res).then(() => next(), next)
+    })
   }) as object
 }
 
@@ -65,10 +72,32 @@ function wrapParsers(stack: readonly Layer[], seen = new Set<unknown>()): void {
   }
 }
 
+/**
+ * A parser that the app calls from a function of its own cannot be run by us. As it asks for the type, the body
+ * becomes the same value in JSON, which it then checks. A signature over the bytes as sent fails, as it must.
+ */
+function turnIntoJsonWhenAsked({ exchange }: Judged, req: Request): void {
+  const { headers } = req
+  const settle = (value: unknown) => Object.defineProperty(headers, 'content-type', { value, writable: true })
+  const sent = headers['content-type']
+  const get = (): unknown => {
+    const isUnread = req.readableLength > 0 && exchange.sentBody !== undefined
+    if (!isUnread || inWrapper.has(req) || !callersOf(get, 2).includes('jsonParser')) return sent
+    const json = Buffer.from(stringifyJson(exchange.sentBody))
+    req.read()
+    req.unshift(json)
+    exchange.request.showHeader?.('content-length', String(json.length))
+    exchange.request.showHeader?.('content-encoding', undefined)
+    return settle('application/json')['content-type']
+  }
+  Object.defineProperty(headers, 'content-type', { get, set: settle, configurable: true, enumerable: true })
+}
+
 /** Has each express.json() that the request comes to judge its body. */
 export function putToLaterParsers(judged: Judged, req: Request): void {
   if (waiting.has(req)) return
   waiting.set(req, judged)
+  turnIntoJsonWhenAsked(judged, req)
   let { app, params } = req
   wrapParsers(stackOf(req))
   // A sub-app shows itself only as the request enters it, and a router sets `params` before each layer.

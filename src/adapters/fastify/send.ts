@@ -31,6 +31,22 @@ function noteValues(hook: FastifyHookRequest, reply: FastifyReply): void {
   }
 }
 
+/** @fastify/compress writes a value as JSON, but sends it without a type. */
+function noteCompressed(
+  { exchange }: FastifyHookRequest,
+  reply: FastifyReply & { compress?(payload: unknown): void },
+): void {
+  const { compress } = reply
+  if (!compress) return
+  reply.compress = (payload) => {
+    if (isStructured(payload) && !reply.hasHeader('content-type')) {
+      reply.header('content-type', JSON_LABEL)
+      exchange.noteValue(payload)
+    }
+    return compress.call(reply, payload)
+  }
+}
+
 const mayHoldExact = ({ exchange }: FastifyHookRequest) =>
   exchange.options.numbers === 'exact' ||
   (exchange.decodes && exchange.negotiation.requestType !== 'application/json')
@@ -51,4 +67,5 @@ export function prepareAnswer(hook: FastifyHookRequest, reply: FastifyReply): vo
     mayHoldExact(hook) ||
     ownSchemas(hook) !== undefined
   if (hook.isNoting) noteValues(hook, reply)
+  if (hook.translation) noteCompressed(hook, reply)
 }

@@ -2,6 +2,7 @@ import type { Middleware, ParameterizedContext } from 'koa'
 import type { Exchange } from '../../hook/exchange.js'
 import { PARSER_AHEAD } from '../../hook/request-body.js'
 import { isVendorJson } from '../../hook/shown-headers.js'
+import { callersOf } from '../shared/callers.js'
 import { asJson, standIn } from '../shared/stand-in.js'
 import { stopsOf } from './routes.js'
 
@@ -33,24 +34,11 @@ export async function putToParser(
   if (request.rawBody !== undefined) Object.assign(ctx.request, { rawBody: request.rawBody })
 }
 
-function callerOf(getter: () => unknown): string | null | undefined {
-  const { prepareStackTrace, stackTraceLimit } = Error
-  const trace: { stack?: NodeJS.CallSite[] } = {}
-  Object.assign(Error, {
-    prepareStackTrace: (_: Error, sites: NodeJS.CallSite[]) => sites,
-    stackTraceLimit: 1,
-  })
-  Error.captureStackTrace(trace, getter)
-  const name = trace.stack?.[0]?.getFunctionName?.()
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit })
-  return name
-}
-
 /**
  * Koa's body parsers step aside where there is a body already, and their limits and `rawBody` would go with
  * them. Under instrumentation or `compose` they cannot be found beforehand, so they are known as they ask.
  */
 export function hiddenFromParsers(): (getter: () => unknown) => boolean {
   let reads = 0
-  return (getter) => reads++ < MAX_INSPECTED_READS && /^bodyParser\d*$/.test(callerOf(getter) ?? '')
+  return (getter) => reads++ < MAX_INSPECTED_READS && /^bodyParser\d*$/.test(callersOf(getter, 1).join())
 }

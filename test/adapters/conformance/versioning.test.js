@@ -47,6 +47,8 @@ describe.each(ADAPTERS)('$name', ({ serve, name }) => {
       { method: 'GET', path: '/', versions: { current: echo, 6: echo } },
     ])
     const message = 'option [versioned.6] is for version 6, but this server serves [8, 7]. Delete it'
+    if (name.startsWith('nestjs'))
+      return expect(serving).rejects.toThrow('is for version [6], but this server serves [8, 7]. Delete it')
     if (name.startsWith('fastify')) return expect(serving).rejects.toThrow(message)
     const answer = await (await serving).send('/')
     expect(answer.status).toBe(500)
