@@ -1,6 +1,6 @@
 import { codecFor } from '../body/codec.js'
 import type { Encoded } from '../body/encode.js'
-import { type Refusal, RefusalError } from '../negotiation/refusal.js'
+import { errorOf, type Refusal, type RefusalError } from '../negotiation/refusal.js'
 import type { Policy, PolicyOptions } from '../policy/options.js'
 import { type Compiled, compilePolicy } from '../policy/policy.js'
 import { conversionOf } from '../versioning/conversion.js'
@@ -218,7 +218,7 @@ class RequestExchange implements Exchange, NegotiationOwner {
     const { refusal } = this
     if (!refusal || this.options.refusals !== 'forward') return undefined
     this.#isRefusalSent = true
-    return new RefusalError(refusal.code, refusal.detail, refusal.headers)
+    return errorOf(refusal)
   }
 
   encode(value: unknown, status = 200, ownType?: string): Encoded {

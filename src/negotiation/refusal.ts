@@ -54,3 +54,5 @@ export function refusalOf(error: unknown): Refusal {
   if (error instanceof RefusalError) return refuse(error.code, error.detail, error.headers)
   throw error
 }
+
+export const errorOf = ({ code, detail, headers }: Refusal) => new RefusalError(code, detail, headers)

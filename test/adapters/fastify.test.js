@@ -165,9 +165,10 @@ test("warnings go to Fastify's logger, and report mode leaves parsing to Fastify
   expect(lines).toMatchObject([
     { code: 'content_type_unsupported', route: 'POST /', reqId: expect.any(String) },
   ])
-  expect((await api.send('/', { headers: JSON_BODY, body: '{' })).json.code).toBe(
-    'FST_ERR_CTP_INVALID_JSON_BODY',
-  )
+  expect((await api.send('/', { headers: JSON_BODY, body: '{' })).json).toMatchObject({
+    statusCode: 400,
+    error: 'Bad Request',
+  })
 })
 
 test('an onRequest hook turns a request away before its body is read, and a hijacked reply still varies', async () => {

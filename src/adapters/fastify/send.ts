@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import { JSON_LABEL } from '../../body/encode.js'
 import { NodeTranslation } from '../shared/node-translation.js'
-import { isStructured } from '../shared/values.js'
+import { isError, isStructured } from '../shared/values.js'
 import type { FastifyHookRequest } from './request.js'
 import { ownSchemas, serializerFor } from './schemas.js'
 
@@ -14,7 +14,7 @@ function noteValues(hook: FastifyHookRequest, reply: FastifyReply): void {
     const ownType = reply.getHeader('content-type')?.toString()
     const isValue = isStructured(payload) && (ownType === undefined || ownType.includes('json'))
     // Fastify's own error handler writes JSON, whatever type was set.
-    if (isValue || payload instanceof Error) exchange.noteValue(payload, isValue ? ownType : undefined)
+    if (isValue || isError(payload)) exchange.noteValue(payload, isValue ? ownType : undefined)
 
     const schemas = ownSchemas(hook)
     const serializer = isValue && schemas ? serializerFor(schemas, reply, ownType) : undefined

@@ -23,6 +23,17 @@ function readUnparsed(request: FastifyRequest, reply: FastifyReply, done: Done):
   Promise.resolve(exchange.readBody(hook.bodyOptions())).then(proceed, done)
 }
 
+/** @fastify/multipart makes the body in a preValidation hook. */
+function takeLateBody(request: FastifyRequest, reply: FastifyReply, done: Done): void {
+  const { exchange } = hookFor(request)
+  if (exchange.negotiation.body === undefined && request.body !== undefined) {
+    exchange.takeBody(request.body)
+    request.body = exchange.negotiation.body
+  }
+  if (exchange.refusal) refuse(exchange, reply)
+  else done()
+}
+
 const notFound = (_request: FastifyRequest, reply: FastifyReply) => void reply.callNotFound()
 
 function validateChosen(request: FastifyRequest, _reply: FastifyReply, done: Done): void {
@@ -38,6 +49,7 @@ function keepBodyOfHead(request: FastifyRequest, _reply: FastifyReply, payload: 
 
 interface Needs {
   readonly readsBody: boolean
+  readonly takesLateBody: boolean
   readonly isRemoved: boolean
   readonly hasOwnSchemas: boolean
   /** The route's schemas are those of the current major. Its path, and so `params`, is the same in both. */
@@ -52,6 +64,7 @@ function variantOf(context: RouteContext, needs: Needs): RouteContext {
   const ahead = (hook: Hook, others: Hook[] | null) => [hook, ...(others ?? [])]
   if (needs.isRemoved) variant.preValidation = ahead(notFound, variant.preValidation)
   if (needs.readsBody) variant.preValidation = ahead(readUnparsed, variant.preValidation)
+  if (needs.takesLateBody) variant.preValidation = [...(variant.preValidation ?? []), takeLateBody]
   if (needs.hasOwnSchemas) variant.preHandler = ahead(validateChosen, variant.preHandler)
   // The last one, which is Fastify's own, drops the body.
   if (needs.keepsBody && variant.onSend) variant.onSend = variant.onSend.toSpliced(-1, 0, keepBodyOfHead)
@@ -70,9 +83,11 @@ export function applyVariant(hook: FastifyHookRequest, request: FastifyRequest):
   const body = route.options.schema?.body
   const content = isRecord(body) && isRecord(body.content) ? body.content : undefined
   const readsBody = exchange.decodes && (method === 'GET' || method === 'HEAD')
-  if (!readsBody && !route.versions && !chosen && !content && method !== 'HEAD') return
+  const takesLateBody = exchange.negotiation.compatible && exchange.hasBody && !exchange.decodes
+  if (!readsBody && !takesLateBody && !route.versions && !chosen && !content && method !== 'HEAD') return
   const needs: Needs = {
     readsBody,
+    takesLateBody,
     isRemoved: route.versions !== undefined && !chosen,
     hasOwnSchemas: ownSchemas(hook) !== undefined,
     dropsSchemas: hook.isPreviousHandler && route.options.schema !== undefined,

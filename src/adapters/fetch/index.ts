@@ -60,6 +60,9 @@ export function compatibleWith<Rest extends unknown[] = []>(
   ): Promise<Response> {
     await exchange.admit({ parsed })
     if (exchange.refusal) return refused(exchange)
+    const { compatible, body } = exchange.negotiation
+    if (compatible && body !== undefined)
+      (exchange.request as WebHookRequest).showJson(async () => exchange.negotiation.body)
     const result = await handler(request, exchange.negotiation, ...rest)
     return isResponse(result) ? result : respond(exchange.negotiation, result)
   }

@@ -8,7 +8,8 @@ import type { Versions } from '../../versioning/versions.js'
 import { addMount } from '../shared/mounts.js'
 import { addVersioned } from '../shared/versioned.js'
 import { finishResponse, refusalResponse, setExchangeHeaders } from '../shared/web-response.js'
-import { HonoRequest, withResponse } from './request.js'
+import { withResponse } from './body.js'
+import { HonoRequest } from './request.js'
 import type { Versioned } from './types.js'
 
 declare module 'hono' {
@@ -19,7 +20,7 @@ declare module 'hono' {
 
 function refused(exchange: Exchange, c: Context): Response {
   const error = exchange.forwardRefusal()
-  if (error) throw withResponse(error, () => refusalResponse(exchange))
+  if (error) throw withResponse(error, exchange)
   const response = refusalResponse(exchange)
   return c.newResponse(response.body, response)
 }

@@ -7,13 +7,9 @@ import { Mounts, type Way } from '../shared/mounts.js'
 import { writeValue } from '../shared/values.js'
 import { versionsOf } from '../shared/versioned.js'
 import { WebHookRequest } from '../shared/web-request.js'
-import { markFresh, refusalResponse } from '../shared/web-response.js'
+import { markFresh } from '../shared/web-response.js'
+import { exposeBody, withResponse } from './body.js'
 import { endOf, type Route, routesOf, stopsOf, watchRoutes } from './routes.js'
-
-/** Hono's default error handler sends what `getResponse` gives, and logs nothing. */
-export function withResponse(error: RefusalError, getResponse: () => Response): RefusalError {
-  return Object.assign(error, { getResponse })
-}
 
 /** Says that what `c.json()` writes is a value. Hono still writes and labels it. */
 function noteJson(exchange: Exchange, c: Context): void {
@@ -81,9 +77,7 @@ export class HonoRequest extends WebHookRequest implements Way<Route> {
       try {
         onEnter(route)
       } catch (error) {
-        throw error instanceof RefusalError
-          ? withResponse(error, () => refusalResponse(this.exchange))
-          : error
+        throw error instanceof RefusalError ? withResponse(error, this.exchange) : error
       }
     })
   }
@@ -103,31 +97,9 @@ export class HonoRequest extends WebHookRequest implements Way<Route> {
   publish(): void {
     const { exchange } = this
     this.#c.set('negotiation', exchange.negotiation)
-    if (!this.#isExposed && exchange.hasBody) this.#exposeBody()
-  }
-
-  /** Makes `c.req.json()`, and so Hono's validators, give the decoded and migrated body. */
-  #exposeBody(): void {
-    const { exchange } = this
-    const { req } = this.#c
-    const json = req.json.bind(req)
-    const header = req.header.bind(req) as (name?: string) => unknown
+    if (this.#isExposed || !exchange.hasBody) return
     this.#isExposed = true
-    req.json = async <Body>() => {
-      if (exchange.negotiation.body === undefined) {
-        if (!exchange.negotiation.compatible) return json<Body>()
-        exchange.takeBody(await json())
-      }
-      const { refusal, negotiation } = exchange
-      if (refusal)
-        throw withResponse(new RefusalError(refusal.code, refusal.detail), () => refusalResponse(exchange))
-      return negotiation.body as Body
-    }
-    // A JSON validator takes a body of any other type for an empty one.
-    const asJson = (name?: string) => {
-      const isOther = exchange.standsForJson && !exchange.negotiation.requestType?.endsWith('+json')
-      return isOther && name?.toLowerCase() === 'content-type' ? 'application/json' : header(name)
-    }
-    req.header = asJson as typeof req.header
+    exposeBody(exchange, this.#c)
+    if (exchange.negotiation.compatible && exchange.decodes) this.showJson(() => this.#c.req.json())
   }
 }

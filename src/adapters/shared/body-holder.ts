@@ -1,8 +1,10 @@
 import type { Readable } from 'node:stream'
 import { isDeepStrictEqual } from 'node:util'
 import type { Exchange } from '../../hook/exchange.js'
-import { RefusalError } from '../../negotiation/refusal.js'
+import { errorOf } from '../../negotiation/refusal.js'
+import { isRecord } from '../../options/checks.js'
 import type { Versions } from '../../versioning/versions.js'
+import { isPiped } from './node-body.js'
 
 /**
  * The `body` property of Express and Koa, which we fill and a parser of the app's may fill again. Where that would
@@ -41,7 +43,7 @@ export class BodyHolder {
   take(parsed: unknown): void {
     this.#exchange.takeBody(parsed)
     const { refusal } = this.#exchange
-    if (refusal) throw new RefusalError(refusal.code, refusal.detail, refusal.headers)
+    if (refusal) throw errorOf(refusal)
     this.publish()
   }
 
@@ -66,9 +68,18 @@ export class BodyHolder {
     this.#watched = watched
     let isParsed = false
     let wasUsed = false
+    const take = (parsed: unknown) => {
+      isParsed = true
+      watched.value = undefined
+      this.#placed = undefined
+      this.take(parsed)
+    }
     const get = (): unknown => {
-      if (stream.readableEnded) wasUsed = true
-      else if (!wasUsed && isHidden?.(get)) return undefined
+      if (!stream.readableEnded) return isHidden?.(get) ? undefined : watched.value
+      // multer sets an empty body first, and fills it as it reads.
+      const isFilled = !isParsed && this.#placed === undefined && isRecord(watched.value) && !isPiped(stream)
+      if (isFilled && Object.keys(watched.value as object).length > 0) take(watched.value)
+      wasUsed = true
       return watched.value
     }
     const set = (value: unknown) => {
@@ -79,11 +90,7 @@ export class BodyHolder {
       const isPassedOver =
         isHidden && !stream.readableEnded && watched.value === this.#placed && isDeepStrictEqual(value, {})
       if (!isPassedOver || this.#placed === undefined) watched.value = value
-      if (!isParsers) return
-      isParsed = true
-      watched.value = undefined
-      this.#placed = undefined
-      this.take(value)
+      if (isParsers) take(value)
     }
     Object.defineProperty(this.#holder, 'body', { get, set, configurable: true, enumerable: true })
   }

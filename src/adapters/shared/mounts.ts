@@ -1,6 +1,6 @@
 import type { Exchange } from '../../hook/exchange.js'
 import type { BodyOptions } from '../../hook/read-body.js'
-import { RefusalError } from '../../negotiation/refusal.js'
+import { errorOf } from '../../negotiation/refusal.js'
 import { compilePolicy, type Policy, settingsOf } from '../../policy/policy.js'
 import { passesOver } from './versioned.js'
 
@@ -195,8 +195,7 @@ export class Mounts<Route> {
       const awaited = this.#awaited.filter((stop) => stop.covers(route))
       this.#leaveWhile((stop) => !stop.covers(route))
       const { refusal } = this.#exchange
-      if (refusal && awaited.length === 0)
-        throw new RefusalError(refusal.code, refusal.detail, refusal.headers)
+      if (refusal && awaited.length === 0) throw errorOf(refusal)
     })
   }
 }

@@ -6,10 +6,14 @@ interface StreamState {
   readonly ended: boolean
   readonly length: number
   readonly buffer: Iterable<unknown>
+  readonly pipes: readonly unknown[]
   flowing: boolean | null
 }
 
 const stateOf = (stream: Readable) => (stream as unknown as { _readableState: StreamState })._readableState
+
+/** Whether a parser that the stream was piped to has yet to finish. */
+export const isPiped = (stream: Readable) => stateOf(stream).pipes.length > 0
 
 /**
  * A small body comes in one packet with its headers, and is in the stream's buffer a moment after them.

@@ -17,7 +17,7 @@ function readArguments([chunk, encoding, last]: unknown[]): {
     | (() => void)
     | undefined
   if (typeof chunk !== 'string')
-    return { chunk: chunk instanceof Object && chunk !== done ? (chunk as Uint8Array) : undefined, done }
+    return { chunk: ArrayBuffer.isView(chunk) ? (chunk as Uint8Array) : undefined, done }
   const isUtf8 = typeof encoding !== 'string' || /^utf-?8$/i.test(encoding)
   return { chunk: isUtf8 ? chunk : Buffer.from(chunk, encoding as BufferEncoding), done }
 }

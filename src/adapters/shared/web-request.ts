@@ -59,6 +59,11 @@ export class WebHookRequest implements HookRequest {
     Object.defineProperty(this.raw, 'url', { value: withSearch(this.url, search), configurable: true })
   }
 
+  /** Makes `request.json()` give the migrated body. Every other way of reading gives the bytes as sent. */
+  showJson(json: () => Promise<unknown>): void {
+    Object.defineProperty(this.raw, 'json', { value: json, configurable: true, writable: true })
+  }
+
   /** The caller owns the request, and may send it again. */
   restore(): void {
     for (const name of this.#shown ?? []) this.showHeader(name, this.header(name))

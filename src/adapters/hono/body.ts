@@ -1,0 +1,62 @@
+import type { Context } from 'hono'
+import { stringifyJson } from '../../body/json-codecs.js'
+import type { Exchange } from '../../hook/exchange.js'
+import { errorOf, type RefusalError } from '../../negotiation/refusal.js'
+import { refusalResponse } from '../shared/web-response.js'
+
+/** Hono's default error handler sends what `getResponse` gives, and logs nothing. */
+export function withResponse(error: RefusalError, exchange: Exchange): RefusalError {
+  return Object.assign(error, { getResponse: () => refusalResponse(exchange) })
+}
+
+function bodyOf(exchange: Exchange): unknown {
+  if (exchange.refusal) throw withResponse(errorOf(exchange.refusal), exchange)
+  return exchange.negotiation.body
+}
+
+/** A form with its text fields migrated. Its files stay as they are. */
+async function migrateForm(exchange: Exchange, { req }: Context): Promise<FormData> {
+  const headers = { 'content-type': req.raw.headers.get('content-type') ?? '' }
+  const sent = await new Response(await req.arrayBuffer(), { headers }).formData()
+  const form = new FormData()
+  const texts = new Map<string, string[]>()
+  for (const [name, value] of sent) {
+    if (typeof value !== 'string') form.append(name, value)
+    else if (!texts.get(name)?.push(value)) texts.set(name, [value])
+  }
+  exchange.takeBody(
+    Object.fromEntries(Array.from(texts, ([name, all]) => [name, all.length > 1 ? all : all[0]])),
+  )
+  for (const [name, values] of Object.entries(bodyOf(exchange) as object)) {
+    for (const value of [values].flat())
+      form.append(name, typeof value === 'string' ? value : stringifyJson(value))
+  }
+  return form
+}
+
+/** Makes `c.req.json()` and `c.req.formData()`, and so Hono's validators, give the decoded and migrated body. */
+export function exposeBody(exchange: Exchange, c: Context): void {
+  const { req } = c
+  const json = req.json.bind(req)
+  req.json = async <Body>() => {
+    if (exchange.negotiation.body === undefined) {
+      if (!exchange.negotiation.compatible) return json<Body>()
+      exchange.takeBody(await json())
+    }
+    return bodyOf(exchange) as Body
+  }
+
+  const header = req.header.bind(req) as (name?: string) => unknown
+  // A JSON validator takes a body of any other type for an empty one.
+  const asJson = (name?: string) => {
+    const isOther = exchange.standsForJson && !exchange.negotiation.requestType?.endsWith('+json')
+    return isOther && name?.toLowerCase() === 'content-type' ? 'application/json' : header(name)
+  }
+  req.header = asJson as typeof req.header
+
+  if (!exchange.negotiation.compatible || !exchange.negotiation.requestType?.includes('form')) return
+  let form: Promise<FormData> | undefined
+  // Not enumerable, or Hono would make the body's text and bytes from it.
+  const get = () => (form ??= migrateForm(exchange, c))
+  Object.defineProperty(req.bodyCache, 'formData', { get, set() {}, enumerable: false, configurable: true })
+}
