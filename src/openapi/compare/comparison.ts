@@ -37,6 +37,8 @@ export interface Context {
   /** The one made-up schema for some ingredients, so that cycles through it end. */
   intern(ingredients: readonly (object | string)[], make: () => Schema): Schema
   editsOf(schema: Schema): readonly Edits[]
+  /** Whether it is certain, without a comparison, that nothing differs. */
+  isSame(question: Pick<Question, 'old' | 'now' | 'edits'>): boolean
   readonly hasChanges: boolean
   /** The old document's named schemas. */
   readonly oldSchemas: ReadonlyMap<string, Schema>
@@ -118,6 +120,6 @@ export class Comparison {
   }
 
   lead(question: Parameters<Comparison['trial']>[0]): void {
-    if (question.old.length + question.now.length > 0) this.children.add(this.trial(question))
+    if (!this.context.isSame(question)) this.children.add(this.trial(question))
   }
 }

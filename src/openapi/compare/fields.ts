@@ -76,6 +76,12 @@ function noteCome(
 }
 
 function compareKept(comparison: Comparison, sets: FieldSets, key: string, old: Field, now: Field): void {
+  const edits = comparison.edits.flatMap(({ inner }) => inner.get(key) ?? [])
+  if (
+    old.required === now.required &&
+    comparison.context.isSame({ old: old.schemas, now: now.schemas, edits })
+  )
+    return
   const site = fieldSite(sets.siteOf(old, now), now.name)
   if (old.required !== now.required) {
     const presence = comparison.isRequest && now.required ? declared(comparison, 'added', key) : undefined
@@ -97,7 +103,7 @@ function compareKept(comparison: Comparison, sets: FieldSets, key: string, old: 
     ...(sets.valuesOf?.(old, now) ?? { old: old.schemas, now: now.schemas }),
     site: { ...site, label: now.sharedLabel ?? site.label },
     place: now.place,
-    edits: comparison.edits.flatMap(({ inner }) => inner.get(key) ?? []),
+    edits,
     isText: sets.noun !== 'property' || comparison.question.isText,
   })
 }

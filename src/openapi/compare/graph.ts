@@ -2,6 +2,7 @@ import type { Edits } from '../../versioning/edits.js'
 import type { Schema } from '../schema/model.js'
 import { Comparison, type Context, type Question } from './comparison.js'
 import { type Site, schemaSite } from './difference.js'
+import { Sameness } from './sameness.js'
 import { compareSchemas } from './schemas.js'
 
 /** Labels grow without end where two different cycles meet, so only the nearest tell comparisons apart. */
@@ -13,6 +14,7 @@ export class Graph implements Context {
   readonly hasChanges: boolean
   readonly oldSchemas: ReadonlyMap<string, Schema>
   readonly #edits: ReadonlyMap<Schema, Edits>
+  readonly #sameness = new Sameness((schema) => this.#edits.has(schema))
   readonly #ids = new Map<object | string, number>()
   readonly #comparisons = new Map<string, Comparison>()
   readonly #unworked = new Set<Comparison>()
@@ -45,6 +47,14 @@ export class Graph implements Context {
     return schema
   }
 
+  isSame({ old, now, edits = [] }: Pick<Question, 'old' | 'now' | 'edits'>): boolean {
+    return (
+      edits.length === 0 &&
+      old.length === now.length &&
+      old.every((schema, index) => this.#sameness.has(schema, now[index] as Schema))
+    )
+  }
+
   ask(question: Question): Comparison {
     const { old, now, direction, site, edits, only, settled, isText, isUnconverted, isBeyondChanges } =
       question
@@ -66,7 +76,7 @@ export class Graph implements Context {
   explore(start: Comparison | readonly Comparison[], limit = Infinity): Comparison[] {
     const reached = new Set([start].flat())
     for (const comparison of reached) {
-      if (this.#unworked.delete(comparison)) compareSchemas(comparison)
+      if (this.#unworked.delete(comparison) && !this.isSame(comparison.question)) compareSchemas(comparison)
       for (const child of comparison.children) if (reached.size < limit) reached.add(child)
     }
     return [...reached]

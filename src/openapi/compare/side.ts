@@ -6,6 +6,7 @@ export type Union = readonly Schema[]
 /** The unions of some parts that none of the parts is a branch of. */
 export const openUnions = (parts: readonly Schema[]): Union[] =>
   parts
+    .filter(({ oneOf, anyOf }) => oneOf ?? anyOf)
     .flatMap(({ oneOf, anyOf }) => [oneOf, anyOf])
     .filter(
       (union): union is Union =>

@@ -110,14 +110,9 @@ export function compareHeaders(
 
 /** A part of a path goes by its position, since its name is never sent. */
 function pathFields({ path, parameters }: Operation, names: readonly string[]): Fields {
-  const parts = partsOfPath(path).map((name) =>
-    parameters.find((parameter) => parameter.in === 'path' && parameter.name === name),
-  )
-  return new Map(
-    parts.flatMap((parameter, index) =>
-      parameter ? [[names[index] ?? '', toField(parameter)] as const] : [],
-    ),
-  )
+  const own = partsOfPath(path)
+  const parts = parameters.filter((parameter) => parameter.in === 'path')
+  return new Map(parts.map((part) => [names[own.indexOf(part.name)] ?? part.name, toField(part)]))
 }
 
 export function compareParameters(pair: OperationPair, edits: { query?: Edits; headers?: Edits }): void {

@@ -45,8 +45,14 @@ function compareDefault(root: Comparison, site: Site, old: Parameter, now: Param
   })
 }
 
+const isAlike = ({ context, edits }: Comparison, old: Parameter, now: Parameter) =>
+  (['style', 'explode', 'mediaType', 'allowEmptyValue', 'deprecated'] as const).every(
+    (key) => old[key] === now[key],
+  ) && context.isSame({ old: old.schema ? [old.schema] : [], now: now.schema ? [now.schema] : [], edits })
+
 /** Compares how a parameter is written, and what leaving it out means. */
 export function compareSpelling(root: Comparison, site: Site, old: Parameter, now: Parameter): void {
+  if (isAlike(root, old, now)) return
   const at = { site: { ...site, label: sharedLabel(now.place) ?? site.label }, place: now.place }
   const [before, after] = [old, now].map((parameter) => styleOf(parameter, sideOf(old), sideOf(now)))
   if (before !== after)

@@ -2,33 +2,8 @@ import jsYaml from 'js-yaml'
 
 /** The line of a value, and those of its members. A member's line is that of its key. */
 export interface Lines {
-  line: number
-  members?: Map<string, Lines> | undefined
-}
-
-const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[^\s,:"[\]{}]+|[[\]{}]|\r\n?|\n/g
-
-/** For a text that is known to be JSON. */
-export function jsonLines(text: string): Lines {
-  const top = { members: new Map<string, Lines>(), isList: true }
-  const open = [top]
-  let line = 1
-  let awaitingValue: Lines | undefined
-  for (const [token] of text.matchAll(JSON_TOKEN)) {
-    const [first] = token
-    if (first === '\n' || first === '\r') line++
-    else if (first === '}' || first === ']') open.pop()
-    else {
-      const { members, isList } = open.at(-1) ?? top
-      const entry = awaitingValue ?? { line }
-      if (!awaitingValue) members.set(isList ? String(members.size) : JSON.parse(token), entry)
-      awaitingValue = awaitingValue || isList ? undefined : entry
-      if (first !== '{' && first !== '[') continue
-      entry.members = new Map()
-      open.push({ members: entry.members, isList: first === '[' })
-    }
-  }
-  return top.members.get('0') ?? { line: 1 }
+  readonly line: number
+  readonly members?: Map<string, Lines> | undefined
 }
 
 interface YamlNode extends Lines {

@@ -4,7 +4,8 @@ import { parseJson } from '../../body/json-codecs.js'
 import { readMarkedText } from '../../body/text.js'
 import { describeYamlFault } from '../../codecs/yaml-schema.js'
 import { messageOf } from '../../text/quote.js'
-import { jsonLines, type Lines, lineAt, yamlLines } from './lines.js'
+import { jsonLines } from './json-lines.js'
+import { type Lines, lineAt, yamlLines } from './lines.js'
 import { OpenApiError, type Place, toPointer, wholeFile } from './place.js'
 
 /** The data of one file, which can say where a value is written. */

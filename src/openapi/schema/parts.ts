@@ -89,12 +89,11 @@ export function meantTypesOf(schemas: Schemas): Set<JsonType> {
 
 /** Every schema that one names directly. */
 export function subschemasOf(schema: Schema): Schema[] {
-  const { mapping, defaultMapping } = schema.discriminator ?? {}
-  return [
-    ...SCHEMA_KEYWORDS.flatMap((keyword) => schema[keyword] ?? []),
-    ...LIST_KEYWORDS.flatMap((keyword) => schema[keyword] ?? []),
-    ...MAP_KEYWORDS.flatMap((keyword) => [...(schema[keyword]?.values() ?? [])]),
-    ...(mapping?.values() ?? []),
-    ...(defaultMapping ? [defaultMapping] : []),
-  ]
+  const inner: Schema[] = []
+  for (const keyword of SCHEMA_KEYWORDS) if (schema[keyword]) inner.push(schema[keyword])
+  for (const keyword of [...LIST_KEYWORDS, ...MAP_KEYWORDS])
+    for (const item of schema[keyword]?.values() ?? []) inner.push(item)
+  if (!schema.discriminator) return inner
+  const { mapping, defaultMapping = [] } = schema.discriminator
+  return inner.concat([...mapping.values()], defaultMapping)
 }
