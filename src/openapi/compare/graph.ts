@@ -60,8 +60,8 @@ export class Graph implements Context {
       question
     const [oldName, name] = [old.at(-1)?.name, now.at(-1)?.name]
     const isShared = name !== undefined && name === oldName
-    // What differs between two schemas of different names, or in a parameter, is told of each place that has it.
-    const isLocal = !isShared && ((name ?? oldName) !== undefined || isText) && isNear(site)
+    // What differs between schemas that share no name is told of each place that has them.
+    const isLocal = !isShared && isNear(site)
     const lists = [old, now, edits, settled].map((list) => this.#key(list)).join('|')
     const key = `${lists}|${direction}|${only}|${[!isText, !isUnconverted, !isBeyondChanges]}|${isLocal ? [site.label, site.home] : ''}`
     let comparison = this.#comparisons.get(key)

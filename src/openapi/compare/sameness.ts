@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { LIST_KEYWORDS, MAP_KEYWORDS, SCHEMA_KEYWORDS, type Schema } from '../schema/model.js'
+import { holdsSchemas, type Schema } from '../schema/model.js'
 import { subschemasOf } from '../schema/parts.js'
 
 interface Pair {
@@ -9,7 +9,6 @@ interface Pair {
   differs: boolean
 }
 
-const HOLDING = new Set<string>([...SCHEMA_KEYWORDS, ...LIST_KEYWORDS, ...MAP_KEYWORDS, 'discriminator'])
 const UNSAID = new Set(['raw', 'place', 'name'])
 
 /** What is left of a keyword's value without the schemas in it. */
@@ -24,7 +23,7 @@ function lookAlike(old: Schema, now: Schema): boolean {
   const agreeOn = (key: string) => {
     const [one, other] = [old[key as keyof Schema], now[key as keyof Schema]]
     if (one === other || UNSAID.has(key)) return true
-    return HOLDING.has(key) ? isDeepStrictEqual(outline(one), outline(other)) : isDeepStrictEqual(one, other)
+    return holdsSchemas(key) ? isDeepStrictEqual(outline(one), outline(other)) : isDeepStrictEqual(one, other)
   }
   return (
     Object.keys(old).every(agreeOn) &&

@@ -17,7 +17,7 @@ interface Entry {
 }
 
 // What `openapi diff` prints besides the ids of its breaks, so that its output can be saved as it is.
-const PASSED_OVER = /^(?:$|#|(?:unclear|unused|covered|allowed)\s|\d+ breaking,)/
+const PASSED_OVER = /^(?:$|#|(?:unclear|unused|covered|allowed)\s|\d+ breaking\b)/
 const LINE = /^(?:(?:breaking|invalid|accepted|-)\s+)?([a-z-]+:\S.*?)(?:\s+#\s*(.*))?$/
 
 function readLines(file: string): Entry[] {

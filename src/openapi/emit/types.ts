@@ -15,7 +15,9 @@ export interface Speech {
 /** The labels under which a client of the major sends or asks for a documented type, the versioned one first. */
 function labelsOf(label: string, direction: Direction, { vendor, major }: Speech): string[] {
   const essence = essenceOf(label)
-  const plain = readVendorType(compileVendor(vendor, {}), essence)?.plain ?? essence.replace('/*+', '/')
+  const own = readVendorType(compileVendor(vendor, {}), essence)
+  if (own && !own.plain) return Object.keys(versionOnly({ vendor, major }))
+  const plain = own?.plain ?? essence.replace('/*+', '/')
   const parameters = label
     .split(';')
     .slice(1)

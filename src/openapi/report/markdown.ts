@@ -22,7 +22,7 @@ const asProse = (text: string) =>
     .join('')
 
 const SECTIONS = [
-  ['Change now', 'These reach you even while you ask for the old version.', ['breaking', 'accepted']],
+  ['Not converted', 'These may reach you even while you ask for the old version.', ['breaking', 'accepted']],
   [
     'Change before you upgrade',
     'The server converts these for as long as you ask for the old version.',
@@ -43,7 +43,8 @@ function itemOf({ subject, message, advice, reason, operations }: OpenApiFinding
 export function toMarkdown(findings: readonly OpenApiFinding[], title: string): string {
   const sections = SECTIONS.flatMap(([heading, lead, verdicts]) => {
     const own = findings.filter(
-      ({ verdict, operations }) => operations.length > 0 && verdicts.some((wanted) => wanted === verdict),
+      ({ id, verdict, operations }) =>
+        operations.length > 0 && !id.startsWith('sample-') && verdicts.some((wanted) => wanted === verdict),
     )
     return own.length > 0 ? [`## ${heading}`, lead, own.map(itemOf).join('\n')] : []
   })

@@ -45,6 +45,9 @@ export const SCHEMA_KEYWORDS = [
 export const LIST_KEYWORDS = ['allOf', 'oneOf', 'anyOf', 'prefixItems'] as const
 export const MAP_KEYWORDS = ['properties', 'patternProperties', 'dependentSchemas'] as const
 
+const HOLDERS = new Set<string>([...SCHEMA_KEYWORDS, ...LIST_KEYWORDS, ...MAP_KEYWORDS, 'discriminator'])
+export const holdsSchemas = (keyword: string) => HOLDERS.has(keyword)
+
 type Fields<Names extends readonly string[], Value> = { readonly [Name in Names[number]]?: Value }
 
 export interface Discriminator {

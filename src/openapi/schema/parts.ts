@@ -56,7 +56,8 @@ function typesIn(schema: Schema, cache: TypeCache): readonly JsonType[] {
   if (known) return known
   // A schema that includes itself adds nothing by that.
   cache.set(schema, JSON_TYPES)
-  const evident = schema.properties ? ['object'] : schema.items ? ['array'] : undefined
+  const evident =
+    (schema.properties ?? schema.additionalProperties) ? ['object'] : schema.items ? ['array'] : undefined
   const own = schema.type ?? (cache === implied ? evident : undefined)
   const fits = (type: JsonType) => {
     const admits = (other: Schema) => typesIn(other, cache).includes(type)

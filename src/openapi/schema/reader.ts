@@ -3,7 +3,7 @@ import { isRecord } from '../../options/checks.js'
 import type { DocumentNode } from '../document/node.js'
 import { type References, referenceIn } from '../document/references.js'
 import { type Draft, isKeyword, readKeywords } from './keywords.js'
-import type { Schema } from './model.js'
+import { holdsSchemas, type Schema } from './model.js'
 import { partsOf } from './parts.js'
 
 /** What a schema in another file goes by: its key there, or the file's name. */
@@ -25,7 +25,7 @@ export class SchemaReader {
     const isAlias = (node: DocumentNode) => /^#\/components\/schemas\/[^/]+$/.test(referenceIn(node) ?? '')
     for (const [, node] of components)
       if (referenceIn(node) === undefined || (isAlias(node) && references.follow(node))) this.#draft(node)
-    for (const [name, node] of components) this.#name(this.read(node), name)
+    for (const [name, node] of components) this.#name(this.#known.get(node.value) ?? this.read(node), name)
   }
 
   #name(schema: Draft, name: string): void {
@@ -33,23 +33,25 @@ export class SchemaReader {
     this.named.set(name, schema)
   }
 
-  #draft(node: DocumentNode): Draft {
+  #draft(node: DocumentNode, isInline = false): Draft {
     const { value } = node
     if (!isRecord(value)) {
       if (node.exists && typeof value !== 'boolean') node.expected('a schema')
       return value === false ? { raw: {}, place: node, type: [] } : { raw: {}, place: node }
     }
     const known = this.#known.get(value)
-    if (known) return known
+    // A program or a YAML alias may put one `{ type: 'string' }` in many places, and each is a place of its own.
+    if (known && !(isInline && known.name === undefined && !Object.keys(value).some(holdsSchemas)))
+      return known
     const schema = { raw: value, place: node }
-    this.#known.set(value, schema)
+    if (!known) this.#known.set(value, schema)
     this.#unread.push([node, schema])
     return schema
   }
 
   /** The schema is filled in by `finish`. */
   readonly read = (start: DocumentNode): Schema => {
-    if (referenceIn(start) === undefined) return this.#draft(start)
+    if (referenceIn(start) === undefined) return this.#draft(start, true)
     const isBare = (node: DocumentNode) =>
       !this.#known.has(node.value) && !Object.keys(node.record()).some(isKeyword)
     return this.#target(this.#references.follow(start, isBare), start)
