@@ -257,3 +257,29 @@ test('FileInterceptor needs no option, and opens no other route to forms', async
   }
   expect((await fetch(`${url}/books`, { method: 'POST', body })).status).toBe(415)
 })
+
+test("an upload's fields are migrated before ValidationPipe, once", async () => {
+  const logger = recordingLogger()
+  const marking = { request: ({ name }) => ({ title: `${name}!` }) }
+  const upload = (path, migrate) => ({
+    with: [Post(path), CompatibleWith({ migrate }), UseInterceptors(FileInterceptor('file'))],
+    takes: [UploadedFile(), Body(new ValidationPipe({ whitelist: true }))],
+    types: [Object, NewBook],
+    does: (_file, { title }) => [title],
+  })
+  const controllers = books({ a: upload('a', { 7: marking }), b: upload('b', migrate) })
+  // A second app on the same classes must not add a second conversion.
+  await createApp('express', { policy: acme(), controllers })
+  const { url } = await serveApp('express', { policy: acme({ logger }), controllers })
+  function send(path, version, fields) {
+    const body = new FormData()
+    for (const entry of Object.entries({ ...fields, file: new Blob(['pixels']) })) body.set(...entry)
+    return fetch(`${url}/books/${path}`, { method: 'POST', headers: { accept: twin(version) }, body })
+  }
+  expect(await (await send('a', 7, { name: 'Emma' })).json()).toEqual(['Emma!'])
+  expect(await (await send('a', 8, { title: 'Emma' })).json()).toEqual(['Emma'])
+  expect(await (await send('b', 7, { name: 'Emma' })).json()).toEqual(['Emma'])
+  const conflict = await send('b', 7, { name: 'a', title: 'b' })
+  expect([conflict.status, await conflict.text()]).toEqual([400, expect.stringContaining('[name]')])
+  expect(logger.errors).toEqual([])
+})
