@@ -30,7 +30,6 @@ export default defineConfig({
         name: 'package',
         include: ['test/package/*.test.js'],
         globalSetup: 'test/package/pack.js',
-        fileParallelism: false,
         hookTimeout: 600_000,
         testTimeout: 600_000,
       }),

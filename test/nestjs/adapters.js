@@ -1,5 +1,5 @@
 // Builds the conformance suite's app in Nest, on each platform. See test/support/adapters.js for a route.
-import { Controller, Req, RequestMapping, RequestMethod, Res, Version } from '@nestjs/common'
+import { Controller, Req, RequestMapping, RequestMethod, Res, StreamableFile, Version } from '@nestjs/common'
 import { CompatibleWith, Negotiated } from 'compatible-with/nestjs'
 import { settingsOf } from '../../src/policy/policy.js'
 import { controller, createApp, PLATFORMS } from './app.js'
@@ -17,6 +17,7 @@ const translate = (handler) => async (negotiation, request, response) => {
   response.status(status)
   for (const [name, value] of Object.entries(headers)) response.header(name, value)
   if (answer.html) response.type('text/html')
+  if (answer.text instanceof Uint8Array) return new StreamableFile(answer.text)
   return answer.value ?? answer.html ?? answer.text
 }
 

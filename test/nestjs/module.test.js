@@ -164,13 +164,15 @@ describe.each(Object.keys(PLATFORMS))('Nest on %s', (platform) => {
 
   test('a forwarded refusal reaches an exception filter', async () => {
     class Filter {
-      catch({ status, code }, host) {
+      catch(error, host) {
+        // Nest 12 wraps it in an HttpException.
+        const { status, code } = error instanceof RefusalError ? error : error.cause
         host.switchToHttp().getResponse().status(status).send({ caught: code })
       }
     }
     const api = await serve(books({ create: echo(CompatibleWith({ migrate })) }), {
       policy: acme({ refusals: 'forward' }),
-      setUp: (app) => void app.useGlobalFilters(new (decorated(Filter, Catch(RefusalError)))()),
+      setUp: (app) => void app.useGlobalFilters(new (decorated(Filter, Catch()))()),
     })
     const unsupported = await api.send('/books', { headers: { 'content-type': 'text/plain' }, body: 'a' })
     expect([unsupported.status, unsupported.json]).toEqual([415, { caught: 'content_type_unsupported' }])

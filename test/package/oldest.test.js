@@ -11,8 +11,11 @@ const oldest = (name) =>
 
 const [express4, express5] = oldest('express')
 const [koa2, koa3] = oldest('koa')
-const [nest] = oldest('@nestjs/core')
-const NEST = ['common', 'core', 'testing', 'platform-express', 'platform-fastify']
+const [nest11, nest12] = oldest('@nestjs/core')
+const nestAt = (version) =>
+  ['common', 'core', 'testing', 'platform-express', 'platform-fastify'].map(
+    (name) => `@nestjs/${name}@${version}`,
+  )
 
 describe.each([
   {
@@ -20,14 +23,14 @@ describe.each([
     packages: [
       ...[`express4@npm:express@${express4}`, `express@${express5}`, `koa2@npm:koa@${koa2}`, `koa@${koa3}`],
       ...['fastify', 'hono', 'cborg'].map((name) => `${name}@${oldest(name)}`),
-      ...NEST.map((name) => `@nestjs/${name}@${nest}`),
+      ...nestAt(nest11),
     ],
     only: ['test/adapters', 'test/nestjs'],
   },
   {
-    name: 'the oldest Koa 2',
-    packages: [`koa@${koa2}`],
-    only: ['test/adapters', '--testNamePattern', '[kK]oa'],
+    name: 'the oldest Koa 2 and Nest 12',
+    packages: [`koa@${koa2}`, ...nestAt(nest12)],
+    only: ['test/adapters', 'test/nestjs', '--testNamePattern', '[kK]oa|[nN]est'],
   },
 ])('$name', ({ packages, only }) => {
   // Within the repository, where Node finds the other packages that the tests use.
