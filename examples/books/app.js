@@ -26,10 +26,10 @@ export function createApp() {
   }
 
   const app = express()
+  app.use(cors())
   app.use(compatibleWith(withOpenApi(policy, now, { previous, changes })))
 
   // From here on, the app knows only version 8.
-  app.use(cors())
   app.use(compression())
   app.use('/webhooks', express.json({ verify: verifySignature }))
   app.use(express.json())
