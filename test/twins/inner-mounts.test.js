@@ -91,10 +91,6 @@ describe.each([KOA_2, KOA_3])('$name', ({ Koa }) => {
       noting(note).routes(),
     ],
     'koa-mount': (close, note) => [koaMount('/account', new Koa().use(close)), noting(note).routes()],
-    'middleware that answers': (close, note) => [
-      (ctx, next) => (ctx.path === '/account/close' ? close(ctx) : next()),
-      noting(note).routes(),
-    ],
     'an exclusive router': (close, note) => [
       noting(note, { exclusive: true }).post('/account/close', close).routes(),
     ],
@@ -116,6 +112,21 @@ describe.each([KOA_2, KOA_3])('$name', ({ Koa }) => {
       }),
     )
   }
+})
+
+// Nothing shows that middleware without a path will answer. So it does run, and only its answer is withheld.
+test.each([KOA_2, KOA_3])('$name refuses the answer of middleware without a path', async ({ Koa }) => {
+  const router = new Router().post('/:shelf/:name', forKoa.compatibleWith(notes), () => {})
+  const app = new Koa()
+    .use(forKoa.compatibleWith(outer))
+    .use((ctx) => Object.assign(ctx, { body: 'close' }))
+    .use(router.routes())
+  const api = await serveListener(app.callback())
+  const answer = await api.send('/account/close', {
+    headers: { 'content-type': 'text/plain' },
+    body: 'a note',
+  })
+  expect(outcome(answer)).toBe('415 content_type_unsupported')
 })
 
 describe('Hono', () => {

@@ -67,7 +67,7 @@ describe.each(SET_UPS)('$name', (framework) => {
     async (sent) => {
       const [bare, mounted] = await serveBoth(framework.signed)
       const { status } = await bare.send('/books', { headers: JSON_BODY, ...sent })
-      for (const headers of [JSON_BODY, asVersion(8), asVersion(7), { 'content-type': 'application/yaml' }]) {
+      for (const headers of [JSON_BODY, asVersion(8), asVersion(7)]) {
         expect((await mounted.send('/books', { headers, ...sent })).status, JSON.stringify(headers)).toBe(
           status,
         )

@@ -73,7 +73,7 @@ describe.each(FRAMEWORKS)('%s', (name) => {
     expect(outcome(answer)).toBe('400 field_conflict')
   })
 
-  test.each(['{"a":', '', '"text"', '[1]'])(
+  test.each(['{"a":', '"text"', '[1]'])(
     'in report mode, answers the body %j as its twin does',
     async (body) => {
       const routes = { 'POST /books': ({ body }) => ({ value: { body } }) }

@@ -24,20 +24,11 @@ import {
   UNWRITABLE,
   verify,
 } from '../harness/books.js'
-import {
-  FILE_CALLS,
-  FORM,
-  INVALID,
-  JSON_OVER_1_KB,
-  OVER_1_MB,
-  PREFLIGHT,
-  UNSIGNED,
-} from '../harness/calls.js'
+import { FILE_CALLS, FORM, INVALID, OVER_1_KB, OVER_1_MB, PREFLIGHT, UNSIGNED } from '../harness/calls.js'
 
 const parser = (make, calls) => ({ kind: 'parser', stage: 1, calls, use: (app) => app.use(make()) })
 const onPost = (check) => (ctx, next) => (ctx.method === 'POST' && check(ctx) === false ? undefined : next())
 
-// Koa's parsers pass over YAML, so only the policy's limit holds for it.
 const layers = {
   '@koa/cors': { calls: PREFLIGHT, use: (app) => app.use(cors({ exposeHeaders: ['X-Total'] })) },
   'koa-compress': { versioned: true, use: (app) => app.use(compress({ threshold: 0, br: false })) },
@@ -52,7 +43,7 @@ const layers = {
       }),
   },
   '@koa/bodyparser': parser(() => bodyParser(), FORM),
-  '@koa/bodyparser with a low limit': parser(() => bodyParser({ jsonLimit: '1kb' }), JSON_OVER_1_KB),
+  '@koa/bodyparser with a low limit': parser(() => bodyParser({ jsonLimit: '1kb' }), OVER_1_KB),
   '@koa/bodyparser with a high limit': parser(() => bodyParser({ jsonLimit: '5mb' }), OVER_1_MB),
   '@koa/bodyparser and a signature over rawBody': {
     kind: 'parser',
@@ -72,7 +63,7 @@ const layers = {
         .use(onPost((ctx) => verify(ctx.get('x-signature'), ctx.request.rawBody ?? ''))),
   },
   'koa-body': parser(() => koaBody(), FORM),
-  'koa-body with a low limit': parser(() => koaBody({ jsonLimit: '1kb' }), JSON_OVER_1_KB),
+  'koa-body with a low limit': parser(() => koaBody({ jsonLimit: '1kb' }), OVER_1_KB),
   'koa-static': { stage: 2, calls: FILE_CALLS, use: (app) => app.use(serve(FILES)) },
   'a logger of bodies': { stage: 2, use: (app, note) => app.use(onPost((ctx) => note(ctx.request.body))) },
   zod: {

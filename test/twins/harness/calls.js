@@ -34,7 +34,6 @@ export const INVALID = {
 }
 export const OVER_1_KB = { 'over 1 kB': draft({ value: padded(2000), statusOnly: true }) }
 const JSON_CLIENTS = ['plain', 'vendor 8', 'vendor 7']
-export const JSON_OVER_1_KB = { 'over 1 kB': { ...OVER_1_KB['over 1 kB'], only: JSON_CLIENTS } }
 export const OVER_1_MB = {
   'over 1 MB': draft({ value: padded(1.2e6), only: JSON_CLIENTS }),
 }
