@@ -32,7 +32,7 @@ const lambda = (handler) =>
       version: '2.0',
       rawPath: path,
       rawQueryString: '',
-      headers: { host: 'books.test', ...headers },
+      headers: { host: 'books.test', 'content-length': String(body?.length ?? 0), ...headers },
       requestContext: { domainName: 'books.test', http: { method, path, sourceIp: '127.0.0.1' } },
       body: body?.toString('base64'),
       isBase64Encoded: true,
