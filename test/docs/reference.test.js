@@ -39,7 +39,7 @@ test('the limits are those of the code', () => {
 })
 
 test('every flag is described', () => {
-  const pages = read('docs/rest-tests.md') + read('docs/specs.md')
+  const pages = read('docs/rest-tests.md') + read('docs/specs.md') + read('docs/proving.md')
   expect(USAGE.match(/--[a-z-]+/g).filter((flag) => !pages.includes(flag))).toEqual([])
 })
 

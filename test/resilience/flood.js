@@ -1,7 +1,9 @@
 // Sends endless distinct input through the built library, and prints the heap in MiB after each fifth of it.
-import { createExchange, createPolicy } from 'compatible-with'
+import { createExchange, createPolicy, migrateFields } from 'compatible-with'
 
-const [count, headerLength, clientLength] = process.argv.slice(2).map(Number)
+const [count, headerLength, clientLength, routeCount] = process.argv.slice(2).map(Number)
+const migrate = { 7: migrateFields({ renamed: { name: 'title' }, query: { renamed: { count: 'size' } } }) }
+const keys = Array.from({ length: routeCount }, (_, index) => `GET /${index}/{id}`)
 const policy = createPolicy({
   vendor: 'acme',
   version: 8,
@@ -9,6 +11,7 @@ const policy = createPolicy({
   deprecated: true,
   mode: 'report',
   logger: { warn() {} },
+  routes: routeCount > 0 ? Object.fromEntries([...keys, '/*'].map((key) => [key, { migrate }])) : undefined,
 })
 const fresh = (text, length) => Buffer.from(text.padEnd(length, 'x')).toString()
 const heaps = []
@@ -21,9 +24,11 @@ for (let serial = 1; serial <= count; serial++) {
     ),
     'user-agent': fresh(`client ${serial}`, clientLength),
   }
-  const request = { method: 'GET', url: `/${serial}`, header: (name) => headers[name], hasBody: () => false }
+  const url = routeCount > 0 ? `/${serial % routeCount}/${serial}?count=${serial}&k${serial}` : `/${serial}`
+  const request = { method: 'GET', url, header: (name) => headers[name], hasBody: () => false }
   const exchange = createExchange(policy, request)
   exchange.admit()
+  if (routeCount > 0) exchange.encode({ title: serial, [`k${serial}`]: 1 })
   exchange.responseHeaders()
   policy.negotiate({ contentType: fresh(`application/json; a=${serial}`, headerLength), hasBody: true })
   if (serial % (count / 5) > 0) continue

@@ -63,6 +63,7 @@ export function prepareAnswer(hook: FastifyHookRequest, reply: FastifyReply): vo
   holdIfNeeded(hook, reply)
   if (hook.isNoting) return
   hook.isNoting =
+    hook.translation !== undefined ||
     exchange.negotiation.responseContentType !== JSON_LABEL ||
     mayHoldExact(hook) ||
     ownSchemas(hook) !== undefined

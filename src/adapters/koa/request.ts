@@ -69,7 +69,8 @@ export class KoaRequest extends NodeHookRequest implements Way<Route> {
       this.body.publish()
       if (exchange.decodes || negotiation.compatible) this.body.watch(hiddenFromParsers())
     }
-    if (!this.#isNoting && negotiation.responseContentType !== JSON_LABEL && !exchange.isExcluded) {
+    const isPlain = negotiation.responseContentType === JSON_LABEL && !exchange.mayTranslate
+    if (!this.#isNoting && !isPlain && !exchange.isExcluded) {
       this.#isNoting = true
       noteAssignedValues(exchange, this.#ctx)
     }
