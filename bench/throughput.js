@@ -10,7 +10,8 @@ import { launches, names, profile, quick } from './settings.js'
 
 const ROUND_MS = quick ? 20 : 100
 const ROUNDS = { rounds: profile ? 30 : 7, warmUp: 0 }
-const WARM_UP_MS = quick ? 50 : 700
+// In rounds. The engine optimises by the number of calls, so a slow server needs more of them.
+const WARM_UP = quick ? { least: 1, most: 1, requests: 0 } : { least: 6, most: 20, requests: 10_000 }
 
 /** What two sides must agree on. A tag's text, a label's spelling and a warning are each side's own affair. */
 function essence({ status, headers, body }) {
@@ -41,7 +42,16 @@ async function start(framework, side, request) {
   return {
     answer,
     order,
-    warmUp: () => load.run(WARM_UP_MS),
+    async warmUp() {
+      const { least, most, requests } = WARM_UP
+      let served = 0
+      for (let round = 0; round < least || (served < requests && round < most); round++)
+        served += await load.run(ROUND_MS)
+      if (served < requests / 2)
+        console.warn(
+          `The ${framework} server "${side}" warmed up on only ${served} requests: is the machine busy?`,
+        )
+    },
     /** Requests for each second of the server's CPU time, in all its threads. */
     async round() {
       const before = await order('cpuTime')

@@ -49,7 +49,7 @@ const SET_UPS = [
   },
   {
     ...HONO,
-    signed: 'a signature over c.req.text()',
+    signed: 'a signature over c.req.arrayBuffer()',
     files: 'serveStatic',
     broken: (app) =>
       app.get('/half', (c) => c.body(Readable.toWeb(Readable.from(breaking())), 200, JSON_BODY)),

@@ -67,20 +67,20 @@ const layers = {
     use: (app) => app.get('*', serveStatic({ root: relative('.', FILES) })),
   },
   AsyncLocalStorage: { use: (app) => app.use((_c, next) => tenants.run('tenant-1', next)) },
-  'a signature over c.req.text()': {
+  'a signature over c.req.arrayBuffer()': {
     versioned: true,
     calls: UNSIGNED,
     use: (app) =>
       app.post(
         '/books',
-        before(async (c) => verify(c.req.header('x-signature'), await c.req.text())),
+        before(async (c) => verify(c.req.header('x-signature'), Buffer.from(await c.req.arrayBuffer()))),
       ),
   },
   'a logger that reads every body': {
     use: (app) =>
       app.use(
         '/books/*',
-        before((c) => c.req.arrayBuffer()),
+        before((c) => c.req.text()),
       ),
   },
   'c.req.parseBody()': {
