@@ -80,7 +80,7 @@ const layers = {
     use: (app) =>
       app.use(
         '/books/*',
-        before((c) => c.req.text()),
+        before((c) => c.req.arrayBuffer()),
       ),
   },
   'c.req.parseBody()': {
