@@ -10,7 +10,6 @@ import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js'
 import { type DiscoveryService, MetadataScanner } from '@nestjs/core'
 import type { PolicyOptions } from '../../policy/options.js'
 import { optionsOn, type RouteOptions } from './decorators.js'
-import { migrateAfterInterceptors } from './uploads.js'
 
 export type Handler = (this: unknown, ...args: unknown[]) => unknown
 
@@ -84,7 +83,6 @@ export function markMethods(
       const method = describe(instance, name, prototype[name])
       const handler = marked.has(instance[name]) ? ownCopy(instance, name, instance[name]) : instance[name]
       marked.add(handler)
-      migrateAfterInterceptors(instance.constructor, handler)
       Reflect.defineMetadata(METHOD, hasOwnVersioning ? { ...method, versions: [] } : method, handler)
     }
   }
