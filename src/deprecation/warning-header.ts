@@ -22,6 +22,7 @@ function escapeChar(char: string): string {
 
 /** The inside of a quoted-string (RFC 7234 §5.5), cut between characters if it is over `maxLength`. */
 function escapeText(text: string, maxLength: number): string {
+  if (text.length <= maxLength && !/[^ -~]|["%\\]/.test(text)) return text
   let escaped = ''
   let lastCut = 0
   for (const char of text) {

@@ -6,12 +6,11 @@ import type { Settings } from '../policy/settings.js'
 import { checkQuery } from '../query/check.js'
 import type { Conversion, HeaderChanges } from '../versioning/conversion.js'
 import type { CheckedHeaders } from './check-head.js'
-import { suffixFor } from './etag.js'
 import { Migrating } from './migrating.js'
 import { type NegotiationOwner, RequestNegotiation } from './negotiation.js'
 import { AbortedUpload } from './read-body.js'
 import { headerOf, type SentRequest } from './request.js'
-import { shownHeaders } from './shown-headers.js'
+import { representationOf, shownHeaders } from './shown-headers.js'
 
 export interface Warning {
   readonly category: Category
@@ -45,14 +44,15 @@ export class Incoming {
   }
 
   begin(faults: readonly Refusal[]): void {
-    const { sent, settings, negotiation } = this
+    const { sent, settings } = this
+    const { agreement } = this.verdict
     for (const text of this.verdict.warnings) this.#warn(text, { category: 'api' })
     if (faults.length > 0) this.#settle(faults)
     if (this.refusal) return
     // Without a way to take the suffix off again, the app could match no tag.
-    this.etagSuffix = sent.hook.showHeader && suffixFor(settings, negotiation)
-    this.#plainHeaders = shownHeaders(sent.hook, settings, negotiation, this.etagSuffix)
-    if (negotiation.compatible && settings.conversion) this.convert(settings.conversion, 'mount')
+    this.etagSuffix = sent.hook.showHeader && representationOf(settings, agreement).etagSuffix
+    this.#plainHeaders = shownHeaders(sent.hook, settings, agreement)
+    if (agreement.compatible && settings.conversion) this.convert(settings.conversion, 'mount')
     else this.show(true)
     if (settings.query && !this.refusal) this.#settle(this.#readQuery())
   }
@@ -63,7 +63,7 @@ export class Incoming {
     const before = this.migrating?.origin === 'mount' ? undefined : this.migrating
     const migrating = new Migrating(conversion, this.negotiation, origin, before)
     this.migrating = migrating
-    if (origin !== 'mount') this.show(false)
+    if (this.#convertedHeaders || this.#convertedSearch !== undefined) this.show(false)
     try {
       this.#convertedHeaders = conversion.headers?.((name) => sent.header(name), migrating)
       this.#convertedSearch = conversion.query?.(sent.search, migrating)
@@ -77,10 +77,10 @@ export class Incoming {
   /** Shows the app our changes to the request, or takes them back. */
   show(isChanged: boolean): void {
     const { hook } = this.sent
-    if (this.#plainHeaders || this.#convertedHeaders) {
-      for (const [name, value] of Object.entries({ ...this.#plainHeaders, ...this.#convertedHeaders }))
-        hook.showHeader?.(name, isChanged ? value : headerOf(hook, name))
-    }
+    const headers = this.#convertedHeaders
+      ? { ...this.#plainHeaders, ...this.#convertedHeaders }
+      : this.#plainHeaders
+    for (const name in headers) hook.showHeader?.(name, isChanged ? headers[name] : headerOf(hook, name))
     const search = this.#convertedSearch
     if (search !== undefined && search !== this.sent.search)
       hook.showQuery?.(isChanged ? search : this.sent.search)

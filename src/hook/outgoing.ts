@@ -1,11 +1,11 @@
 import { codecFor } from '../body/codec.js'
 import { decodeBytes } from '../body/decode.js'
 import { type Encoded, encodeAs, formatOfLabel, isJson, JSON_LABEL, jsonLabelFor } from '../body/encode.js'
-import { parseExactJson, restoreExactNumbers } from '../body/exact-numbers.js'
+import { parseExactJson } from '../body/exact-numbers.js'
 import { stringifyJson } from '../body/json-codecs.js'
 import { toPlainData } from '../body/plain-data.js'
-import { readText } from '../body/text.js'
 import { essenceOf } from '../media-type/parse.js'
+import { readVendorType } from '../negotiation/vendor.js'
 import type { Incoming } from './incoming.js'
 import { MAX_HELD_BYTES } from './recompress.js'
 
@@ -30,10 +30,8 @@ export function formatOfValue({ verdict }: Incoming, ownType: string | undefined
 /** The format of a label that the app wrote, which may be a vendor type. */
 export function formatOfText({ settings }: Incoming, label: string): Format {
   const format = formatOfLabel(label)
-  return {
-    ...format,
-    responseType: settings.terms.produces.byName.get(format.responseType)?.plain ?? format.responseType,
-  }
+  const plain = readVendorType(settings.terms, format.responseType)?.plain
+  return plain ? { ...format, responseType: plain } : format
 }
 
 export function conversionFor({ migrating, refusal }: Incoming, status: number, { responseType }: Format) {
@@ -71,13 +69,12 @@ function isWrittenAs(value: unknown, text: string): boolean {
 /** Migrates and encodes the JSON that the app has made, of a value or by itself. */
 export function encodeJson(
   incoming: Incoming,
-  body: Body,
+  text: string,
   status: number,
   format: Format,
   value?: NotedValue,
 ): Encoded {
   const { migrating, settings } = incoming
-  const text = restoreExactNumbers(typeof body === 'string' ? body : readText(body))
   const down = conversionFor(incoming, status, format)
   if (isJson(settings.codecs, format.responseType)) {
     const json = down && migrating ? down.json?.(text, migrating) : text

@@ -1,9 +1,11 @@
 import { format } from 'content-type'
 import { codecFor } from '../body/codec.js'
+import { JSON_LABEL } from '../body/encode.js'
 import { essenceOf } from '../media-type/parse.js'
+import { readVendorType } from '../negotiation/vendor.js'
 import type { Agreement } from '../negotiation/verdict.js'
 import type { Settings } from '../policy/settings.js'
-import { onlyWithSuffix, withoutSuffixes } from './etag.js'
+import { onlyWithSuffix, suffixFor, withoutSuffixes } from './etag.js'
 import { type HookRequest, headerOf } from './request.js'
 
 type Shown = Record<string, string | undefined>
@@ -17,14 +19,8 @@ export function plainContentType(
   // Parsers that compare text know only the usual spelling.
   if (sent.startsWith(`${requestType};`) && /^[^;]+; ?(?:charset=utf-8|boundary=[^;]+)$/i.test(sent))
     return undefined
+  if (Object.keys(requestParameters ?? {}).length === 0) return requestType
   return format({ type: requestType, parameters: requestParameters })
-}
-
-/** A parser may check a signature on an empty body too. */
-function plainWithoutBody(sent: string, { terms }: Settings): string | undefined {
-  const essence = essenceOf(sent)
-  const plain = terms.consumes.byName.get(essence)?.plain
-  return plain === essence ? undefined : plain
 }
 
 /** Whether the body is JSON under a type that a JSON parser does not know. */
@@ -32,13 +28,40 @@ export const isVendorJson = (request: HookRequest, { requestType }: Agreement) =
   requestType === 'application/json' && !/^application\/json/i.test(headerOf(request, 'content-type') ?? '')
 
 /** An app that asks what the client accepts must find what it is to write: JSON, for every format that we encode. */
-function widenedAccept(sent: string, { codecs }: Settings, agreement: Agreement): string | undefined {
-  const { responseType, responseContentType } = agreement
+function plainRanges({ codecs }: Settings, { responseType, responseContentType }: Agreement): string {
   const types = essenceOf(responseContentType) === responseType ? [] : [responseType]
   if (responseType !== 'application/json' && codecFor(codecs, responseType)?.encode)
     types.push('application/json')
-  if (types.length === 0 || sent === '' || sent.includes('*/*')) return undefined
-  return [sent, ...types.map((type, at) => `${type};q=0.${9 - at}`)].join(', ')
+  return types.map((type, at) => `, ${type};q=0.${9 - at}`).join('')
+}
+
+/** What follows from an agreement alone, and so is the same for many requests. */
+interface Representation {
+  readonly etagSuffix: string | undefined
+  /** To be added to Accept. */
+  readonly ranges: string
+}
+
+const PLAIN: Representation = { etagSuffix: undefined, ranges: '' }
+const representations = new WeakMap<Agreement, Representation>()
+
+export function representationOf(settings: Settings, agreement: Agreement): Representation {
+  if (!agreement.compatible && agreement.responseContentType === JSON_LABEL) return PLAIN
+  let known = representations.get(agreement)
+  if (!known) {
+    known = { etagSuffix: suffixFor(settings, agreement), ranges: plainRanges(settings, agreement) }
+    representations.set(agreement, known)
+  }
+  return known
+}
+
+function shownType(request: HookRequest, { terms }: Settings, agreement: Agreement): string | undefined {
+  const sent = headerOf(request, 'content-type')
+  if (!sent) return undefined
+  // A parser may check a signature on an empty body too.
+  return agreement.requestType
+    ? plainContentType(sent, agreement)
+    : readVendorType(terms, essenceOf(sent))?.plain
 }
 
 /** The headers that an app which knows only plain types and one major is to see. Undefined if none differ. */
@@ -46,25 +69,26 @@ export function shownHeaders(
   request: HookRequest,
   settings: Settings,
   agreement: Agreement,
-  suffix: string | undefined,
-) {
+): Shown | undefined {
+  const { etagSuffix, ranges } = representationOf(settings, agreement)
   let shown: Shown | undefined
+  const show = (name: string, value: string) => {
+    shown ??= {}
+    shown[name] = value
+  }
   if (settings.options.decode !== false) {
-    const sent = headerOf(request, 'content-type')
-    const type =
-      sent && (agreement.requestType ? plainContentType(sent, agreement) : plainWithoutBody(sent, settings))
-    if (type) shown = { 'content-type': type }
-    const isPlain = agreement.responseContentType.startsWith('application/json;')
-    const accept = !isPlain && widenedAccept(headerOf(request, 'accept') ?? '', settings, agreement)
-    if (accept) shown = { ...shown, accept }
+    const type = shownType(request, settings, agreement)
+    if (type) show('content-type', type)
+    const accept = ranges && headerOf(request, 'accept')
+    if (accept && !accept.includes('*/*')) show('accept', accept + ranges)
   }
   const state = headerOf(request, 'if-match')
-  if (state) shown = { ...shown, 'if-match': withoutSuffixes(state) }
-  if (suffix === undefined) return shown
+  if (state) show('if-match', withoutSuffixes(state))
+  if (etagSuffix === undefined) return shown
   const isRead = request.method === 'GET' || request.method === 'HEAD'
   const cached = headerOf(request, 'if-none-match')
-  if (cached)
-    shown = { ...shown, 'if-none-match': isRead ? onlyWithSuffix(cached, suffix) : withoutSuffixes(cached) }
+  if (cached) show('if-none-match', isRead ? onlyWithSuffix(cached, etagSuffix) : withoutSuffixes(cached))
   const range = headerOf(request, 'if-range')
-  return range?.includes('"') ? { ...shown, 'if-range': onlyWithSuffix(range, suffix) } : shown
+  if (range?.includes('"')) show('if-range', onlyWithSuffix(range, etagSuffix))
+  return shown
 }

@@ -1,7 +1,9 @@
 import { ByteBuffer } from '../body/byte-buffer.js'
 import { codecFor } from '../body/codec.js'
 import { type Encoded, isJson } from '../body/encode.js'
+import { restoreExactNumbers } from '../body/exact-numbers.js'
 import { ndjson } from '../body/json-codecs.js'
+import { readText } from '../body/text.js'
 import type { Incoming } from './incoming.js'
 import type { HeaderLookup } from './notices.js'
 import {
@@ -35,7 +37,7 @@ export interface Translation {
   readonly maxBytes: number
 }
 
-const STALE_NAMES = [
+const OF_THE_BYTES = [
   'content-length',
   'content-md5',
   'content-digest',
@@ -43,8 +45,8 @@ const STALE_NAMES = [
   'digest',
   'accept-ranges',
 ]
-const STALE = Object.fromEntries(STALE_NAMES.map((name) => [name, undefined]))
-const ANSWER_NAMES = [
+const OF_THE_ANSWER = [
+  ...OF_THE_BYTES,
   'content-encoding',
   'content-range',
   'content-disposition',
@@ -64,7 +66,7 @@ export const SERVER_ERROR = {
 export function replacing({ status, headers, body }: Translated): Translated {
   return {
     status,
-    headers: { ...STALE, ...Object.fromEntries(ANSWER_NAMES.map((name) => [name, undefined])), ...headers },
+    headers: { ...Object.fromEntries(OF_THE_ANSWER.map((name) => [name, undefined])), ...headers },
     body,
   }
 }
@@ -117,15 +119,16 @@ export function translationOf(
   const coding = header('content-encoding')
     ?.toString()
     .replace(/^identity$/i, '')
-  const encode = (body: Body) =>
-    isJsonText
-      ? encodeJson(incoming, body, status, format, value)
-      : encodeAgain(incoming, body, status, format)
-  const answer = ({ body, contentType }: Encoded) => ({
-    status,
-    headers: { ...STALE, 'content-type': contentType },
-    body,
-  })
+  function encode(body: Body): Encoded {
+    if (!isJsonText) return encodeAgain(incoming, body, status, format)
+    const text = typeof body === 'string' ? body : readText(body)
+    return encodeJson(incoming, isMarked ? restoreExactNumbers(text) : text, status, format, value)
+  }
+  function answer({ body, contentType }: Encoded): Translated {
+    const headers: Record<string, string | undefined> = { 'content-type': contentType }
+    for (const name of OF_THE_BYTES) if (header(name)) headers[name] = undefined
+    return { status, headers, body }
+  }
   function failed(error: unknown, body: Body): Translated {
     // What only looks like JSON is still a true answer, unless it is in the wrong major.
     if (!migrates && error instanceof SyntaxError) return answer({ body, contentType: label as string })

@@ -147,6 +147,8 @@ export function mergeOptions(base: PolicyOptions, changes: Partial<PolicyOptions
   const { limits = {}, routes = {} } = changes
   check(isRecord(limits), 'limits', 'an object', limits)
   check(isRecord(routes), 'routes', 'an object of options by route', routes)
-  const merged = { ...base, ...changes, limits: { ...base.limits, ...limits } }
-  return changes.routes ? { ...merged, routes: { ...base.routes, ...routes } } : merged
+  const merged = { ...base, ...changes }
+  if ('limits' in changes) merged.limits = { ...base.limits, ...limits }
+  if (changes.routes) merged.routes = { ...base.routes, ...routes }
+  return merged
 }

@@ -58,6 +58,7 @@ function checkPlainOptions(options: PolicyOptions): void {
 }
 
 const TERMS_OPTIONS = [...NEGOTIATION_OPTIONS, 'codecs'] as const
+const SHARED_OPTIONS = ['limits', 'mode', 'exclude', 'logger', 'client', 'usage', 'meter'] as const
 
 function withCodecParameters(entries: PolicyOptions['consumes'], codecs: Codecs): PolicyOptions['consumes'] {
   if (!Array.isArray(entries)) return entries
@@ -80,7 +81,9 @@ export function compileSettings(options: PolicyOptions, parent?: Settings): Sett
       produces: withCodecParameters(options.produces, codecs),
     })
   checkUntil(options.until, 'until', terms)
-  const limits = compileLimits(options.limits)
+  // Most routes change none of these, and a document may have thousands.
+  const kept = SHARED_OPTIONS.every((name) => options[name] === alike?.options[name]) ? alike : undefined
+  const limits = kept?.limits ?? compileLimits(options.limits)
   const { query, exemptQuery = [], formatParameter, deprecated, previousMajor, exclude } = options
   return {
     options,
@@ -96,9 +99,10 @@ export function compileSettings(options: PolicyOptions, parent?: Settings): Sett
     isRemoved: (options.until ?? terms.current) < terms.current,
     previousMajor: previousMajor === undefined ? undefined : compileSchedule(previousMajor, 'previousMajor'),
     agent: `${options.agent ?? options.vendor}-${terms.release}`,
-    reported: compileReported(options.mode),
-    isExcluded: exclude === undefined ? undefined : compileExclude(exclude),
+    reported: kept?.reported ?? compileReported(options.mode),
+    isExcluded: kept?.isExcluded ?? (exclude === undefined ? undefined : compileExclude(exclude)),
     conversion: options.migrate === undefined ? undefined : compileMigrate(options.migrate, terms),
-    telemetry: new Telemetry(options, limits.usageEntries, terms.current, parent?.telemetry),
+    telemetry:
+      kept?.telemetry ?? new Telemetry(options, limits.usageEntries, terms.current, parent?.telemetry),
   }
 }

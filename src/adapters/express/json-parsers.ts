@@ -78,8 +78,10 @@ function wrapParsers(stack: readonly Layer[], seen = new Set<unknown>()): void {
  */
 function turnIntoJsonWhenAsked({ exchange }: Judged, req: Request): void {
   const { headers } = req
-  const settle = (value: unknown) => Object.defineProperty(headers, 'content-type', { value, writable: true })
-  const sent = headers['content-type']
+  let sent = headers['content-type']
+  const set = (value: string) => {
+    sent = value
+  }
   const get = (): unknown => {
     const isUnread = req.readableLength > 0 && exchange.sentBody !== undefined
     if (!isUnread || inWrapper.has(req) || !callersOf(get, 2).includes('jsonParser')) return sent
@@ -88,9 +90,10 @@ function turnIntoJsonWhenAsked({ exchange }: Judged, req: Request): void {
     req.unshift(json)
     exchange.request.showHeader?.('content-length', String(json.length))
     exchange.request.showHeader?.('content-encoding', undefined)
-    return settle('application/json')['content-type']
+    Object.defineProperty(headers, 'content-type', { value: 'application/json', writable: true })
+    return 'application/json'
   }
-  Object.defineProperty(headers, 'content-type', { get, set: settle, configurable: true, enumerable: true })
+  Object.defineProperty(headers, 'content-type', { get, set, configurable: true, enumerable: true })
 }
 
 /** Has each express.json() that the request comes to judge its body. */

@@ -22,6 +22,18 @@ function readArguments([chunk, encoding, last]: unknown[]): {
   return { chunk: isUtf8 ? chunk : Buffer.from(chunk, encoding as BufferEncoding), done }
 }
 
+/** While a head is held back, an error handler must see that it is too late for another. Returns the undoing. */
+function seemSent(res: ServerResponse & { _header?: string | null }): () => void {
+  const { _header } = res
+  if (!Object.hasOwn(res, '_header')) {
+    Object.defineProperty(res, 'headersSent', { value: true, configurable: true })
+    return () => Reflect.deleteProperty(res, 'headersSent')
+  }
+  // This is what `headersSent` reads. Redefining that would make V8 slow at every other property.
+  res._header = ' '
+  return () => Object.assign(res, { _header })
+}
+
 /**
  * Stands in `writeHead`, `write` and `end`, below every wrapper and serializer of the app's, and holds back a
  * body that has to be translated. Any other passes as it comes.
@@ -36,6 +48,7 @@ export class NodeTranslation {
   #held: { head: ResponseHead; status: number; translation: Translation } | undefined
   readonly #chunks: Chunk[] = []
   #size = 0
+  #release: (() => void) | undefined
 
   constructor(exchange: Exchange, response: NodeResponse) {
     const res = response as ServerResponse
@@ -45,6 +58,8 @@ export class NodeTranslation {
     res.writeHead = (status: number, second?: unknown, third?: unknown) =>
       this.#writeHead(status, second, third)
     res.write = (...args: unknown[]) => this.#write(args)
+    const { flushHeaders } = res
+    res.flushHeaders = () => (this.#passes() || this.#state === 'lines' ? flushHeaders.call(res) : undefined)
     res.end = (...args: unknown[]) => this.#end(args)
   }
 
@@ -63,8 +78,7 @@ export class NodeTranslation {
     res.statusCode = status
     if (translation.lines) head.write(this.#inner.writeHead, status, true)
     else if (translation.replacement) this.#finish()
-    // An error handler must see that it is too late for another answer.
-    else Object.defineProperty(res, 'headersSent', { value: true, configurable: true })
+    else this.#release = seemSent(res)
     return res
   }
 
@@ -136,10 +150,9 @@ export class NodeTranslation {
     const given = this.#body(head)
     const send = ({ status: final, headers, body }: Translated) => {
       this.#state = 'passing'
-      Reflect.deleteProperty(res, 'headersSent')
-      head.set(headers)
-      const isKnown = given !== undefined || body.length > 0
-      if (isKnown && !head.get('transfer-encoding')) head.set({ 'content-length': Buffer.byteLength(body) })
+      this.#release?.()
+      const hasLength = (given !== undefined || body.length > 0) && !head.get('transfer-encoding')
+      head.set(hasLength ? { ...headers, 'content-length': Buffer.byteLength(body) } : headers)
       head.write(this.#inner.writeHead, final, final === status)
       const isSent = body.length > 0 && this.#exchange.request.method !== 'HEAD'
       // Other responses end through their public `write`, where the app's wrappers would meet the body again.
