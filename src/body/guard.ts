@@ -41,7 +41,8 @@ export function guardBody(value: unknown, maxDepth: number, actions: PoisonActio
     for (const item of value) guardBody(item, maxDepth, actions, depth + 1)
     return
   }
-  for (const key in value) {
+  // Only its own keys: an app's parser may make instances, such as big numbers, of a class with a constructor.
+  for (const key of Object.keys(value)) {
     const item = value[key]
     const action = actionFor(key, item, actions)
     if (action === 'error') throw poisoned(key)

@@ -1,10 +1,10 @@
-import { codecFor } from '../body/codec.js'
 import type { Encoded } from '../body/encode.js'
 import { errorOf, type Refusal, type RefusalError } from '../negotiation/refusal.js'
 import type { Policy, PolicyOptions } from '../policy/options.js'
 import { type Compiled, compilePolicy } from '../policy/policy.js'
 import { conversionOf } from '../versioning/conversion.js'
 import { type HandlerEntry, tableOf, type Versions } from '../versioning/versions.js'
+import { adviseOfMissedConversion, adviseOfRewriting } from './advice.js'
 import { Answer } from './answer.js'
 import { type CheckedHeaders, checkHead, removedRoute } from './check-head.js'
 import type { Exchange } from './exchange.js'
@@ -23,7 +23,6 @@ import { AbortedUpload, type BodyOptions } from './read-body.js'
 import { type RenderedRefusal, renderRefusal } from './render.js'
 import { type HookRequest, isPreflight, SentRequest } from './request.js'
 import { RequestBody } from './request-body.js'
-import { routeForOperator } from './route-name.js'
 import { replacing, type Translation } from './translate.js'
 
 /** The request under one mount. */
@@ -253,23 +252,19 @@ class RequestExchange implements Exchange, NegotiationOwner {
     const incoming = this.#incoming
     const translated = this.#answer.headers(incoming, existing, status)
     const warnings = warningsOf(incoming, this.#appWarnings)
-    if (!this.#hasResponded) this.#report(incoming, warnings, status)
+    if (!this.#hasResponded) this.#report(incoming, warnings, status, existing)
     const notices = noticeHeaders(incoming, warnings, existing)
     return translated ? Object.assign(translated, notices) : notices
   }
 
-  #report(incoming: Incoming, warnings: Warnings | undefined, status: number): void {
+  #report(incoming: Incoming, warnings: Warnings | undefined, status: number, header: HeaderLookup): void {
     this.#hasResponded = true
     if (warnings) logWarnings(incoming, warnings)
     count(incoming)
-    if (status >= 400 || !this.#level.body?.hasMissedConversion) return
-    const { settings, negotiation } = incoming
-    const type = negotiation.requestType ?? ''
-    if (!codecFor(settings.codecs, type)?.decode && !type.includes('form')) return
-    const route = routeForOperator(settings, this.#sent.hook)
-    this.advise(
-      `A ${type} body for [${route}] reached the app unconverted, because it never came to us as data.`,
-    )
+    if (status >= 300) return
+    const { mounted, body } = this.#level
+    if (mounted.routes) adviseOfRewriting(incoming, mounted)
+    if (incoming.migrating) adviseOfMissedConversion(incoming, body, status, header)
   }
 
   advise(text: string): void {

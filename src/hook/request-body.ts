@@ -26,8 +26,9 @@ export class RequestBody {
 
   /** Whether a conversion was meant for it, but it never came to us as data. */
   get hasMissedConversion(): boolean {
-    const { migrating, negotiation } = this.#incoming
-    return !this.#isConverted && convertsBody(migrating?.conversion, negotiation.requestType ?? '')
+    const { migrating, negotiation, sent } = this.#incoming
+    if (!convertsBody(migrating?.conversion, negotiation.requestType ?? '')) return false
+    return !this.#isConverted || (negotiation.body !== this.#sent && sent.hook.isReadAsBytes?.() === true)
   }
 
   get sent(): unknown {
@@ -63,6 +64,12 @@ export class RequestBody {
     const incoming = this.#incoming
     if (this.yieldsToParser) incoming.refusal = undefined
     if (incoming.refusal || (this.codec && !this.#check(parsed, options))) return
+    // A text parser has made nothing of a document but its text.
+    if (typeof parsed === 'string' && this.#origin === 'ours' && typeof this.#sent !== 'string') {
+      incoming.negotiation.body = parsed
+      this.#isConverted = false
+      return
+    }
     const isExact = this.#origin === 'ours' && incoming.settings.options.numbers === 'exact'
     this.#start(isExact ? keepExactNumbers(parsed, this.#sent) : parsed, 'app')
   }

@@ -27,6 +27,10 @@ export interface HookRequest {
   path?(): string
   /** How the router reads a path. A later spelling is tried only if those before it find no route. */
   spellings?(): readonly PathSpelling[]
+  /** The method and target by the time of the answer, where middleware can change them. */
+  lastTarget?(): Pick<HookRequest, 'method' | 'url'>
+  /** Whether the app has read the body's bytes, and never what was made of them. */
+  isReadAsBytes?(): boolean
   /** Changes a header for the app, or with undefined removes it. `header` goes on giving what was sent. */
   showHeader?(name: string, value: string | undefined): void
   /** Changes the query string for the app. It comes without its "?". */

@@ -14,7 +14,7 @@ export const isPart = (step: Step) => step.length === 2 && step[0] === '' && ste
 export function readPattern(path: string, bracesOnly: boolean): Pattern {
   const segments = path.split('/').filter(Boolean)
   const isPrefix = !bracesOnly && segments.at(-1) === '*'
-  const part = bracesOnly ? /\{[^}]*\}/ : /\{[^}]*\}|(?<!\w):[a-z_]\w*/i
+  const part = bracesOnly ? /\{[^}]*\}/ : /\{[^}]*\}|(?<![\w}]):[a-z_]\w*/i
   return {
     steps: (isPrefix ? segments.slice(0, -1) : segments).map((segment) => segment.split(part)),
     isPrefix,

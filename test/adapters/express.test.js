@@ -5,7 +5,7 @@ import express5 from 'express'
 import express4 from 'express4'
 import { describe, expect, test } from 'vitest'
 import { asVersion, JSON_BODY, serveListener, twin } from '../support/http.js'
-import { acme, everyFormat } from '../support/policies.js'
+import { acme, everyFormat, recordingLogger } from '../support/policies.js'
 
 const echo = (req, res) => res.json({ body: req.body })
 const asYaml = { headers: { 'content-type': 'application/yaml' }, body: 'a: 1' }
@@ -152,3 +152,60 @@ describe.each([
     expect((await api.send('/fails')).text).toBe('failed')
   })
 })
+
+describe.each([express4, express5].map((express, at) => [at + 4, express]))(
+  'Express %i, migrating',
+  (_, express) => {
+    const migrate = {
+      7: migrateFields({ renamed: { name: 'title' }, query: { renamed: { count: 'size' } } }),
+    }
+    const v7 = { headers: asVersion(7), body: '{"name":"Emma"}' }
+    async function serve(declare, routes = { '/books': { migrate } }) {
+      const logger = recordingLogger()
+      const api = await serveListener(declare(express().use(compatibleWith(acme({ routes, logger })))))
+      const advice = () =>
+        logger.events.map(({ message }) => message).filter((text) => text.startsWith('compatible-with:'))
+      return { ...api, advice }
+    }
+
+    test('the query is migrated in originalUrl too, which caches go by', async () => {
+      const api = await serve((app) =>
+        app.get('/books', (req, res) => res.json([req.originalUrl, req.query])),
+      )
+      expect((await api.send('/books?count=2', { headers: asVersion(7) })).json).toEqual([
+        '/books?size=2',
+        { size: '2' },
+      ])
+      expect(api.advice()).toEqual([])
+    })
+
+    test('an instance that a reviver has made is no forbidden key', async () => {
+      function Money(amount) {
+        this.amount = amount
+      }
+      Money.prototype = { constructor: Money }
+      const reviver = (key, value) => (key === 'name' ? new Money(value) : value)
+      const api = await serve((app) => app.use(express.json({ reviver })).post('/books', echo))
+      expect((await api.send('/books', v7)).json).toEqual({ body: { title: { amount: 'Emma' } } })
+    })
+
+    test.each([
+      ['read it as text or bytes', (app) => app.post('/books', express.text({ type: '*/*' }), echo)],
+      [
+        'read it as text or bytes',
+        (app) => app.post('/books', async (req, res) => res.json([await text(req)])),
+      ],
+      ['not labelled as JSON', (app) => app.post('/books', (req, res) => res.send(JSON.stringify(req.body)))],
+      [
+        'rewritten after',
+        (app) =>
+          app.use((req, _res, next) => next(void Object.assign(req, { method: 'PUT' }))).put('/books', echo),
+        { 'PUT /books': { migrate } },
+      ],
+    ])('a way around the migration is logged once: %s', async (cause, declare, routes) => {
+      const api = await serve(declare, routes)
+      for (const _time of [1, 2]) await api.send('/books', v7)
+      expect(api.advice()).toEqual([expect.stringContaining(cause)])
+    })
+  },
+)

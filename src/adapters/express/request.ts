@@ -1,7 +1,7 @@
 import type { Request, Response } from 'express'
 import { createExchange } from '../../hook/create-exchange.js'
 import type { Exchange } from '../../hook/exchange.js'
-import { pathOf, searchOf } from '../../hook/request.js'
+import { pathOf, searchOf, withSearch } from '../../hook/request.js'
 import { PARSER_AHEAD } from '../../hook/request-body.js'
 import { isVendorJson } from '../../hook/shown-headers.js'
 import type { Policy } from '../../policy/policy.js'
@@ -69,9 +69,19 @@ export class ExpressRequest extends NodeHookRequest implements Way<Route> {
     const req = this.#req
     const before = searchOf(req.url)
     super.showQuery(search)
+    // Caches take their key from it.
+    req.originalUrl = withSearch(req.originalUrl, search)
     // Express 5 parses the URL at each use, unless middleware has put an object in its place.
     const parse = Object.hasOwn(req, 'query') && req.app.get('query parser fn')
     if (parse) updateQuery(req.query, parse(before), parse(search))
+  }
+
+  lastTarget() {
+    return { method: this.#req.method, url: targetOf(this.#req) }
+  }
+
+  isReadAsBytes(): boolean {
+    return this.body.isPassedBy
   }
 
   stops(): Stop<Route>[] {

@@ -34,11 +34,16 @@ async function migrateForm(exchange: Exchange, { req }: Context): Promise<FormDa
   return form
 }
 
-/** Makes `c.req.json()` and `c.req.formData()`, and so Hono's validators, give the decoded and migrated body. */
-export function exposeBody(exchange: Exchange, c: Context): void {
+/**
+ * Makes `c.req.json()` and `c.req.formData()`, and so Hono's validators, give the decoded and migrated body. The
+ * result tells whether either has been asked.
+ */
+export function exposeBody(exchange: Exchange, c: Context): () => boolean {
+  let wasAsked = false
   const { req } = c
   const json = req.json.bind(req)
   req.json = async <Body>() => {
+    wasAsked = true
     if (exchange.negotiation.body === undefined) {
       if (!exchange.negotiation.compatible) return json<Body>()
       exchange.takeBody(await json())
@@ -54,9 +59,11 @@ export function exposeBody(exchange: Exchange, c: Context): void {
   }
   req.header = asJson as typeof req.header
 
-  if (!exchange.negotiation.compatible || !exchange.negotiation.requestType?.includes('form')) return
   let form: Promise<FormData> | undefined
-  // Not enumerable, or Hono would make the body's text and bytes from it.
-  const get = () => (form ??= migrateForm(exchange, c))
-  Object.defineProperty(req.bodyCache, 'formData', { get, set() {}, enumerable: false, configurable: true })
+  if (exchange.negotiation.compatible && exchange.negotiation.requestType?.includes('form')) {
+    const get = () => (form ??= migrateForm(exchange, c))
+    // Not enumerable, or Hono would make the body's text and bytes from it.
+    Object.defineProperty(req.bodyCache, 'formData', { get, set() {}, enumerable: false, configurable: true })
+  }
+  return () => wasAsked || form !== undefined
 }

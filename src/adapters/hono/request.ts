@@ -34,7 +34,7 @@ export class HonoRequest extends WebHookRequest implements Way<Route> {
   readonly exchange: Exchange
   readonly mounts: Mounts<Route>
   readonly #c: Context
-  #isExposed = false
+  #wasAsked: (() => boolean) | undefined
 
   constructor(policy: Policy, c: Context) {
     super(c.req.raw)
@@ -68,6 +68,10 @@ export class HonoRequest extends WebHookRequest implements Way<Route> {
     return [{}]
   }
 
+  isReadAsBytes(): boolean {
+    return this.raw.bodyUsed && this.#wasAsked?.() === false
+  }
+
   stops() {
     return stopsOf(this.#c)
   }
@@ -97,9 +101,8 @@ export class HonoRequest extends WebHookRequest implements Way<Route> {
   publish(): void {
     const { exchange } = this
     this.#c.set('negotiation', exchange.negotiation)
-    if (this.#isExposed || !exchange.hasBody) return
-    this.#isExposed = true
-    exposeBody(exchange, this.#c)
+    if (this.#wasAsked || !exchange.hasBody) return
+    this.#wasAsked = exposeBody(exchange, this.#c)
     if (exchange.negotiation.compatible && exchange.decodes) this.showJson(() => this.#c.req.json())
   }
 }

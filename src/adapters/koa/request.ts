@@ -2,6 +2,7 @@ import type { ParameterizedContext } from 'koa'
 import { JSON_LABEL } from '../../body/encode.js'
 import { createExchange } from '../../hook/create-exchange.js'
 import type { Exchange } from '../../hook/exchange.js'
+import { withSearch } from '../../hook/request.js'
 import type { Policy } from '../../policy/policy.js'
 import { BodyHolder } from '../shared/body-holder.js'
 import { Mounts, type Way } from '../shared/mounts.js'
@@ -43,6 +44,23 @@ export class KoaRequest extends NodeHookRequest implements Way<Route> {
 
   spellings() {
     return spellingsOf(this.#ctx)
+  }
+
+  override showQuery(search: string): void {
+    const ctx = this.#ctx
+    super.showQuery(search)
+    // `ctx.URL` is made from it, and caches take their key from it.
+    const originalUrl = withSearch(ctx.originalUrl, search)
+    Object.assign(ctx, { originalUrl })
+    Object.assign(ctx.request, { originalUrl, memoizedURL: undefined })
+  }
+
+  lastTarget() {
+    return { method: this.#ctx.method, url: this.url }
+  }
+
+  isReadAsBytes(): boolean {
+    return this.body.isPassedBy
   }
 
   stops() {

@@ -15,6 +15,7 @@ export class BodyHolder {
   readonly #holder: { body?: unknown }
   readonly #stream: Readable
   #placed: unknown
+  #wasAsked = false
   #watched: { value: unknown } | undefined
 
   constructor(exchange: Exchange, holder: { body?: unknown }, stream: Readable) {
@@ -27,6 +28,11 @@ export class BodyHolder {
   get value(): unknown {
     if (this.#watched) return this.#watched.value
     return this.#placed !== undefined || this.#stream.readableEnded !== false ? this.#holder.body : undefined
+  }
+
+  /** Whether the app has read the stream, and never the body that was made of it. */
+  get isPassedBy(): boolean {
+    return this.#watched !== undefined && !this.#wasAsked && this.#stream.readableEnded
   }
 
   publish(): void {
@@ -70,11 +76,13 @@ export class BodyHolder {
     let wasUsed = false
     const take = (parsed: unknown) => {
       isParsed = true
+      this.#wasAsked = true
       watched.value = undefined
       this.#placed = undefined
       this.take(parsed)
     }
     const get = (): unknown => {
+      this.#wasAsked = true
       if (!stream.readableEnded) return isHidden?.(get) ? undefined : watched.value
       // multer sets an empty body first, and fills it as it reads.
       const isFilled = !isParsed && this.#placed === undefined && isRecord(watched.value) && !isPiped(stream)
