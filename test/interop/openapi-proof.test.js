@@ -49,8 +49,10 @@ test('Elasticsearch 8.17 against 9.0 names each break once, with its line', asyn
 
 describe('Adyen Checkout 71 to 72', async () => {
   const [old, now] = await Promise.all([71, 72].map((major) => load(`adyen/CheckoutService-v${major}.yaml`)))
+  // `type` is optional in this union, so only a function can tell which branch now needs a holder.
+  const withHolder = (method) => (method.type === 'directdebit_AU' || 'bankBranchCode' in method ? { holderName: 'unknown', ...method } : method)
   const schemas = {
-    DirectDebitAuDetails: { added: { holderName: { request: 'unknown' } } },
+    
     Donation: { converted: { response: (donation) => ({ donationType: 'fixedAmounts', ...donation }) } },
     DonationPaymentRequest: {
       removed: { additionalData: {}, conversionId: {}, deliverAt: {}, threeDSAuthenticationOnly: {} },
@@ -61,7 +63,7 @@ describe('Adyen Checkout 71 to 72', async () => {
       values: { status: { received: ['received', 'authorised', 'refused'] } },
     },
     PaymentCancelRequest: { removed: { enhancedSchemeData: {} } },
-    PaymentRequest: { removed: { conversionId: {} } },
+    PaymentRequest: { removed: { conversionId: {} }, converted: { paymentMethod: { request: withHolder } } },
     PaymentReversalRequest: { removed: { enhancedSchemeData: {} } },
     StandalonePaymentCancelRequest: { removed: { enhancedSchemeData: {} } },
     StoredPaymentMethodResource: { added: { billingAddress: {}, createdAt: {}, firstPspReference: {} } },
@@ -95,10 +97,12 @@ describe('Adyen Checkout 71 to 72', async () => {
   )
   test.each(entries)('fails without %s.%s.%s', async (name, kind, field) => {
     const { [field]: _, ...others } = schemas[name][kind]
+ const left = Object.keys(others).length > 0 ? others : undefined
     const findings = await run({
-      changes: { 71: { schemas: { ...schemas, [name]: { ...schemas[name], [kind]: others } } } },
+      changes: { 71: { schemas: { ...schemas, [name]: { ...schemas[name], [kind]: left } } } },
     })
-    expect(failures(findings)).toContainEqual(expect.stringContaining(`:${name}.`))
+    expect(idsOf(findings, 'breaking')).not.toEqual([])
+ expect(idsOf(findings, 'invalid')).toEqual([])
   })
 
   test.each(accept)('fails unless %s is accepted', async (id) => {

@@ -69,8 +69,7 @@ class Emitter {
     const first = responses[Object.keys(responses).find((status) => status.startsWith('2')) ?? 'default']
     if (!first)
       responses.default = { ...this.#response({}, 'Any other answer.'), content: versionOnly(this.#speech) }
-    else if (!Object.keys(recordAt(first, 'content')).some((label) => label.includes('compatible-with=')))
-      first.content = { ...versionOnly(this.#speech), ...recordAt(first, 'content') }
+    else if (Object.keys(recordAt(first, 'content')).length === 0) first.content = versionOnly(this.#speech)
 
     for (const { status, description } of refusalsOf(hasBody)) {
       // An entry of its own would hide what the range says of the app's own errors.

@@ -16,7 +16,7 @@ export interface Speech {
 function labelsOf(label: string, direction: Direction, { vendor, major }: Speech): string[] {
   const essence = essenceOf(label)
   const own = readVendorType(compileVendor(vendor, {}), essence)
-  if (own && !own.plain) return Object.keys(versionOnly({ vendor, major }))
+  if (own && !own.plain) return [label]
   const plain = own?.plain ?? essence.replace('/*+', '/')
   const parameters = label
     .split(';')
@@ -39,7 +39,5 @@ export function withVendorTypes(content: Json, direction: Direction, speech: Spe
   return Object.fromEntries(labelled)
 }
 
-/** OpenAPI can state `Accept` only as a response's type. This one names the major, and no format. */
-export const versionOnly = ({ vendor, major }: Speech): Json => ({
-  [`application/vnd.${vendor}; compatible-with=${major}`]: {},
-})
+/** OpenAPI can state `Accept` only as a response's type, so an answer without a body needs one too. */
+export const versionOnly = (speech: Speech): Json => withVendorTypes({ 'application/json': {} }, 'response', speech)

@@ -61,7 +61,7 @@ function failureOf(message: Message, value: unknown, judge: Judge, known: KnownB
   } catch (error) {
     return {
       cause: 'throws',
-      says: `makes the conversion throw: ${excerpt(messageOf(error), 400)}`,
+      says: `makes the conversion throw: ${excerpt(messageOf(error), 400).replace(/\.$/, '')}`,
       place: to.place,
     }
   }

@@ -79,7 +79,7 @@ describe('emitOpenApi', () => {
     const emitted = await emit(documentOf({ '/a': { post: { requestBody, responses } } }, {}, { webhooks }))
     const { post } = emitted.paths['/a']
     expect(typesOf(post.requestBody)).toEqual([V7, 'multipart/form-data'])
-    expect(typesOf(post.responses[204])).toEqual(['application/vnd.acme; compatible-with=7'])
+    expect(typesOf(post.responses[204])).toEqual([V7])
     expect(typesOf(post.responses[415])).toEqual([V7, 'application/problem+json'])
     expect(Object.keys(post.responses[204].headers)).toEqual(['Warning', 'Deprecation', 'Sunset', 'Link'])
     expect(emitted.webhooks).toEqual(webhooks)
