@@ -50,9 +50,11 @@ test('Elasticsearch 8.17 against 9.0 names each break once, with its line', asyn
 describe('Adyen Checkout 71 to 72', async () => {
   const [old, now] = await Promise.all([71, 72].map((major) => load(`adyen/CheckoutService-v${major}.yaml`)))
   // `type` is optional in this union, so only a function can tell which branch now needs a holder.
-  const withHolder = (method) => (method.type === 'directdebit_AU' || 'bankBranchCode' in method ? { holderName: 'unknown', ...method } : method)
+  const withHolder = (method) =>
+    method.type === 'directdebit_AU' || 'bankBranchCode' in method
+      ? { holderName: 'unknown', ...method }
+      : method
   const schemas = {
-    
     Donation: { converted: { response: (donation) => ({ donationType: 'fixedAmounts', ...donation }) } },
     DonationPaymentRequest: {
       removed: { additionalData: {}, conversionId: {}, deliverAt: {}, threeDSAuthenticationOnly: {} },
@@ -97,12 +99,12 @@ describe('Adyen Checkout 71 to 72', async () => {
   )
   test.each(entries)('fails without %s.%s.%s', async (name, kind, field) => {
     const { [field]: _, ...others } = schemas[name][kind]
- const left = Object.keys(others).length > 0 ? others : undefined
+    const left = Object.keys(others).length > 0 ? others : undefined
     const findings = await run({
       changes: { 71: { schemas: { ...schemas, [name]: { ...schemas[name], [kind]: left } } } },
     })
     expect(idsOf(findings, 'breaking')).not.toEqual([])
- expect(idsOf(findings, 'invalid')).toEqual([])
+    expect(idsOf(findings, 'invalid')).toEqual([])
   })
 
   test.each(accept)('fails unless %s is accepted', async (id) => {

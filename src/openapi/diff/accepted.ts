@@ -60,15 +60,17 @@ export function readAccepted(accept: Accept): Entry[] {
   return readData(objectSource(accept))
 }
 
+const spaced = (id: string) => id.replace(/\s+/g, ' ').trim()
+
 /** Marks the breaks that are meant, and adds a finding for each entry that matches none. */
 export function applyAccepted(
   findings: readonly OpenApiFinding[],
   entries: readonly Entry[],
 ): OpenApiFinding[] {
-  const byId = new Map(entries.map((entry) => [entry.id.trim(), entry]))
+  const byId = new Map(entries.map((entry) => [spaced(entry.id), entry]))
   const idle = new Set(byId.values())
   const judged = findings.map((finding): OpenApiFinding => {
-    const entry = byId.get(finding.id)
+    const entry = byId.get(spaced(finding.id))
     // Changes that a server cannot start with are never meant.
     const isAcceptable =
       (fails(finding) || finding.verdict === 'unclear') && !finding.id.startsWith('changes-refused:')

@@ -2,6 +2,7 @@ import { check, checkKeys, optionError } from '../../options/checks.js'
 import { list } from '../../text/quote.js'
 import { loadChanges } from '../changes/load.js'
 import { type Changes, checkChanges } from '../changes/model.js'
+import { schemaSite } from '../compare/difference.js'
 import { Graph } from '../compare/graph.js'
 import { checkDocument, type OpenApiDocument } from '../document/model.js'
 import { wholeFile } from '../document/place.js'
@@ -46,6 +47,19 @@ function placesIn(changes: OpenApiDiffOptions['changes']) {
   return /\.[cm]?[jt]s$/i.test(changes) ? () => wholeFile(changes) : readSource(changes).placeOf
 }
 
+/** A schema that no operation has may still be converted by `converterFor`, so its declarations can match too. */
+function compareDeclared(graph: Graph, { schemas }: Declared) {
+  return [...schemas.keys()].flatMap((schema) => {
+    const { name = '', place } = schema
+    const old = graph.oldSchemas.get(name)
+    return old
+      ? graph.explore(
+          graph.ask({ old: [old], now: [schema], direction: 'response', site: schemaSite(name), place }),
+        )
+      : []
+  })
+}
+
 const byWeight = (a: OpenApiFinding, b: OpenApiFinding) =>
   VERDICTS.indexOf(a.verdict) - VERDICTS.indexOf(b.verdict) ||
   (`${a.subject} ${a.id}` < `${b.subject} ${b.id}` ? -1 : 1)
@@ -86,7 +100,9 @@ export async function diffOpenApi(
   const comparisons = graph.explore(pairs.flatMap(({ roots }) => roots))
 
   const findings = collectFindings(pairs, comparisons).concat(
-    declared.unused(new Set(comparisons.flatMap(({ used }) => [...used]))),
+    declared.unused(
+      new Set([...comparisons, ...compareDeclared(graph, declared)].flatMap(({ used }) => [...used])),
+    ),
   )
   const fault = declaration.changes && declared.fault()
   if (fault) findings.push(fault)

@@ -23,10 +23,11 @@ function note(
 
 const sunsetOf = ({ raw }: Operation) => new Date(String(raw['x-sunset'])).getTime()
 
+const isUnstable = ({ raw }: Operation) => ['draft', 'alpha'].includes(String(raw['x-stability-level']))
+
 /** Why its clients had no promise that an operation would stay. */
 function excuseFor(operation: Operation): string | undefined {
-  const stability = String(operation.raw['x-stability-level'])
-  if (['draft', 'alpha'].includes(stability)) return `, but its stability was ${stability}`
+  if (isUnstable(operation)) return ', but was not yet stable'
   return sunsetOf(operation) < Date.now() ? ' after its sunset' : undefined
 }
 
@@ -71,6 +72,8 @@ export class Pairing {
         'breaking',
         `now ends on ${show(now.raw['x-sunset'])}, before ${show(old.raw['x-sunset'])}`,
       )
+    if (isUnstable(now) && !isUnstable(old))
+      note(pair, 'stability-lowered', 'breaking', 'is no longer stable')
     compareSecurity(pair)
     compareParameters(pair, edits ?? {})
     compareBodies(pair)

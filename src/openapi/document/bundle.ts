@@ -62,8 +62,12 @@ export function bundle(references: References, home: readonly string[]): Bundle 
     return `#${toPointer([...home, name])}`
   }
 
+  // Whoever takes a bundle rewrites its paths, so nothing may point into them.
+  const stays = (from: DocumentNode, reference: string) =>
+    from.source === root.source && /^#(?!\/paths\/)/.test(reference)
+
   function address(from: DocumentNode, reference: string, fatal: boolean): string {
-    if (from.source === root.source && reference.startsWith('#')) return reference
+    if (stays(from, reference)) return reference
     const target = references.step(from, reference, fatal)
     return target ? referTo(target) : reference
   }
@@ -79,10 +83,13 @@ export function bundle(references: References, home: readonly string[]): Bundle 
       return { $ref: referTo(node) }
     if (open.has(value)) return node.fail('this holds itself, so it cannot be written out')
     const reference = referenceIn(node)
-    const isLocal = node.source === root.source && reference?.startsWith('#')
+
     open.add(value)
     const target =
-      reference !== undefined && kind !== 'schema' && !isLocal && references.step(node, reference)
+      reference !== undefined &&
+      kind !== 'schema' &&
+      !stays(node, reference) &&
+      references.step(node, reference)
     const members = Object.keys(value)
       .filter((key) => !(target && key === '$ref'))
       .map((key) => [key, value === homeNode.value ? null : copy(node.get(key), kindOf(kind, key))] as const)

@@ -40,4 +40,5 @@ export function withVendorTypes(content: Json, direction: Direction, speech: Spe
 }
 
 /** OpenAPI can state `Accept` only as a response's type, so an answer without a body needs one too. */
-export const versionOnly = (speech: Speech): Json => withVendorTypes({ 'application/json': {} }, 'response', speech)
+export const versionOnly = (speech: Speech): Json =>
+  withVendorTypes({ 'application/json': {} }, 'response', speech)

@@ -148,6 +148,13 @@ test.each([
   expect(failures(await judge(book, book, Book))).toContain(id)
 })
 
+test('a declaration may be for a schema that no operation has', async () => {
+  const api = (name) => withBook(string, { Event: object({ [name]: string }) })
+  expect(
+    await diff(api('a'), api('b'), { changes: { 7: { schemas: { Event: { renamed: { a: 'b' } } } } } }),
+  ).toEqual([])
+})
+
 const parameters = (...all) => all.map(([name, place, schema = integer]) => ({ name, in: place, schema }))
 const OLD_OPERATION = withOperation({
   parameters: parameters(['count', 'query'], ['X-Key', 'header']),
@@ -222,6 +229,7 @@ describe('accept', () => {
   test.each([
     ['a.txt', `# Meant\r\n${ID}  # Too long\r\n`, 'Too long'],
     ['a.txt', `breaking  ${ID}\n          api.yaml:3: Book.a changed.\n\n1 breaking, 2 allowed`, undefined],
+    ['a', `\u00a0${ID}\u00a0`, undefined],
     ['a.yaml', `- ${ID}`, undefined],
     ['a.yml', `${ID}: Too long`, 'Too long'],
     ['a.json', [ID], undefined],

@@ -69,6 +69,7 @@ test.each([
     ['security-changed'],
   ],
   ['another way to sign in', { security: [{ key: [] }] }, { security: [{ key: [] }, { oauth: [] }] }, []],
+  ['a lower stability', {}, { 'x-stability-level': 'alpha' }, ['stability-lowered']],
   ['an earlier sunset', { 'x-sunset': '2999-01-01' }, { 'x-sunset': '2998-01-01' }, ['sunset-changed']],
 ])('%s', async (_, old, now, rules) => {
   const findings = await diff(withOperation(old), withOperation(now))

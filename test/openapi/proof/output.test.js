@@ -36,7 +36,7 @@ describe('formats', () => {
     ).toEqual([
       '# From 7 to 8',
       '## Not converted',
-      '- `Book.year` changed its type from `integer` to `string`. Years can be BC.',
+      '- `Book.year` changed its type from `integer` to `string`. Reason: Years can be BC.',
       '  In `POST /books`.',
       '## Change before you upgrade',
       '- `Book.name` was renamed to `title`. Use `title` instead.',
@@ -85,6 +85,17 @@ describe('emitOpenApi', () => {
     expect(emitted.webhooks).toEqual(webhooks)
     expect(await new Validator().validate(structuredClone(emitted))).toEqual({ valid: true })
     expect(await emit(emitted)).toEqual(emitted)
+  })
+
+  test('keeps a reference into a type that it renames', async () => {
+    const $ref = '#/paths/~1a/get/responses/200/content/application~1json/schema'
+    const emitted = await emit(
+      documentOf({ '/a': { get: answering({ maxLength: 7 }) }, '/b': { get: answering({ $ref }) } }),
+    )
+    const { operations } = await loadOpenApi(emitted)
+    expect(operations.map(({ responses }) => responses.get('200').content.get(V7).schema.maxLength)).toEqual([
+      7, 7,
+    ])
   })
 
   test('brings other files in, and keeps schemas of the same name apart', async () => {
