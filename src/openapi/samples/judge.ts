@@ -1,15 +1,9 @@
 import type { Ajv2020, ErrorObject } from 'ajv/dist/2020.js'
 import type { Direction } from '../../versioning/plan.js'
-import { fieldsOf, hasFlag } from '../compare/field.js'
 import { importPeer } from '../peer.js'
-import {
-  LIST_KEYWORDS,
-  MAP_KEYWORDS,
-  NUMBER_KEYWORDS,
-  SCHEMA_KEYWORDS,
-  type Schema,
-} from '../schema/model.js'
+import type { Schema } from '../schema/model.js'
 import { compilePattern } from '../schema/pattern.js'
+import { toJsonSchema } from './json-schema.js'
 
 /** One of Ajv's complaints, with the schema that it comes from. */
 export interface Fault {
@@ -17,63 +11,77 @@ export interface Fault {
   readonly schema: Schema | undefined
 }
 
-/** Validates values of one direction against the schemas of any document. */
+/** The keywords whose schemas apply to the value itself, and not to one within it. */
+const IN_PLACE = ['allOf', 'oneOf', 'anyOf', 'not', 'if', 'then', 'else', 'dependentSchemas']
+
+/**
+ * Validates values of one direction against the schemas of any document. A value within another is validated
+ * through a keyword of our own, which remembers its answers: with `$ref`, each branch of a union would validate
+ * it again, at every depth. That also leaves uncompiled whatever no sample has.
+ */
 export class Judge {
   readonly #ajv: Ajv2020
   readonly #hidden: 'readOnly' | 'writeOnly'
-  readonly #ids = new Map<Schema, string>()
+  readonly #schemas: Schema[] = []
+  readonly #numbers = new Map<Schema, number>()
+  readonly #added = new Set<Schema>()
   readonly #origins = new Map<unknown, Schema>()
+  readonly #answers = new WeakMap<object, Map<Schema, ErrorObject[]>>()
 
   constructor(ajv: Ajv2020, direction: Direction) {
     this.#ajv = ajv
     this.#hidden = direction === 'request' ? 'readOnly' : 'writeOnly'
+    ajv.addKeyword({
+      keyword: 'within',
+      errors: false,
+      validate: (number: number, value: unknown) => this.fits(this.#schemas[number] as Schema, value),
+    })
   }
 
-  #toJson(schema: Schema, refer: (inner: Schema) => object): object | boolean {
-    if (schema.type?.length === 0 || schema.enum?.length === 0) return false
-    const json: Record<string, unknown> = {}
-    for (const keyword of [...NUMBER_KEYWORDS, 'type', 'enum', 'format', 'pattern', 'uniqueItems'] as const)
-      if (schema[keyword] !== undefined) json[keyword] = schema[keyword]
-    for (const keyword of SCHEMA_KEYWORDS) if (schema[keyword]) json[keyword] = refer(schema[keyword])
-    for (const keyword of LIST_KEYWORDS)
-      if (schema[keyword]?.length) json[keyword] = schema[keyword].map(refer)
-    for (const keyword of MAP_KEYWORDS)
-      if (schema[keyword])
-        json[keyword] = Object.fromEntries([...schema[keyword]].map(([name, inner]) => [name, refer(inner)]))
-    if (schema.additionalProperties?.type?.length === 0) json.additionalProperties = false
-    if (schema.dependentRequired) json.dependentRequired = Object.fromEntries(schema.dependentRequired)
-    const fields = schema.required && [...fieldsOf([schema]).values()]
-    if (fields)
-      json.required = schema.required?.filter(
-        (name) => !fields.some((field) => field.name === name && hasFlag(field, this.#hidden)),
-      )
-    // The branches of real documents overlap, and their tags or their servers tell them apart.
-    if (json.oneOf) json.allOf = [...((json.allOf ?? []) as object[]), { anyOf: json.oneOf }]
-    delete json.oneOf
+  #numberOf(schema: Schema): number {
+    const number = this.#numbers.get(schema) ?? this.#schemas.push(schema) - 1
+    this.#numbers.set(schema, number)
+    return number
+  }
+
+  #add(schema: Schema): string {
+    const id = `schema${this.#numberOf(schema)}`
+    if (this.#added.has(schema)) return id
+    this.#added.add(schema)
+    const json = toJsonSchema(schema, this.#hidden, (inner, keyword) =>
+      IN_PLACE.includes(keyword) ? { $ref: this.#add(inner) } : { within: this.#numberOf(inner) },
+    )
     this.#origins.set(json, schema)
-    return schema.nullable ? { if: { type: 'null' }, else: json } : json
-  }
-
-  #idOf(start: Schema): string {
-    const waiting: Schema[] = []
-    const idOf = (schema: Schema) => {
-      if (!this.#ids.has(schema)) waiting.push(schema)
-      this.#ids.set(schema, this.#ids.get(schema) ?? `schema${this.#ids.size}`)
-      return this.#ids.get(schema) as string
-    }
-    const id = idOf(start)
-    for (const schema of waiting)
-      this.#ajv.addSchema(
-        this.#toJson(schema, (inner) => ({ $ref: idOf(inner) })),
-        idOf(schema),
-      )
+    this.#ajv.addSchema(schema.nullable ? { if: { type: 'null' }, else: json } : json, id)
     return id
   }
 
-  faultsOf(schema: Schema, value: unknown): Fault[] {
-    if (this.#ajv.validate(this.#idOf(schema), value)) return []
-    const errors = this.#ajv.errors?.filter(({ keyword }) => keyword !== 'if') ?? []
-    return errors.map((error) => ({ error, schema: this.#origins.get(error.parentSchema) }))
+  #errorsOf(schema: Schema, value: unknown): ErrorObject[] {
+    const isObject = typeof value === 'object' && value !== null
+    const answers = (isObject && this.#answers.get(value)) || new Map<Schema, ErrorObject[]>()
+    if (isObject) this.#answers.set(value, answers)
+    const errors =
+      answers.get(schema) ?? (this.#ajv.validate(this.#add(schema), value) ? [] : (this.#ajv.errors ?? []))
+    answers.set(schema, errors)
+    return errors
+  }
+
+  fits(schema: Schema, value: unknown): boolean {
+    return this.#errorsOf(schema, value).length === 0
+  }
+
+  faultsOf(schema: Schema, value: unknown, path = '', seen = new Set<string>()): Fault[] {
+    const key = `${this.#numberOf(schema)} ${path}`
+    if (seen.has(key)) return []
+    seen.add(key)
+    return this.#errorsOf(schema, value).flatMap((error) => {
+      const instancePath = path + error.instancePath
+      if (error.keyword === 'within')
+        return this.faultsOf(this.#schemas[error.schema as number] as Schema, error.data, instancePath, seen)
+      return error.keyword === 'if'
+        ? []
+        : { error: { ...error, instancePath }, schema: this.#origins.get(error.parentSchema) }
+    })
   }
 }
 
@@ -82,22 +90,27 @@ const unwrap = <Export>(module: { default: unknown }) =>
   ((module.default as { default?: unknown }).default ?? module.default) as Export
 
 export async function createJudges(): Promise<Record<Direction, Judge>> {
-  const Ajv = unwrap<typeof Ajv2020>(
-    await importPeer('ajv', 'testing with samples', () => import('ajv/dist/2020.js')),
-  )
+  const purpose = 'testing with samples'
+  const Ajv = unwrap<typeof Ajv2020>(await importPeer('ajv', purpose, () => import('ajv/dist/2020.js')))
   const addFormats = unwrap<(ajv: Ajv2020) => void>(
-    await importPeer('ajv-formats', 'testing with samples', () => import('ajv-formats')),
+    await importPeer('ajv-formats', purpose, () => import('ajv-formats')),
   )
   const regExp = Object.assign((pattern: string) => compilePattern(pattern) ?? /(?:)/, { code: 'RegExp' })
   function judgeOf(direction: Direction): Judge {
-    const reporting = { allErrors: true, verbose: true, logger: false } as const
-    const ajv = new Ajv({
-      ...reporting,
+    const lenient = {
       strict: false,
       validateSchema: false,
-      ownProperties: true,
+      meta: false,
+      logger: false,
       multipleOfPrecision: 9,
+    } as const
+    const ajv = new Ajv({
+      ...lenient,
       code: { regExp },
+      ownProperties: true,
+      inlineRefs: false,
+      allErrors: true,
+      verbose: true,
     })
     addFormats(ajv)
     return new Judge(ajv, direction)

@@ -11,7 +11,7 @@ function explains({ rule, site }: Difference, { error: { keyword, params } }: Fa
   if (/^(?:property|parameter|header)-/.test(rule))
     return site.path.at(-1)?.toLowerCase() === String(field).toLowerCase()
   if (/^(?:type|null|value|enum|alternative|discriminator)-/.test(rule))
-    return ['type', 'enum', 'anyOf', 'false schema'].includes(keyword)
+    return ['type', 'enum', 'anyOf', 'not', 'false schema'].includes(keyword)
   return rule.startsWith(ruleOf(keyword).replace('exclusive-', ''))
 }
 

@@ -6,9 +6,9 @@ import type { OperationPlan } from '../changes/operations.js'
 import { DATA_TYPE } from '../diff/bodies.js'
 import { pairResponses } from '../diff/responses.js'
 import type { OperationPair } from '../diff/root.js'
-import type { Contents, Parameter } from '../document/model.js'
+import type { Contents, Operation, Parameter } from '../document/model.js'
 import type { Schema } from '../schema/model.js'
-import { changeHeaders, objectOf, read, write } from './parameters.js'
+import { changeHeaders, objectOf, read, survives, write } from './parameters.js'
 
 /** A part of a message, as it is written, as it must arrive, and the real conversion between the two. */
 export interface Message {
@@ -17,6 +17,8 @@ export interface Message {
   readonly from: Schema
   readonly to: Schema
   convert(value: unknown): unknown
+  /** Whether a value that fits can also be written in the message. */
+  canSend?(value: unknown): boolean
 }
 
 function dataOf(contents: Contents | undefined): { type: string; schema: Schema } | undefined {
@@ -28,7 +30,7 @@ function dataOf(contents: Contents | undefined): { type: string; schema: Schema 
 }
 
 /** The parts of an operation's messages that a conversion touches. */
-export function messagesOf(
+function messagesOf(
   { old, now, label }: OperationPair,
   { conversion, edits }: OperationPlan,
   major: number,
@@ -49,6 +51,7 @@ export function messagesOf(
       from: objectOf(from, old.place),
       to: objectOf(to, now.place),
       convert,
+      canSend: (value) => survives(value, from),
     })
   }
   const sentIn = (place: Parameter['in']) =>
@@ -107,4 +110,28 @@ export function messagesOf(
     )
   }
   return messages
+}
+
+/** Messages with the same schemas are converted alike, but for a patch, and so are tested once. */
+export function distinctMessages(
+  pairs: readonly OperationPair[],
+  planOf: (operation: Operation) => OperationPlan | undefined,
+  major: number,
+) {
+  const groups: { message: Message; isPatch: boolean; operations: string[] }[] = []
+  // An operation that only one document has is paired with itself.
+  for (const pair of pairs.filter(({ isReversed, old, now }) => !isReversed && old !== now)) {
+    const plan = planOf(pair.now)
+    for (const message of plan ? messagesOf(pair, plan, major) : []) {
+      const { direction, from, to } = message
+      const isPatch = direction === 'request' && pair.now.method === 'PATCH'
+      const group = groups.find(
+        ({ message: other, ...own }) =>
+          own.isPatch === isPatch && other.direction === direction && other.from === from && other.to === to,
+      )
+      if (!group) groups.push({ message, isPatch, operations: [pair.label] })
+      else if (!group.operations.includes(pair.label)) group.operations.push(pair.label)
+    }
+  }
+  return groups
 }

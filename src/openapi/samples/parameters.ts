@@ -1,10 +1,11 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { HeaderChanges, HeaderReader } from '../../versioning/conversion.js'
 import { spell } from '../compare/difference.js'
-import { Side } from '../compare/side.js'
 import type { Parameter } from '../document/model.js'
 import type { Place } from '../document/place.js'
+import { admits } from '../schema/admits.js'
 import type { Schema } from '../schema/model.js'
-import { typesOf } from '../schema/parts.js'
+import { typeOfValue, typesOf } from '../schema/parts.js'
 
 /** Parameters as one object. Those that are objects themselves have no one spelling, and are left out. */
 export function objectOf(parameters: readonly Parameter[], place: Place): Schema {
@@ -35,27 +36,38 @@ export function write(value: unknown, parameters: readonly Parameter[]): URLSear
   return new URLSearchParams(pairs)
 }
 
-function typed(text: string, { types }: Side): unknown {
-  if (types.has('integer') && text.trim() !== '' && Number.isFinite(Number(text)) && !types.has('string'))
-    return Number(text)
-  return types.has('boolean') && /^(?:true|false)$/.test(text) ? text === 'true' : text
+function typed(text: string): unknown {
+  if (/^(?:true|false)$/.test(text)) return text === 'true'
+  return text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text
+}
+
+/** Text has no types, so it is read in whichever way its schema takes it. */
+function readValue(texts: readonly string[], parameter: Parameter): unknown {
+  const schemas = parameter.schema ? [parameter.schema] : []
+  const items = isRepeated(parameter) ? texts : texts.flatMap((text) => text.split(separatorOf(parameter)))
+  const readings = [
+    ...(texts.length === 1 ? [typed(texts.join()), texts.join()] : []),
+    items.map(typed),
+    items,
+  ]
+  const types = typesOf(schemas)
+  return (
+    readings.find((value) => admits(schemas, value)) ??
+    readings.find((value) => types.has(typeOfValue(value))) ??
+    readings[0]
+  )
 }
 
 export function read(sent: URLSearchParams, parameters: readonly Parameter[]): unknown {
-  const entries = parameters
-    .filter((parameter) => sent.has(keyOf(parameter)))
-    .map((parameter) => {
-      const side = new Side(parameter.schema ? [parameter.schema] : [])
-      const texts = sent.getAll(keyOf(parameter))
-      if (!side.types.has('array') || side.types.has('string'))
-        return [keyOf(parameter), typed(texts.join(), side)]
-      const items = isRepeated(parameter)
-        ? texts
-        : texts.flatMap((text) => text.split(separatorOf(parameter)))
-      return [keyOf(parameter), items.map((text) => typed(text, new Side(side.all('items'))))]
-    })
-  return Object.fromEntries(entries)
+  const present = parameters.filter((parameter) => sent.has(keyOf(parameter)))
+  return Object.fromEntries(
+    present.map((parameter) => [keyOf(parameter), readValue(sent.getAll(keyOf(parameter)), parameter)]),
+  )
 }
+
+/** Whether a value comes back from its text. An empty list does not, nor an item with a comma in it. */
+export const survives = (value: unknown, parameters: readonly Parameter[]) =>
+  isDeepStrictEqual(read(write(value, parameters), parameters), value)
 
 export function changeHeaders(
   sent: URLSearchParams,

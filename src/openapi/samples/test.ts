@@ -12,7 +12,7 @@ import type { Place } from '../document/place.js'
 import { Sampler } from './generate.js'
 import { createJudges, type Judge } from './judge.js'
 import { KnownBreaks } from './known.js'
-import { type Message, messagesOf } from './messages.js'
+import { distinctMessages, type Message } from './messages.js'
 import { Random } from './random.js'
 import { shrink } from './shrink.js'
 
@@ -93,7 +93,7 @@ export async function testSamples({
     comparisons.filter(({ edits }) => edits.length > 0).flatMap(({ writer }) => writer.schemas),
   )
 
-  function test(message: Message, operation: string): OpenApiFinding | undefined {
+  function test(message: Message, operations: string[]): OpenApiFinding | undefined {
     const { label: subject, direction, from } = message
     const judge = judges[direction]
     const sampler = new Sampler(
@@ -101,8 +101,8 @@ export async function testSamples({
       direction,
       (schema) => schema === from || reach.has(schema),
     )
-    const isValid = (value: unknown) => judge.faultsOf(from, value).length === 0
-    const common = { direction, subject, operations: [operation] }
+    const isValid = (value: unknown) => judge.fits(from, value) && (message.canSend?.(value) ?? true)
+    const common = { direction, subject, operations }
     let tested = 0
     for (let tries = 0; tested < samples && tries < samples * TRIES_PER_SAMPLE + 50; tries++) {
       const value = sampler.sample(from)
@@ -136,15 +136,9 @@ export async function testSamples({
     }
   }
 
-  const findings = pairs.flatMap((pair) => {
-    const plan =
-      pair.isReversed || (pair.old === pair.now && declaration.previous !== declaration.document)
-        ? undefined
-        : planOf(pair.now)
-    return plan
-      ? messagesOf(pair, plan, declaration.major).flatMap((message) => test(message, pair.label) ?? [])
-      : []
-  })
+  const findings = distinctMessages(pairs, planOf, declaration.major).flatMap(
+    ({ message, operations }) => test(message, operations) ?? [],
+  )
   return [
     ...findings,
     ...[...idle].map((keys) =>

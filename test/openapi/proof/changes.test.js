@@ -307,6 +307,22 @@ describe('samples', () => {
     expect((await run((page) => Number(page) * 2))[0].sample).toEqual({ page: 0 })
   })
 
+  test('read a query string back as its schemas take it', async () => {
+    const either = {
+      oneOf: [
+        { enum: ['all', 'none'] },
+        integer,
+        { type: 'array', minItems: 1, items: { enum: ['a', 'b'] } },
+      ],
+    }
+    const api = (name) =>
+      withOperation({ parameters: [{ name, in: 'query', required: true, explode: false, schema: either }] })
+    const changes = { 7: { operations: { 'GET /books': { query: { renamed: { a: 'b' } } } } } }
+    expect((await diff(api('a'), api('b'), { changes, ...options })).map(({ verdict }) => verdict)).toEqual([
+      'covered',
+    ])
+  })
+
   test('do not fail again on a break that is accepted, nor let it hide a wrong function', async () => {
     const now = price({ type: 'number', minimum: 0 }, { title: { ...string, maxLength: 1 }, isbn: string })
     now.required.push('isbn')
