@@ -5,8 +5,13 @@ export interface Pattern {
   readonly steps: readonly Step[]
   /** Whether it ends in `/*`, and so stands for a path and everything below it. */
   readonly isPrefix: boolean
+  /** Whether its last part takes all the rest of a path, as a document's `{*}` does. That part is not in `steps`. */
+  readonly takesRest: boolean
   readonly endsInSlash: boolean
 }
+
+// As the generators of Fastify, Express, Hono and AWS write it.
+const REST = /^(?:\*|\{\*\w*\}|\{\w+[+*]\}|:\w+\{\.[+*]\})$/
 
 export const isPart = (step: Step) => step.length === 2 && step[0] === '' && step[1] === ''
 
@@ -14,10 +19,12 @@ export const isPart = (step: Step) => step.length === 2 && step[0] === '' && ste
 export function readPattern(path: string, bracesOnly: boolean): Pattern {
   const segments = path.split('/').filter(Boolean)
   const isPrefix = !bracesOnly && segments.at(-1) === '*'
+  const takesRest = bracesOnly && REST.test(segments.at(-1) ?? '')
   const part = bracesOnly ? /\{[^}]*\}/ : /\{[^}]*\}|(?<![\w}]):[a-z_]\w*/i
   return {
-    steps: (isPrefix ? segments.slice(0, -1) : segments).map((segment) => segment.split(part)),
+    steps: (isPrefix || takesRest ? segments.slice(0, -1) : segments).map((segment) => segment.split(part)),
     isPrefix,
+    takesRest,
     endsInSlash: segments.length > 0 && path.endsWith('/'),
   }
 }

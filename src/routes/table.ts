@@ -9,6 +9,7 @@ class Branch<Route> {
   readonly variable: Branch<Route>[] = []
   readonly routes: Route[] = []
   readonly prefixes: Route[] = []
+  readonly rests: Route[] = []
 
   constructor(step: Step) {
     this.step = step
@@ -54,9 +55,9 @@ export class RouteTable<Route extends { readonly pattern: Pattern }> {
   readonly #root = new Branch<Route>([])
 
   add(route: Route): void {
-    const { steps, isPrefix } = route.pattern
+    const { steps, isPrefix, takesRest } = route.pattern
     const branch = steps.reduce((parent, step) => parent.child(step), this.#root)
-    branch[isPrefix ? 'prefixes' : 'routes'].push(route)
+    branch[isPrefix ? 'prefixes' : takesRest ? 'rests' : 'routes'].push(route)
   }
 
   find(path: string, spelling: PathSpelling): Matches<Route> {
@@ -79,6 +80,7 @@ export class RouteTable<Route extends { readonly pattern: Pattern }> {
           if (takes(child.step, segment, spelling)) visit(child, depth + 1)
         for (const child of branch.variable) if (takes(child.step, segment, spelling)) visit(child, depth + 1)
       }
+      if (branch.rests.length > 0 && (segment !== undefined || endsInSlash)) paths.push(branch.rests)
       if (branch.prefixes.length > 0) prefixes.unshift(...branch.prefixes)
     }
     visit(this.#root, 0)

@@ -1,6 +1,7 @@
 import { isRecord, optionError } from '../../options/checks.js'
 import { suggest } from '../../query/unknown.js'
 import { excerpt, list, quote } from '../../text/quote.js'
+import type { Edits } from '../../versioning/edits.js'
 import type { Scalar } from '../../versioning/field-changes.js'
 import { type Path, splitPath } from '../../versioning/field-path.js'
 import type { Schema } from '../schema/model.js'
@@ -104,15 +105,31 @@ export function checkFields(
   checkValues(shapes, changes.values, `${option}.values`, where)
 }
 
+function oldShapesAt(previous: Schema, { renamed = {} }: SchemaChanges, path: Path): readonly Shape[] {
+  const oldName = Object.keys(renamed ?? {}).find((name) => renamed[name] === path.join('.'))
+  return shapesAt(previous, oldName === undefined ? path : splitPath(oldName))
+}
+
+/** A value that an old one was merged into, and that the previous major has too, stays itself in a response. */
+export function keepSurvivors(edits: Edits, previous: Schema, changes: SchemaChanges, path: Path = []): void {
+  for (const [name, within] of edits.inner) keepSurvivors(within, previous, changes, [...path, name])
+  if (edits.values.length === 0) return
+  const known = oldShapesAt(previous, changes, path).flatMap(({ parts }) => enumOf(parts) ?? [])
+  const survives = (value: Scalar) => known.includes(value) && !edits.values.some(({ old }) => old === value)
+  const kept = edits.values.flatMap(({ current, change }) =>
+    current.filter(survives).map((value) => ({ old: value, current: [value], change })),
+  )
+  edits.values.unshift(...kept)
+}
+
 /** A key of `values` is text. The previous document knows whether the value was. */
 export function oldValueIn(
   previous: Schema,
-  { renamed = {} }: SchemaChanges,
+  changes: SchemaChanges,
   path: Path,
   key: string,
 ): Scalar | undefined {
-  const oldName = Object.keys(renamed ?? {}).find((name) => renamed[name] === path.join('.'))
-  const shapes = shapesAt(previous, oldName === undefined ? path : splitPath(oldName))
+  const shapes = oldShapesAt(previous, changes, path)
   const listed = shapes.flatMap(({ parts }) => enumOf(parts) ?? []).find((value) => String(value) === key)
   if (listed !== undefined) return listed as Scalar
   const types = new Set(shapes.flatMap(({ parts }) => [...typesOf(parts)]))

@@ -86,7 +86,7 @@ export function planOperations(
 
   function plan(operation: Operation): OperationPlan | undefined {
     const edits = declared.get(operation) ?? readOperationEdits({}, '')
-    inheritSchemaEdits(operation, edits, schemas.shapes)
+    inheritSchemaEdits(operation, edits, schemas)
     const { statuses } = edits
     const siblings = operation.body
       ? declaration.document.operations.filter(({ path }) => path === operation.path)

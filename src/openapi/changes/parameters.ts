@@ -3,7 +3,9 @@ import type { Operation, Parameter } from '../document/model.js'
 import { propertiesOf } from '../schema/parts.js'
 import type { OperationChanges, OperationEdits } from './model.js'
 import { declaredNames, unknownName } from './names.js'
-import type { Shape, Shapes } from './shape.js'
+import { packedConverters } from './packed.js'
+import type { SchemaPlans } from './schema-plans.js'
+import type { Shape } from './shape.js'
 
 export type Section = 'query' | 'headers'
 
@@ -62,14 +64,18 @@ function inheritValues(root: Edits, name: string, shape: Shape): void {
 }
 
 /** Adds the changes of the schemas that parameters and headers have. */
-export function inheritSchemaEdits(operation: Operation, edits: OperationEdits, shapes: Shapes): void {
+export function inheritSchemaEdits(operation: Operation, edits: OperationEdits, plans: SchemaPlans): void {
+  const { shapes } = plans
   if (shapes.editsBySchema.size === 0) return
   for (const section of ['query', 'headers'] as const) {
     const root = edits[section]
     for (const parameter of parametersOf(operation, section)) {
-      if (!parameter.schema || parameter.mediaType) continue
+      const name = section === 'query' ? parameter.name : parameter.name.toLowerCase()
+      const packed = root.inner.has(name) ? undefined : packedConverters(parameter, plans)
+      if (packed) root.at([name]).converted = packed
+      if (!parameter.schema || parameter.mediaType || packed) continue
       const shape = shapes.of([parameter.schema])
-      inheritValues(root, section === 'query' ? parameter.name : parameter.name.toLowerCase(), shape)
+      inheritValues(root, name, shape)
       const spell = speller(parameter)
       if (!spell) continue
       for (const field of shape.properties.keys()) inheritValues(root, spell(field), shape.field(field))

@@ -84,9 +84,11 @@ export class Planner {
     for (const part of shape.parts) {
       const conditional = [part.then, part.else, part.contains, ...(part.dependentSchemas?.values() ?? [])]
       const changed = conditional.find((schema) => schema && this.#reach.has(schema))
-      if (!changed) continue
-      const problem =
-        'a changed schema is used under a condition, which is not evaluated. Write it as a oneOf'
+      const isKey = part.propertyNames && this.#reach.has(part.propertyNames)
+      if (!changed && !isKey) continue
+      const problem = changed
+        ? 'a changed schema is used under a condition, which is not evaluated. Write it as a oneOf'
+        : "a changed schema gives a map's keys, which are not converted. List them as properties"
       throw new OpenApiError(
         part.place,
         `${problem}, or declare a [converted] function for the field or the schema that holds it`,

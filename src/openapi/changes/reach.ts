@@ -7,7 +7,6 @@ function within(schema: Schema): Schema[] {
     ...schema,
     not: undefined,
     if: undefined,
-    propertyNames: undefined,
     contentSchema: undefined,
   })
 }

@@ -2,7 +2,7 @@ import type { Edits } from '../../versioning/edits.js'
 import type { OpenApiDocument } from '../document/model.js'
 import type { Schema } from '../schema/model.js'
 import { type MajorChanges, readSchemaEdits, type SchemaChanges, sectionOf } from './model.js'
-import { checkFields, oldValueIn, unknownName } from './names.js'
+import { checkFields, keepSurvivors, oldValueIn, unknownName } from './names.js'
 import { Planner } from './planner.js'
 import { Shapes } from './shape.js'
 
@@ -33,12 +33,17 @@ export function planSchemas({ document, previous, changes, major }: Declaration)
     const schema = schemaNamed(document, name, `changes.${major}.schemas`)
     const old = previous?.schemas.get(name)
     const declared = given as SchemaChanges
-    edits.set(
-      schema,
-      readSchemaEdits(name, given, option, old && ((path, key) => oldValueIn(old, declared, path, key))),
+    const read = readSchemaEdits(
+      name,
+      given,
+      option,
+      old && ((path, key) => oldValueIn(old, declared, path, key)),
     )
+    edits.set(schema, read)
     checkFields(schema, declared, 'current', option)
-    if (old) checkFields(old, declared, 'previous', option)
+    if (!old) continue
+    checkFields(old, declared, 'previous', option)
+    keepSurvivors(read, old, declared)
   }
   const shapes = new Shapes(edits)
   return { shapes, request: new Planner(shapes, 'request'), response: new Planner(shapes, 'response') }

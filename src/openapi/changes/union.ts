@@ -1,5 +1,6 @@
 import { isPlainObject } from '../../body/plain-data.js'
 import { RefusalError } from '../../negotiation/refusal.js'
+import { list } from '../../text/quote.js'
 import type { Direction, Plan } from '../../versioning/plan.js'
 import { OpenApiError } from '../document/place.js'
 import type { JsonType, Schema } from '../schema/model.js'
@@ -82,9 +83,10 @@ export class Union {
           )
         ) {
           if (++this.#depth <= MAX_DEPTH) continue
+          const fields = new Set(differingFields(a.plan, b.plan))
           throw new OpenApiError(
             this.#choice.owner.place,
-            `nothing tells ${this.#nameOf(b)} from ${this.#nameOf(a)} in a ${this.#direction}, and their changes differ. ` +
+            `nothing tells ${this.#nameOf(b)} from ${this.#nameOf(a)} in a ${this.#direction}, and their changes differ${fields.size > 0 ? ` in ${list(fields)}` : ''}. ` +
               'Give the union a discriminator, or one branch a required property that the other lacks, ' +
               'or declare a [converted] function for the field or the schema that holds the union',
           )

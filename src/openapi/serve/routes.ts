@@ -8,7 +8,7 @@ import { OpenApiError } from '../document/place.js'
 export interface SharedRoute {
   readonly method: string
   /** One for each base path. */
-  readonly paths: readonly string[]
+  readonly paths: Set<string>
   readonly current: Operation[]
   readonly old: Operation[]
 }
@@ -36,17 +36,23 @@ export function routesOf(
     ['old', previous?.operations ?? []],
   ] as const) {
     for (const operation of operations) {
-      // Some documents tell two operations on one path apart by a fragment or a query.
-      const path = operation.path.replace(/\{[?#&][^}]*\}|[?#].*/g, '')
+      // Hono writes some parts as its router has them. Some documents tell two operations on one path apart by a fragment or a query.
+      const path = operation.path
+        .replace(/(?<=\/):(\w+)(?:\{(?!\.[+*]\}$)[^/]*\})?(?=\/|$)/g, '{$1}')
+        .replace(/\{[?#&][^}]*\}|[?#].*/g, '')
       const { method } = operation
-      // What only the previous major has is served by the current server.
+      // The previous major is served by the current server, at its own base path or the new one.
       const isInherited = major === 'old' && String(operation.servers) === String(previous?.servers)
-      const servers = basePath === undefined ? (isInherited ? document : operation).servers : [basePath]
-      const bases = new Set(servers.length > 0 ? servers.map(baseOf) : [''])
-      const paths = [...bases].map((base) => (base && path === '/' ? base : base + path))
+      const basesOf = ({ servers }: Pick<Operation, 'servers'>) =>
+        servers.length > 0 ? servers.map(baseOf) : ['']
+      const bases =
+        basePath === undefined
+          ? [operation, ...(isInherited ? [document] : [])].flatMap(basesOf)
+          : [baseOf(basePath)]
       const key = routeKeyOf({ method, path })
-      const route = routes.get(key) ?? { method, paths, current: [], old: [] }
+      const route = routes.get(key) ?? { method, paths: new Set(), current: [], old: [] }
       routes.set(key, route)
+      for (const base of bases) route.paths.add(base && path === '/' ? base : base + path)
       route[major].push(operation)
     }
   }

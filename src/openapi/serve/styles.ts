@@ -1,6 +1,7 @@
 import { type QueryParameter, type SentQuery, STYLE, type StyledParameter } from '../../query/declaration.js'
 import { invalid, readValue, singleValue } from '../../query/value.js'
 import { quote } from '../../text/quote.js'
+import { SEPARATORS } from '../changes/packed.js'
 import type { Shape } from '../changes/shape.js'
 import type { Parameter } from '../document/model.js'
 import { enumOf, requiredOf } from '../schema/parts.js'
@@ -9,7 +10,6 @@ type Style = NonNullable<StyledParameter[typeof STYLE]>
 type Reader = (name: string, texts: readonly string[]) => unknown
 
 const SCALARS = ['boolean', 'integer', 'number', 'string'] as const
-const SEPARATORS: Readonly<Record<string, string>> = { spaceDelimited: ' ', pipeDelimited: '|' }
 
 const variantsOf = (shapes: readonly Shape[]) => shapes.flatMap(({ variants }) => variants)
 const isAnything = ({ types }: Shape) => types.has('string') && types.has('object')

@@ -1,9 +1,8 @@
-import { toEntry } from '../../negotiation/listed-type.js'
 import type { Terms } from '../../negotiation/terms.js'
 import { checkKeys, checkStrings, checkType, optionError } from '../../options/checks.js'
 import type { PolicyOptions } from '../../policy/options.js'
 import { type Policy, type RouteEntry, withRoutes } from '../../policy/policy.js'
-import { excerpt, list } from '../../text/quote.js'
+import { list } from '../../text/quote.js'
 import { withConversion } from '../../versioning/conversion.js'
 import { apiKeysOf } from '../changes/api-keys.js'
 import { type Changes, checkChanges } from '../changes/model.js'
@@ -13,6 +12,7 @@ import { checkDocument, type OpenApiDocument, type Operation } from '../document
 import { type TypeContext, typeOptionsOf } from './media-types.js'
 import { checkingFirst, queryOf } from './query.js'
 import { bodyRuleOf, deprecationOf, routesOf } from './routes.js'
+import { isUndescribed, warnOfCrossSite, warnOfUndescribed } from './warnings.js'
 
 export interface OpenApiOptions {
   /** The previous major's document. What only it has is served only to requests that ask for that major. */
@@ -32,20 +32,6 @@ function checkWindow(changes: Changes, { current, versions }: Terms): void {
       throw optionError(name, `is the current major. Key the changes by the old one, ${current - 1}`)
     if (!versions.includes(major))
       throw optionError(name, `is for version ${major}, but this server serves ${list(versions)}. Delete it`)
-  }
-}
-
-/** The app would otherwise learn of it from its clients. */
-function warnOfCrossSite(refused: ReadonlyMap<string, Set<string>>, { routes = {} }: PolicyOptions): void {
-  const opened = Object.values(routes).flatMap(({ consumes = [] }) =>
-    consumes.map((entry) => toEntry(entry).type),
-  )
-  for (const [type, keys] of refused) {
-    if (opened.includes(type)) continue
-    const advice = `If another CSRF defence covers them, add { type: '${type}', allowCrossSite: true } to consumes`
-    process.emitWarning(
-      `compatible-with: ${type} is refused on ${excerpt(list(keys))}, since any web page can send it. ${advice}`,
-    )
   }
 }
 
@@ -79,8 +65,11 @@ export function withOpenApi(policy: Policy, document: OpenApiDocument, options: 
     const onCrossSite: TypeContext['onCrossSite'] = (type, { key }) =>
       refused.set(type, (refused.get(type) ?? new Set()).add(key))
 
+    const undescribed: string[] = []
+
     const entries = routes.flatMap(({ method, paths, current, old }): RouteEntry[] => {
       const plan = current.map((operation) => planOf?.(operation)).find(Boolean)
+      if (plan?.conversion.request) undescribed.push(...current.filter(isUndescribed).map(({ key }) => key))
       const edits = plan?.edits.query
       const optionsOf = (former: readonly Operation[]): Partial<PolicyOptions> => ({
         ...typeOptionsOf([...current, ...former], { base, terms, jsonAlternatives, onCrossSite }),
@@ -93,15 +82,16 @@ export function withOpenApi(policy: Policy, document: OpenApiDocument, options: 
         body: bodyRuleOf([...current, ...former]),
       })
       if (current.length === 0)
-        return paths.map((path) => ({ method, path, options: { ...optionsOf(old), until: major } }))
+        return [...paths].map((path) => ({ method, path, options: { ...optionsOf(old), until: major } }))
 
       const conversion = plan && checkingFirst(plan.conversion, old, plan.edits.query, shapes)
       const migrate = conversion && { migrate: { [major]: withConversion({ warning: false }, conversion) } }
       const options = { ...optionsOf([]), ...migrate }
       const previous = old.length > 0 ? { ...optionsOf(old), ...migrate } : undefined
-      return paths.map((path) => ({ method, path, options, previous }))
+      return [...paths].map((path) => ({ method, path, options, previous }))
     })
     if (isFirst) warnOfCrossSite(refused, base)
+    if (isFirst) warnOfUndescribed(undescribed)
     return entries
   })
 }
