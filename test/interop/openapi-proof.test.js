@@ -88,7 +88,10 @@ describe('Adyen Checkout 71 to 72', async () => {
 
   test('passes with its changes and its tighter lengths accepted, also on samples', async () => {
     const findings = await run({ samples: 50 })
-    expect(idsOf(findings, 'breaking', 'invalid', 'unclear', 'unused')).toEqual([])
+    expect(idsOf(findings, 'breaking', 'invalid', 'unclear', 'unused')).toEqual([
+      'base-path-removed:servers:/v71',
+    ])
+    expect(failures(findings)).toEqual([])
     expect(idsOf(findings, 'accepted').sort()).toEqual(accept.toSorted())
   })
 

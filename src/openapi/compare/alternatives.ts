@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Schema } from '../schema/model.js'
-import { enumOf, partsOf, propertiesOf } from '../schema/parts.js'
+import { enumOf, partsOf, propertiesOf, type Schemas } from '../schema/parts.js'
+import type { Context } from './comparison.js'
 import { spell } from './difference.js'
 import { openUnions, Side, type Union } from './side.js'
 
@@ -14,7 +15,7 @@ export interface Alternative {
 }
 
 /** The properties that have one value, as a tagged branch has. */
-function tagsOf(branch: Schema): string | undefined {
+function tagsOf(branch: Schemas): string | undefined {
   const tags = [...propertiesOf(branch)].flatMap(([name, schemas]) => {
     const values = enumOf(schemas)
     return values?.length === 1 ? [`${name}=${spell(values[0])}`] : []
@@ -45,6 +46,55 @@ export function alternativesOf(side: Side, union: Union | undefined): Alternativ
     const inner = openUnions(within.parts).filter((open) => own.includes(open))
     return inner.length === 1 ? alternativesOf(within, inner[0]) : [alternative(within, branch)]
   })
+}
+
+/** One with several values for a tag is one for each, where the others are tagged by that property. */
+export function splitByTag(
+  context: Context,
+  whole: Alternative,
+  others: readonly Alternative[],
+): Alternative[] {
+  const own = whole.branch ?? whole.side.schemas.at(-1)
+  if (
+    !own ||
+    others.length < 2 ||
+    !others.every(({ marks }) => marks[1]) ||
+    namesakesOf(whole, others).length > 0
+  )
+    return [whole]
+  const valuesOf = ({ side }: Alternative, name: string) =>
+    enumOf(propertiesOf(side.schemas).get(name) ?? []) ?? []
+  const isTag = (name: string) =>
+    valuesOf(whole, name).length > 1 && others.every((other) => valuesOf(other, name).length === 1)
+  const name = [...propertiesOf(whole.side.schemas).keys()].find(isTag)
+  if (name === undefined) return [whole]
+  return valuesOf(whole, name).map((value) => {
+    const bare = { raw: {}, place: own.place }
+    const tag = context.intern([own, name, spell(value)], () => ({
+      ...bare,
+      properties: new Map([[name, { ...bare, enum: [value] }]]),
+    }))
+    return {
+      side: new Side([...whole.side.schemas, tag]),
+      branch: undefined,
+      marks: [undefined, tagsOf([own, tag])],
+    }
+  })
+}
+
+/** Whether nothing keeps a value of one from also fitting the other. */
+export function mayOverlap(one: Alternative, other: Alternative): boolean {
+  const named = propertiesOf(one.side.schemas)
+  return (
+    [...one.side.types].some((type) => type !== 'null' && other.side.types.has(type)) &&
+    !other.side.values &&
+    !(one.marks[1] && other.marks[1]) &&
+    other.side
+      .all('required')
+      .flat()
+      .every((name) => named.has(name)) &&
+    other.side.partWith('discriminator') === undefined
+  )
 }
 
 /** Whether two are written alike. What they refer to may still differ. */

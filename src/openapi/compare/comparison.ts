@@ -104,7 +104,14 @@ export class Comparison {
 
   note(note: Note): void {
     const { direction, isBeyondChanges } = this.question
-    const unmendable = isBeyondChanges && { declaration: undefined, needsFunction: false }
+    // With an id of its own, accepting it here does not hide it where a declaration is needed.
+    const isPassedBy = isBeyondChanges && this.now.parts.some((part) => this.context.editsOf(part).length > 0)
+    const unmendable = isBeyondChanges && {
+      declaration: undefined,
+      needsFunction: false,
+      hint: 'No declaration converts a path, a cookie, or the parameters of a webhook.',
+      detail: isPassedBy ? [note.detail ?? [], 'unconverted'].flat().join(':') : note.detail,
+    }
     this.differences.push({ ...note, ...unmendable, direction, verdict: verdictOf(note.effect, direction) })
   }
 

@@ -30,6 +30,8 @@ export interface Note {
   /** What a client does now. */
   readonly advice?: string | undefined
   readonly declaration?: Declaration | undefined
+  /** Why no declaration can cover it. */
+  readonly hint?: string
   /** Only a function could cover it. */
   readonly needsFunction?: boolean
 }

@@ -2,16 +2,10 @@ import type { Presence } from '../../versioning/edits.js'
 import { admits } from '../schema/admits.js'
 import { typesOf } from '../schema/parts.js'
 import type { Comparison } from './comparison.js'
-import { type Declaration, declare, fieldSite, pathOf, show, spell } from './difference.js'
+import { declare, fieldSite, show, spell } from './difference.js'
 import type { Field, FieldSets } from './field.js'
-import { likelyRenames, placeholderFor } from './guesses.js'
+import { type Guess, guessRenames, placeholderFor } from './guesses.js'
 import { restate } from './restate.js'
-
-/** A likely rename, as one of its two findings tells it. */
-interface Guess {
-  readonly says: string
-  readonly declaration: Declaration | undefined
-}
 
 const declared = ({ edits }: Comparison, kind: 'removed' | 'added', name: string) =>
   edits.flatMap((edit) => edit[kind]).find((presence) => presence.name === name)
@@ -144,13 +138,7 @@ export function compareFields(comparison: Comparison, sets: FieldSets): void {
   }
   const gone = [...old].flatMap(([key, field]) => (now.has(key) ? [] : [field]))
   const isDescribed = ({ schemas }: Field) => schemas.length > 0 || sets.noun !== 'property'
-  const guesses = new Map<Field, Guess>()
-  for (const [from, to] of likelyRenames(gone.filter(isDescribed), come.filter(isDescribed))) {
-    const holder = sets.siteOf(undefined, to)
-    const declaration = declare(fieldSite(holder, from.name), 'renamed', pathOf(fieldSite(holder, to.name)))
-    guesses.set(from, { says: `; it was likely renamed to ${show(to.name)}`, declaration })
-    guesses.set(to, { says: `; it is likely the new name of ${show(from.name)}`, declaration })
-  }
+  const guesses = guessRenames(sets, gone.filter(isDescribed), come.filter(isDescribed))
   for (const field of gone) {
     if (isDescribed(field)) noteGone(comparison, sets, field, undefined, guesses.get(field))
     else compareKept(comparison, sets, field.name, field, { ...field, required: false })

@@ -1,7 +1,8 @@
 import { admits } from '../schema/admits.js'
 import { boundOf } from '../schema/bounds.js'
 import type { Schema } from '../schema/model.js'
-import { type Field, fieldsOf } from './field.js'
+import { type Declaration, declare, fieldSite, pathOf, show } from './difference.js'
+import { type Field, type FieldSets, fieldsOf } from './field.js'
 import { likeness, pairUp } from './likeness.js'
 import { Side } from './side.js'
 
@@ -11,7 +12,7 @@ function shapeOf({ schemas }: Field): string {
 }
 
 /** Which of the fields that went are likely among those that came, under another name. */
-export function likelyRenames(gone: readonly Field[], come: readonly Field[]): Map<Field, Field> {
+function likelyRenames(gone: readonly Field[], come: readonly Field[]): Map<Field, Field> {
   if (gone.length === 0 || come.length === 0) return new Map()
   const shapes = new Map([...gone, ...come].map((field) => [field, shapeOf(field)]))
   const peers = (among: readonly Field[], field: Field) =>
@@ -27,6 +28,41 @@ export function likelyRenames(gone: readonly Field[], come: readonly Field[]): M
     const isLikely = isSameText || isOnlyChoice || name >= 0.5 || (isSameNeed && old.required)
     return isLikely ? 1 + name + Number(isSameText) + Number(isSameNeed) / 2 : 0
   })
+}
+
+/** A likely rename, as one of its two findings tells it. */
+export interface Guess {
+  readonly says: string
+  readonly declaration: Declaration | undefined
+}
+
+export function guessRenames(
+  sets: FieldSets,
+  gone: readonly Field[],
+  come: readonly Field[],
+): Map<Field, Guess> {
+  const guesses = new Map<Field, Guess>()
+  function guess(from: Field, to: Field, path: readonly string[]): void {
+    const holder = sets.siteOf(undefined, to)
+    const declaration = declare(
+      fieldSite(holder, from.name),
+      'renamed',
+      pathOf(path.reduce(fieldSite, holder)),
+    )
+    guesses.set(from, { says: `; it was likely renamed to ${show(path.join('.'))}`, declaration })
+    guesses.set(to, {
+      says: `; it is likely ${path.length > 1 ? 'the new place' : 'the new name'} of ${show(from.name)}`,
+      declaration,
+    })
+  }
+  // A field of the same name within a new object is a surer guess than any other.
+  for (const from of sets.noun === 'property' ? gone : []) {
+    const to = come.find(({ schemas }) => fieldsOf(schemas).has(from.name))
+    if (to) guess(from, to, [to.name, from.name])
+  }
+  const left = (fields: readonly Field[]) => fields.filter((field) => !guesses.has(field))
+  for (const [from, to] of likelyRenames(left(gone), left(come))) guess(from, to, [to.name])
+  return guesses
 }
 
 /** A value that fits, to stand in a declaration until its author picks one. */

@@ -43,7 +43,7 @@ function take(context: Context, fields: Fields, [step = '', ...rest]: Path): voi
 
 function put(
   context: Context,
-  fields: Fields,
+  [fields, current]: [Fields, Fields],
   [step = '', ...rest]: Path,
   field: Field,
   isAlone: boolean,
@@ -51,12 +51,27 @@ function put(
   if (rest.length === 0) return void fields.set(step, field)
   const holder = fields.get(step)
   const inner = fieldsOf(holder?.schemas ?? [])
+  const model = current.get(step)?.schemas ?? []
   // An object that is made for one field has it whenever it is there.
-  put(context, inner, rest, { ...field, required: field.required || (isAlone && !holder) }, isAlone)
+  put(
+    context,
+    [inner, fieldsOf(model)],
+    rest,
+    { ...field, required: field.required || (isAlone && !holder) },
+    isAlone,
+  )
   const required = field.required || holder?.required === true
+  // A new object is as open or as closed as the one that it stands for.
+  const schemas = partsOf(model).map((part) =>
+    context.intern([part, 'others'], () => ({
+      raw: {},
+      place: part.place,
+      additionalProperties: part.additionalProperties ?? part.unevaluatedProperties,
+    })),
+  )
   fields.set(
     step,
-    withFields(context, { name: step, schemas: [], place: field.place, ...holder, required }, inner),
+    withFields(context, { name: step, schemas, place: field.place, ...holder, required }, inner),
   )
 }
 
@@ -78,12 +93,11 @@ export function restate(comparison: Comparison, { old, now, siteOf }: FieldSets)
       site: from.reduce(fieldSite, siteOf(undefined, now.get(to[0] ?? ''))),
       place: target.place,
       says: `was renamed to ${show(name)}`,
-      advice: `Use ${show(name)} instead.`,
     })
   }
   for (const { from } of moves) take(context, old, from)
   const displaced = moves.flatMap(({ to }) => fieldAt(old, to) ?? [])
   for (const { to, field } of moves)
-    put(context, old, to, field, moves.filter((other) => other.to[0] === to[0]).length === 1)
+    put(context, [old, now], to, field, moves.filter((other) => other.to[0] === to[0]).length === 1)
   return displaced
 }

@@ -1,6 +1,13 @@
-import { type Alternative, alternativesOf, areTwins, describeAlternative } from './alternatives.js'
+import {
+  type Alternative,
+  alternativesOf,
+  areTwins,
+  describeAlternative,
+  mayOverlap,
+  splitByTag,
+} from './alternatives.js'
 import type { Comparison } from './comparison.js'
-import { showAll } from './difference.js'
+import { show, showAll } from './difference.js'
 import { Matching } from './matching.js'
 import { openUnions, type Side, type Union } from './side.js'
 import { noteTypeChange } from './types.js'
@@ -13,8 +20,11 @@ function compareUnion(
 ): void {
   const { writer, reader, isRequest, question } = comparison
   const isReal = ({ side }: Alternative) => [...side.types].some((type) => type !== 'null')
-  const sent = alternativesOf(writer, sentUnion).filter(isReal)
+
   const taken = alternativesOf(reader, takenUnion).filter(isReal)
+  const sent = alternativesOf(writer, sentUnion)
+    .filter(isReal)
+    .flatMap((whole) => splitByTag(comparison.context, whole, taken))
   const matching = new Matching(comparison, sent, taken, settled)
   const holding = (side: Side, union?: Union) =>
     union && side.parts.find(({ oneOf, anyOf }) => oneOf === union || anyOf === union)
@@ -43,9 +53,14 @@ function compareUnion(
   if (takenUnion) for (const alternative of refused) note([alternative], isRequest)
   else if (refused.length > 0) note(refused, isRequest)
   if (question.only || taken.length < 2) return
-  for (const alternative of taken)
-    if (!matching.matched.has(alternative) && !sent.some((other) => areTwins(other, alternative)))
-      note([alternative], !isRequest)
+  for (const spare of taken) {
+    if (matching.matched.has(spare) || sent.some((other) => areTwins(other, spare))) continue
+    note([spare], !isRequest)
+    if (!isRequest || read?.oneOf !== takenUnion || !sent.some((other) => mayOverlap(other, spare))) continue
+    const detail = describeAlternative(spare)
+    const says = `refuses a value that fits two branches, and an old one may also fit ${show(detail)}`
+    comparison.note({ ...at, rule: 'alternative-overlaps', detail, effect: 'unclear', says })
+  }
 
   const types = taken.flatMap(({ side, marks }) => (side.values || marks[1] ? [] : [...side.types]))
   if (

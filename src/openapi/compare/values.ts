@@ -46,7 +46,7 @@ function mappingOf(comparison: Comparison, value: unknown) {
   )
   if (!edit) return undefined
   const oldValue = old.values?.find((known) => spell(known) === spell(edit.old)) ?? edit.old
-  return { change: edit.change, to: isRequest ? edit.current[0] : oldValue }
+  return { change: edit.change, current: edit.current, to: isRequest ? edit.current[0] : oldValue }
 }
 
 function compareListed(
@@ -72,6 +72,10 @@ function compareListed(
     const isMapped = mapping !== undefined && mapping.to !== value
     if (isMapped || (mapping && sent.some((other) => other !== value && !fits(other))))
       comparison.used.add(mapping.change)
+    if (isRequest && question.isText && mapping && mapping.current.length > 1) {
+      const says = `turns a parameter ${show(value)} into ${show(mapping.to)} alone, so a filter no longer finds ${showAll(mapping.current.slice(1))}`
+      comparison.note({ ...at, rule: 'value-split', detail: spell(value), effect: 'unclear', says })
+    }
     if (!isMapped && fits(value)) continue
     const isCovered = isMapped && fits(mapping.to)
     if (taken?.length && !isCovered) guess ??= isRequest ? guessValues(sent, taken) : guessValues(taken, sent)

@@ -82,6 +82,7 @@ export function applyAccepted(
       reason: entry.reason,
       declaration: undefined,
       functionsAt: undefined,
+      hint: undefined,
     }
   })
   const unused = [...idle].map(({ id, place }): OpenApiFinding => {

@@ -1,4 +1,5 @@
 import { essenceOf } from '../../media-type/parse.js'
+import { isForm } from '../../media-type/uploads.js'
 import { covers } from '../../negotiation/type-list.js'
 import type { Comparison } from '../compare/comparison.js'
 import { type Site, show } from '../compare/difference.js'
@@ -30,7 +31,42 @@ function successorOf(type: string, types: readonly string[], isRequest: boolean)
     : (types.find((other) => isWithin(other, type) || suffixOf(other) === type) ?? ranges[0])
 }
 
-function compareContent(root: Comparison, site: Site, type: string, old: Content, now: Content): void {
+/** Tells of a body whose schema's breaks are covered, but which the server's conversions do not get to see. */
+function noteUnconverted(
+  root: Comparison,
+  body: Comparison,
+  site: Site,
+  type: string,
+  isReversed: boolean,
+): void {
+  const { context } = root
+  if ((DATA_TYPE.test(type) && !isReversed) || context.explore(body).every(({ used }) => used.size === 0))
+    return
+  const asWritten = context.explore(context.ask({ ...body.question, isBeyondChanges: true }))
+  if (!asWritten.some(({ differences }) => differences.some(({ verdict }) => verdict === 'breaking'))) return
+  const at = { site, place: body.question.place, rule: 'body-unconverted', detail: type }
+  if (isReversed)
+    root.note({
+      ...at,
+      effect: 'unclear',
+      says: 'has changed, and is converted only if its sender calls converterFor',
+    })
+  else if (root.isRequest && isForm(type))
+    root.note({
+      ...at,
+      effect: 'unclear',
+      says: "has changed, and is converted only as far as the app's parser reads its fields",
+    })
+  else root.note({ ...at, effect: 'breaking', says: `has changed, and is not converted as ${show(type)}` })
+}
+
+function compareContent(
+  root: Comparison,
+  site: Site,
+  type: string,
+  [old, now]: [Content, Content],
+  isReversed: boolean,
+): void {
   const shared = { ...site, label: sharedLabel(now.place) ?? site.label }
   const children = (['schema', 'itemSchema'] as const)
     .filter((key) => old[key] ?? now[key])
@@ -43,10 +79,8 @@ function compareContent(root: Comparison, site: Site, type: string, old: Content
       }),
     )
   for (const child of children) root.children.add(child)
-  if (DATA_TYPE.test(type) || !root.context.hasChanges) return
-  if (children.flatMap((child) => root.context.explore(child)).every(({ used }) => used.size === 0)) return
-  const says = `is converted as ${show(type)} only if the app or a codec reads that format as data`
-  root.note({ rule: 'format-unconverted', detail: type, effect: 'unclear', site, place: now.place, says })
+  for (const child of root.context.hasChanges ? children : [])
+    noteUnconverted(root, child, site, type, isReversed)
 }
 
 export function compareContents(
@@ -54,6 +88,7 @@ export function compareContents(
   site: Site,
   oldContents: Contents,
   contents: Contents,
+  isReversed: boolean,
 ): void {
   const [old, now] = [byType(oldContents), byType(contents)]
   const kept = new Set<string | undefined>()
@@ -61,7 +96,7 @@ export function compareContents(
     const successor = successorOf(type, [...now.keys()], root.isRequest)
     const next = now.get(successor ?? '')
     kept.add(successor)
-    if (next) compareContent(root, site, type, content, next)
+    if (next) compareContent(root, site, type, [content, next], isReversed)
     if (next && (root.isRequest || !isWithin(type, successor ?? ''))) continue
     const says = next
       ? `may now be any of ${show(successor)}, not only ${show(type)}`
@@ -101,5 +136,5 @@ export function compareBodies(pair: OperationPair): void {
   else if (!old) root.note({ ...at, rule: 'body-added', effect: 'allowed', says: 'was added' })
   else if (old.required && !now.required)
     root.note({ ...at, rule: 'body-optional', effect: 'widens', says: 'is no longer required' })
-  if (old && now) compareContents(root, at.site, old.content, now.content)
+  if (old && now) compareContents(root, at.site, old.content, now.content, pair.isReversed)
 }

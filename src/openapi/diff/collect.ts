@@ -32,14 +32,17 @@ function reachOf(pairs: readonly OperationPair[], all: readonly Comparison[]): M
 function mendOf(
   worst: readonly Difference[],
   all: readonly Sighting[],
-): Pick<OpenApiFinding, 'declaration' | 'functionsAt'> {
-  const [{ rule, site, needsFunction, verdict }] = worst as [Difference]
+): Pick<OpenApiFinding, 'declaration' | 'functionsAt' | 'hint'> {
+  const [{ rule, site, needsFunction, verdict, hint }] = worst as [Difference]
   if (verdict !== 'breaking') return {}
   // `added` fills a field in, but would also take it out of the responses that had it.
   if (rule.endsWith('-required') && all.some(({ difference }) => difference.direction === 'response'))
     return {}
   const declarations = worst.flatMap(({ declaration }) => declaration ?? [])
   if (declarations.length > 0) return { declaration: mergeDeclarations(declarations) }
+  if (hint) return { hint }
+  if (!site.home && (needsFunction || /^(?:property|value)-/.test(rule)))
+    return { hint: 'Give its schema a name in components, and a change can be declared.' }
   const field = site.path.length > 0 ? [pathOf(site)] : []
   return needsFunction && site.home ? { functionsAt: [...site.home, 'converted', ...field] } : {}
 }

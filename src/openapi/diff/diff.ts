@@ -9,6 +9,7 @@ import { wholeFile } from '../document/place.js'
 import { objectSource, readSource } from '../document/source.js'
 import { testSamples } from '../samples/test.js'
 import { type Accept, applyAccepted, readAccepted } from './accepted.js'
+import { compareServers } from './access.js'
 import { collectFindings } from './collect.js'
 import { Declared } from './declared.js'
 import { type OpenApiFinding, VERDICTS } from './finding.js'
@@ -97,6 +98,7 @@ export async function diffOpenApi(
   pairing.add('operation', old.operations, now.operations)
   pairing.add('webhook', old.webhooks, now.webhooks, 'webhook ', true)
   const { pairs } = pairing
+  for (const pair of pairs) if (!pair.isReversed) compareServers(pair, [old, now].map(majorOf))
   const comparisons = graph.explore(pairs.flatMap(({ roots }) => roots))
 
   const findings = collectFindings(pairs, comparisons).concat(

@@ -23,6 +23,8 @@ export interface OpenApiFinding {
   readonly declaration?: Readonly<Record<string, unknown>>
   /** Where `request` and `response` functions would cover it, as keys into the old major's changes. */
   readonly functionsAt?: readonly string[]
+  /** Why no declaration covers it as the documents stand. */
+  readonly hint?: string
   /** Why it is accepted. */
   readonly reason?: string
   /** The smallest value for which a conversion failed. */

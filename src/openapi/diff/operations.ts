@@ -1,15 +1,15 @@
 import type { OperationEdits } from '../changes/model.js'
 import { routeKeyOf } from '../changes/operations.js'
 import type { Context } from '../compare/comparison.js'
-import { type Note, show, showAll } from '../compare/difference.js'
+import { type Note, show } from '../compare/difference.js'
 import type { Operation } from '../document/model.js'
+import { compareSecurity } from './access.js'
 import { compareBodies } from './bodies.js'
 import { compareParameters } from './parameters.js'
 import { compareResponses } from './responses.js'
 import { OperationPair } from './root.js'
 
 type Kind = 'operation' | 'webhook' | 'callback'
-type Way = Operation['security'][number]
 
 function note(
   pair: OperationPair,
@@ -29,25 +29,6 @@ const isUnstable = ({ raw }: Operation) => ['draft', 'alpha'].includes(String(ra
 function excuseFor(operation: Operation): string | undefined {
   if (isUnstable(operation)) return ', but was not yet stable'
   return sunsetOf(operation) < Date.now() ? ' after its sunset' : undefined
-}
-
-function compareSecurity(pair: OperationPair): void {
-  const [old = [], now = []] = [pair.old, pair.now].map(({ security }): readonly Way[] =>
-    security.length > 0 ? security : [new Map()],
-  )
-  const suffices = (had: Way, needed: Way) =>
-    [...needed].every(
-      ([scheme, scopes]) => had.has(scheme) && scopes.every((scope) => had.get(scheme)?.includes(scope)),
-    )
-  const lost = old.filter((had) => !now.some((needed) => suffices(had, needed)))
-  if (lost.length === 0 || pair.isReversed) return
-  const isNew = (way: Way) => [...way.keys()].every((scheme) => !old.some((had) => had.has(scheme)))
-  // A scheme's name is never sent, so another name may be the same scheme.
-  const mayBeRenamed = lost.every((had) => now.some((way) => way.size === had.size && isNew(way)))
-  const ways = now.map((way) =>
-    [...way].map(([scheme, scopes]) => [scheme, ...scopes].join(' ')).join(' and '),
-  )
-  note(pair, 'security-changed', mayBeRenamed ? 'unclear' : 'breaking', `now needs one of ${showAll(ways)}`)
 }
 
 /** Pairs the operations of two documents, and starts the comparisons of each pair. */
@@ -74,7 +55,7 @@ export class Pairing {
       )
     if (isUnstable(now) && !isUnstable(old))
       note(pair, 'stability-lowered', 'breaking', 'is no longer stable')
-    compareSecurity(pair)
+    if (!pair.isReversed) compareSecurity(pair, edits)
     compareParameters(pair, edits ?? {})
     compareBodies(pair)
     compareResponses(pair, edits)

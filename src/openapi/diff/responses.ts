@@ -50,7 +50,6 @@ export function compareResponses(pair: OperationPair, edits: OperationEdits | un
       site: siteOf(String(before)),
       place,
       says: `is now ${status}`,
-      advice: `Expect ${status}.`,
     })
   }
 
@@ -87,7 +86,7 @@ export function compareResponses(pair: OperationPair, edits: OperationEdits | un
     const site = siteOf(/^\d+$/.test(status) ? status : oldStatus)
     // An error that has no entry of its own any more need not be sent at all.
     if (!isSuccess(status) && status !== oldStatus && after.content.size === 0) continue
-    compareContents(root, site, before.content, after.content)
+    compareContents(root, site, before.content, after.content, pair.isReversed)
     if (before.headers.size + after.headers.size === 0) continue
     const headerSite = { ...pair.site('', 'headers'), label: `${site.label} header` }
     compareHeaders(

@@ -63,7 +63,7 @@ export interface Operation {
   readonly callbacks: ReadonlyMap<string, readonly Operation[]>
   /** The URLs that apply to it, with each variable's default filled in. */
   readonly servers: readonly string[]
-  /** The ways to authenticate, each with the scopes that it needs by scheme. */
+  /** The ways to authenticate, each with its scopes by what is sent: `header x-key`, `bearer` or `oauth2`. */
   readonly security: readonly ReadonlyMap<string, readonly string[]>[]
   /** The object as written, for its `x-` fields. */
   readonly raw: Readonly<Record<string, unknown>>

@@ -1,4 +1,5 @@
 import type { SchemaReader } from '../schema/reader.js'
+import { readSecurity, readServers } from './access.js'
 import type { Contents, Operation, OperationResponse, Parameter, RequestBody } from './model.js'
 import type { DocumentNode } from './node.js'
 import type { References } from './references.js'
@@ -9,28 +10,6 @@ const LOCATIONS = ['query', 'header', 'path', 'cookie', 'querystring'] as const
 /** Header names are the same in any case. */
 export const parameterKey = ({ name, in: location }: Parameter) =>
   `${location} ${location === 'header' ? name.toLowerCase() : name}`
-
-export function readServers(node: DocumentNode): string[] | undefined {
-  const urls = node.items().flatMap((server) => {
-    const fill = (part: string, name: string) =>
-      server.get('variables').get(name).get('default').text() ?? part
-    return (
-      server
-        .get('url')
-        .text()
-        ?.replace(/\{([^{}]*)\}/g, fill) ?? []
-    )
-  })
-  return urls.length > 0 ? urls : undefined
-}
-
-const readSecurity = (node: DocumentNode) =>
-  node
-    .items()
-    .map(
-      (way) =>
-        new Map(way.entries().map(([name, scopes]) => [name, [scopes.value ?? []].flat().map(String)])),
-    )
 
 /** Reads path items into operations. */
 export class OperationReader {
@@ -146,7 +125,7 @@ export class OperationReader {
         readServers(inPath('servers')) ??
         readServers(root.get('servers')) ??
         [],
-      security: readSecurity((place.get('security').exists ? place : root).get('security')),
+      security: readSecurity((place.get('security').exists ? place : root).get('security'), this.#references),
       raw: place.record(),
       place,
     }

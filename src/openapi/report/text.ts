@@ -22,14 +22,14 @@ export function showOperations(
 const inFlow = (value: unknown) => jsYaml.dump(value, { flowLevel: 0, lineWidth: -1, noRefs: true }).trim()
 
 /** What to add to the old major's changes. */
-export function showMend({ declaration, functionsAt }: OpenApiFinding): string | undefined {
+export function showMend({ declaration, functionsAt, hint }: OpenApiFinding): string | undefined {
   if (declaration) return `Declare: ${inFlow(declaration).slice(1, -1)}`
   const functions = functionsAt?.reduceRight<unknown>((inner, key) => ({ [key]: inner }), 'FUNCTIONS')
   return functions
     ? `Declare, in a module: ${inFlow(functions)
         .slice(1, -1)
         .replace(/FUNCTIONS(?=\}*$)/, '{request, response}')}`
-    : undefined
+    : hint
 }
 
 export function showReach({ direction, operations, subject }: OpenApiFinding): string | undefined {

@@ -1,10 +1,10 @@
-import { isRecord } from '../../options/checks.js'
 import { excerpt, messageOf } from '../../text/quote.js'
 import type { MajorChanges } from '../changes/model.js'
 import { planOperations } from '../changes/operations.js'
 import { Reach } from '../changes/reach.js'
 import type { Declaration } from '../changes/schema-plans.js'
 import type { Comparison } from '../compare/comparison.js'
+import { show } from '../compare/difference.js'
 import type { Declared } from '../diff/declared.js'
 import { fieldsOfPlace, idOf, type OpenApiFinding } from '../diff/finding.js'
 import type { OperationPair } from '../diff/root.js'
@@ -15,6 +15,7 @@ import { KnownBreaks } from './known.js'
 import { distinctMessages, type Message } from './messages.js'
 import { Random } from './random.js'
 import { shrink } from './shrink.js'
+import { Watch } from './watch.js'
 
 export interface SampleRun {
   readonly declaration: Declaration
@@ -33,25 +34,6 @@ interface Failure {
 }
 
 const TRIES_PER_SAMPLE = 5
-
-/** A copy of the changes in which each function strikes itself off `idle` when it is called. */
-function watch(value: unknown, idle: Set<readonly string[]>, keys: readonly string[] = []): unknown {
-  if (typeof value === 'function') {
-    idle.add(keys)
-    return (...args: unknown[]) => {
-      idle.delete(keys)
-      return value(...args)
-    }
-  }
-  if (
-    !isRecord(value) ||
-    (keys.length > 4 && /^(?:request|response)$/.test(keys.at(-1) ?? '') && keys.at(-2) !== 'converted')
-  )
-    return value
-  return Object.fromEntries(
-    Object.entries(value).map(([key, inner]) => [key, watch(inner, idle, [...keys, key])]),
-  )
-}
 
 function failureOf(message: Message, value: unknown, judge: Judge, known: KnownBreaks): Failure | undefined {
   const { to, direction, label } = message
@@ -86,8 +68,8 @@ export async function testSamples({
   seed,
 }: SampleRun): Promise<OpenApiFinding[]> {
   const judges = await createJudges()
-  const idle = new Set<readonly string[]>()
-  const planOf = planOperations({ ...declaration, changes: watch(declaration.changes, idle) as MajorChanges })
+  const watch = new Watch()
+  const planOf = planOperations({ ...declaration, changes: watch.over(declaration.changes) as MajorChanges })
   const known = new KnownBreaks(comparisons)
   const reach = new Reach(
     comparisons.filter(({ edits }) => edits.length > 0).flatMap(({ writer }) => writer.schemas),
@@ -141,7 +123,15 @@ export async function testSamples({
   )
   return [
     ...findings,
-    ...[...idle].map((keys) =>
+    ...[...watch.drifts].map(([keys, { sent, back }]) =>
+      declared.finding(
+        'round-trip',
+        keys,
+        'unclear',
+        `gives a client that sent ${show(sent)} back ${show(back)}.`,
+      ),
+    ),
+    ...[...watch.idle].map((keys) =>
       declared.finding('function-untested', keys, 'unclear', 'was called for no sample.'),
     ),
   ]

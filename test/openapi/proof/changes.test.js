@@ -1,13 +1,31 @@
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { folderOf } from '../../support/files.js'
-import { diff, failures, idsOf, integer, object, ref, string, withBook, withOperation } from './documents.js'
+import {
+  answering,
+  diff,
+  documentOf,
+  failures,
+  idsOf,
+  integer,
+  json,
+  object,
+  ref,
+  string,
+  withBook,
+  withOperation,
+} from './documents.js'
 
 const onBook = (Book) => ({ 7: { schemas: { Book } } })
 const judge = (old, now, Book, options) =>
   diff(withBook(old), withBook(now), { changes: onBook(Book), ...options })
 const same = { request: (value) => value, response: (value) => value }
 const status = (...values) => object({ status: { enum: values } })
+
+const closed = (properties) => ({
+  ...object(properties, Object.keys(properties)),
+  additionalProperties: false,
+})
 
 const COVERED = [
   [
@@ -27,6 +45,12 @@ const COVERED = [
     object({ by: string }, ['by']),
     object({ author: object({ name: string }, ['name']) }, ['author']),
     { renamed: { by: 'author.name' } },
+  ],
+  [
+    'a move into a closed object',
+    closed({ city: string }),
+    closed({ address: closed({ city: string }) }),
+    { renamed: { city: 'address.city' } },
   ],
   [
     'a move out',
@@ -218,8 +242,51 @@ test("a schema's changes cover a query parameter, but not a cookie", async () =>
   const findings = await diff(api('lent'), api('out'), {
     changes: { 7: { schemas: { State: { values: { lent: 'out' } } } } },
   })
-  expect(failures(findings)).toEqual(['value-removed:State:lent'])
-  expect(findings[0].declaration).toBeUndefined()
+  expect(failures(findings)).toEqual(['value-removed:State:lent:unconverted'])
+  expect([findings[0].declaration, findings[0].hint]).toEqual([undefined, expect.stringContaining('cookie')])
+})
+
+test('a move into a new object is guessed before a rename', async () => {
+  const findings = await diff(
+    withBook(object({ city: string })),
+    withBook(object({ currency: string, address: object({ city: string }) })),
+  )
+  expect(findings[0].declaration).toEqual({ schemas: { Book: { renamed: { city: 'address.city' } } } })
+})
+
+test('a body that the server does not convert is not covered', async () => {
+  const xml = { responses: { 200: { content: { 'application/xml': { schema: ref('Book') } } } } }
+  const webhooks = { lent: { post: { requestBody: json(ref('Book')) } } }
+  const api = (name) =>
+    documentOf(
+      { '/a': { get: xml, put: answering(ref('Book')) } },
+      { Book: object({ [name]: string }) },
+      { webhooks },
+    )
+  const findings = await diff(api('name'), api('title'), { changes: onBook({ renamed: { name: 'title' } }) })
+  expect(failures(findings)).toEqual(['body-unconverted:GET /a response.200:application/xml'])
+  expect(idsOf(findings, 'unclear')).toEqual(['body-unconverted:webhook POST lent body:application/json'])
+})
+
+test('a value that was split is unclear as a parameter', async () => {
+  const api = (...values) => withOperation({ parameters: parameters(['state', 'query', { enum: values }]) })
+  const changes = { 7: { operations: { 'GET /books': { query: { values: { state: { a: ['b', 'c'] } } } } } } }
+  expect(idsOf(await diff(api('a'), api('b', 'c'), { changes }), 'breaking', 'unclear')).toEqual([
+    'value-split:GET /books query.state:a',
+  ])
+})
+
+test("an API key's new name is a break that a rename covers, and its scheme's is none", async () => {
+  const api = (scheme, name) => ({
+    ...withOperation({ security: [{ [scheme]: [] }] }),
+    components: { securitySchemes: { [scheme]: { type: 'apiKey', in: 'header', name } } },
+  })
+  expect(await diff(api('a', 'X-Key'), api('b', 'x-key'))).toEqual([])
+  const [{ verdict, declaration }] = await diff(api('a', 'X-Key'), api('a', 'X-Token'))
+  expect(verdict).toBe('breaking')
+  expect(await diff(api('a', 'X-Key'), api('a', 'X-Token'), { changes: { 7: declaration } })).toMatchObject([
+    { verdict: 'covered' },
+  ])
 })
 
 describe('accept', () => {
@@ -283,6 +350,20 @@ describe('samples', () => {
     expect(finding.sample.price).toBeLessThanOrEqual(1001)
     expect(finding.message).toContain('/price must be integer')
     expect((await run())[0]).toEqual(finding)
+  })
+
+  test('doubt a pair of functions that does not give a value back', async () => {
+    const doubts = async (factor) =>
+      idsOf(
+        await judge(
+          cents,
+          euros,
+          converting((value) => Math.round(value * factor)),
+          options,
+        ),
+        'unclear',
+      )
+    expect([await doubts(100), await doubts(10)]).toEqual([[], ['round-trip:Book.converted.price']])
   })
 
   test('catch a function that throws', async () => {

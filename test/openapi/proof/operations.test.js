@@ -69,6 +69,13 @@ test.each([
     ['security-changed'],
   ],
   ['another way to sign in', { security: [{ key: [] }] }, { security: [{ key: [] }, { oauth: [] }] }, []],
+  [
+    'another host',
+    { servers: [{ url: 'https://a.example/v1' }] },
+    { servers: [{ url: 'https://b.example/v1/' }] },
+    [],
+  ],
+  ['another base path', { servers: [{ url: '/v1' }] }, { servers: [{ url: '/v2' }] }, ['base-path-removed']],
   ['a lower stability', {}, { 'x-stability-level': 'alpha' }, ['stability-lowered']],
   ['an earlier sunset', { 'x-sunset': '2999-01-01' }, { 'x-sunset': '2998-01-01' }, ['sunset-changed']],
 ])('%s', async (_, old, now, rules) => {

@@ -39,7 +39,7 @@ describe('formats', () => {
       '- `Book.year` changed its type from `integer` to `string`. Reason: Years can be BC.',
       '  In `POST /books`.',
       '## Change before you upgrade',
-      '- `Book.name` was renamed to `title`. Use `title` instead.',
+      '- `Book.name` was renamed to `title`.',
       '  In `POST /books`.',
     ])
   })

@@ -102,6 +102,7 @@ test.each([
     { oneOf: [tagged('a', { n: string }), tagged('b', { n: string })] },
     { ...object({ n: string }), oneOf: [tagged('b'), tagged('a')] },
   ],
+  ['a tag', { oneOf: [tagged('a'), tagged('b')] }, object({ kind: { enum: ['a', 'b'] } }, ['kind'])],
   ['an unrolled cycle', object({ next: ref('Book') }), object({ next: object({ next: ref('Book') }) })],
   ['annotations', string, { ...string, description: 'Text', examples: ['a'], deprecated: true }],
   [
@@ -143,6 +144,16 @@ test.each([
   ['a field with the name of a built-in', object({ constructor: string }), object({}), 'request response'],
 ])('%s', async (_, old, now, directions) => {
   expect(await breaksIn(old, now)).toBe(directions)
+})
+
+test('a new branch of a oneOf that old requests may also fit is unclear', async () => {
+  const api = (...more) =>
+    documentOf({
+      '/a': { post: { requestBody: json({ oneOf: [object({ a: string }, ['a']), integer, ...more] }) } },
+    })
+  const doubts = async (required) =>
+    idsOf(await diff(api(), api(object({ b: string }, required))), 'unclear', 'breaking')
+  expect([await doubts(), await doubts(['b'])]).toEqual([['alternative-overlaps:POST /a body:object'], []])
 })
 
 test('two patterns are unclear, and do not fail', async () => {
