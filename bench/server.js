@@ -28,6 +28,8 @@ const ORDERS = {
 const [framework, side] = process.argv.slice(2)
 const { SIDES } = await import(`./apps/${framework}.js`)
 const server = await SIDES[side]()
+// A side waits while the others warm up.
+server.keepAliveTimeout = 0
 server.listen(0, '127.0.0.1', () => process.send([server.address().port]))
 process.on('message', async ([order, detail]) => process.send([await ORDERS[order](detail)]))
 process.on('disconnect', () => process.exit())

@@ -11,7 +11,7 @@ import { launches, names, profile, quick } from './settings.js'
 const ROUND_MS = quick ? 20 : 100
 const ROUNDS = { rounds: profile ? 30 : 7, warmUp: 0 }
 // In rounds. The engine optimises by the number of calls, so a slow server needs more of them.
-const WARM_UP = quick ? { least: 1, most: 1, requests: 0 } : { least: 6, most: 20, requests: 10_000 }
+const WARM_UP = quick ? { least: 1, most: 1, requests: 0 } : { least: 6, most: 40, requests: 10_000 }
 
 /** What two sides must agree on. A tag's text, a label's spelling and a warning are each side's own affair. */
 function essence({ status, headers, body }) {

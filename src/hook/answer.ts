@@ -21,8 +21,14 @@ export class Answer {
     return encoded
   }
 
-  note(value: NotedValue | undefined): void {
-    this.#value = value
+  note({ refusal, settings, negotiation }: Incoming, data: unknown, ownType: string | undefined): void {
+    // Only another format has a use for it, and what a request holds on to is costly to collect.
+    const isWanted = ownType !== undefined || !isJson(settings.codecs, negotiation.responseType)
+    this.#value = refusal ? undefined : { data: isWanted ? data : undefined, ownType }
+  }
+
+  forgetValue(): void {
+    this.#value = undefined
   }
 
   mark(value: unknown): unknown {

@@ -209,7 +209,7 @@ class RequestExchange implements Exchange, NegotiationOwner {
 
   renderRefusal(): RenderedRefusal {
     this.#isRefusalSent = true
-    this.#answer.note(undefined)
+    this.#answer.forgetValue()
     return renderRefusal(this.#incoming)
   }
 
@@ -225,7 +225,7 @@ class RequestExchange implements Exchange, NegotiationOwner {
   }
 
   noteValue(data: unknown, ownType?: string): void {
-    this.#answer.note(this.refusal ? undefined : { data, ownType })
+    this.#answer.note(this.#incoming, data, ownType)
   }
 
   markNumbers(value: unknown): unknown {

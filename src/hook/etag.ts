@@ -20,7 +20,8 @@ export function suffixFor({ codecs }: Settings, agreement: Agreement): string | 
   return `--cw.${version}.${format.replace(/[^\w.]/g, (char) => `-${char.charCodeAt(0).toString(16)}`)}`
 }
 
-export const withSuffix = (etag: string, suffix: string) => etag.replace(/"?$/, (quote) => suffix + quote)
+export const withSuffix = (etag: string, suffix: string) =>
+  etag.endsWith('"') ? `${etag.slice(0, -1)}${suffix}"` : etag + suffix
 
 /** For a precondition on the resource's state, which is the same in every representation. */
 export const withoutSuffixes = (tags: string) => tags.replace(TAG, (tag) => tag.replace(SUFFIX, ''))

@@ -64,31 +64,29 @@ async function inflated(
   }
 }
 
-/** Reads, inflates, decodes and guards a body. Undefined if something else has read it. Throws a RefusalError. */
-export async function readBody(
-  request: HookRequest,
+/** Refuses what the headers give away, before a byte is read. */
+export function checkBodyHeaders(request: HookRequest, settings: Settings, options: BodyOptions): void {
+  if (!options.mayBeInflated)
+    readCodings(headerOf(request, 'content-encoding'), settings.terms.consumes.plainNames)
+  checkDeclaredLength(request, options.bodyBytes ?? settings.limits.bodyBytes)
+}
+
+/** Inflates, decodes and guards a body. A promise only if it is compressed. Throws a RefusalError. */
+export function decodeBody(
+  sent: Uint8Array,
   codec: Codec,
   { requestType = '', requestParameters = {} }: Agreement,
   settings: Settings,
   { bodyBytes = settings.limits.bodyBytes, poison = REFUSE_POISON, mayBeInflated }: BodyOptions,
-): Promise<{ value: unknown } | undefined> {
+  codings: string | undefined,
+): unknown {
+  if (sent.length > bodyBytes) throw tooLarge(`over ${bodyBytes} bytes`, bodyBytes)
   const { bodyDepth } = settings.limits
-  // What the headers give away is refused before a byte is read.
-  const codings = headerOf(request, 'content-encoding')
-  if (!mayBeInflated) readCodings(codings, settings.terms.consumes.plainNames)
-  checkDeclaredLength(request, bodyBytes)
-
-  let bytes: Uint8Array | undefined
-  try {
-    bytes = await request.readBody(bodyBytes)
-  } catch {
-    throw new AbortedUpload()
+  function decode(bytes: Uint8Array): unknown {
+    const limits = { bodyBytes, bodyDepth }
+    const value = decodeBytes(codec, bytes, requestType, requestParameters, limits, settings.options.numbers)
+    guardBody(synchronous(value, 'codecs.decode'), bodyDepth, poison)
+    return value
   }
-  if (!bytes) return undefined
-  if (bytes.length > bodyBytes) throw tooLarge(`over ${bodyBytes} bytes`, bodyBytes)
-  if (codings) bytes = await inflated(bytes, codings, settings, bodyBytes, mayBeInflated)
-  const limits = { bodyBytes, bodyDepth }
-  const value = decodeBytes(codec, bytes, requestType, requestParameters, limits, settings.options.numbers)
-  guardBody(synchronous(value, 'codecs.decode'), bodyDepth, poison)
-  return { value }
+  return codings ? inflated(sent, codings, settings, bodyBytes, mayBeInflated).then(decode) : decode(sent)
 }

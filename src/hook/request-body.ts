@@ -2,7 +2,16 @@ import type { Codec } from '../body/codec.js'
 import { keepExactNumbers } from '../body/exact-numbers.js'
 import { guardBody, REFUSE_POISON } from '../body/guard.js'
 import type { Incoming } from './incoming.js'
-import { type BodyOptions, checkDeclaredLength, convertsBody, decoderFor, readBody } from './read-body.js'
+import {
+  AbortedUpload,
+  type BodyOptions,
+  checkBodyHeaders,
+  checkDeclaredLength,
+  convertsBody,
+  decodeBody,
+  decoderFor,
+} from './read-body.js'
+import { headerOf } from './request.js'
 
 export const PARSER_AHEAD =
   'A body parser runs ahead of compatibleWith(), and so never sees a vendor type. Mount compatibleWith() first.'
@@ -42,22 +51,52 @@ export class RequestBody {
 
   read(options: BodyOptions): Promise<void> | undefined {
     const incoming = this.#incoming
-    const { sent, settings, negotiation } = incoming
-    if (!this.codec) {
+    const { sent, settings } = incoming
+    const { codec } = this
+    if (!codec) {
       const isTheirs = this.#outer ? this.#outer.#origin === 'app' : options.parsed !== undefined
       if (isTheirs) this.#inherit(options.parsed, 'app')
       return undefined
     }
-    return readBody(sent.hook, this.codec, negotiation, settings, options).then(
-      (decoded) => {
-        if (!decoded && !this.#outer && options.parsed !== undefined)
-          settings.telemetry.advise(PARSER_AHEAD, sent.hook.logger)
-        if (!decoded) return this.#check(options.parsed, options) && this.#inherit(options.parsed, 'app')
-        if (this.#outer && this.#isReadAlike(this.#outer)) return this.#inherit(options.parsed, 'ours')
-        this.#start(decoded.value, 'ours')
-      },
-      (error) => incoming.fail(error),
-    ) as Promise<void>
+    try {
+      checkBodyHeaders(sent.hook, settings, options)
+    } catch (error) {
+      return void incoming.fail(error)
+    }
+    return sent.hook.readBody(options.bodyBytes ?? settings.limits.bodyBytes).then(
+      (bytes) => (bytes ? this.#decode(bytes, codec, options) : this.#takeParsed(options)),
+      () => incoming.fail(new AbortedUpload()),
+    )
+  }
+
+  #decode(bytes: Uint8Array, codec: Codec, options: BodyOptions): Promise<void> | void {
+    const incoming = this.#incoming
+    const { sent, settings, negotiation } = incoming
+    const use = (value: unknown) =>
+      this.#outer && this.#isReadAlike(this.#outer)
+        ? this.#inherit(options.parsed, 'ours')
+        : this.#start(value, 'ours')
+    try {
+      const decoded = decodeBody(
+        bytes,
+        codec,
+        negotiation,
+        settings,
+        options,
+        headerOf(sent.hook, 'content-encoding'),
+      )
+      return decoded instanceof Promise ? decoded.then(use, (error) => incoming.fail(error)) : use(decoded)
+    } catch (error) {
+      incoming.fail(error)
+    }
+  }
+
+  /** Something ahead of us has read the stream. */
+  #takeParsed(options: BodyOptions): void {
+    const { sent, settings } = this.#incoming
+    if (!this.#outer && options.parsed !== undefined)
+      settings.telemetry.advise(PARSER_AHEAD, sent.hook.logger)
+    if (this.#check(options.parsed, options)) this.#inherit(options.parsed, 'app')
   }
 
   take(parsed: unknown, options: BodyOptions): void {

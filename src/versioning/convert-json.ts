@@ -17,6 +17,7 @@ import {
 } from './json-text.js'
 import { hasLandmarks, Landmarks } from './landmarks.js'
 import type { Plan } from './plan.js'
+import { renameFlat } from './rename-flat.js'
 import type { Run } from './run.js'
 import { type Spelling, spell } from './spelling.js'
 
@@ -148,7 +149,7 @@ class Rewriter {
 /** Converts a response as JSON text, in one pass. Undefined if it is seen not to be JSON. */
 export function convertJson(text: string, plan: Plan, run: Run): string | undefined {
   try {
-    return new Rewriter(text, run).rewrite(plan)
+    return renameFlat(text, plan) ?? new Rewriter(text, run).rewrite(plan)
   } catch (error) {
     if (error === MALFORMED) return undefined
     throw error

@@ -111,3 +111,38 @@ test('numbers keep their spelling', () => {
     '{"x":1.0,"b":1726275868403174266e0}',
   )
 })
+
+test('a flat text is renamed as its value is', () => {
+  const plain = fc.constantFrom('a', 'b', 'c', 'ac', '$a', 'a.b')
+  const leaf = fc.constantFrom(
+    1,
+    'a',
+    'c',
+    '"a":',
+    '},{',
+    ['a'],
+    { a: 1 },
+    [{ a: 1 }, { b: 2 }],
+    [1, { a: 1 }],
+  )
+  const record = fc.dictionary(plain, fc.oneof({ weight: 4, arbitrary: fc.nat(9) }, leaf), { maxKeys: 3 })
+  const escapedName = plain.map((text) => text.replace('.', '\\.'))
+  const renamed = fc.uniqueArray(fc.tuple(escapedName, escapedName), {
+    minLength: 1,
+    maxLength: 2,
+    selector: ([, to]) => to,
+  })
+  fc.assert(
+    fc.property(renamed, fc.oneof(record, fc.array(record, { maxLength: 3 })), (pairs, value) => {
+      fc.pre(pairs.every(([from, to]) => from !== to))
+      const step = conversionOf(migrateFields({ renamed: Object.fromEntries(pairs) })).response(
+        200,
+        'application/json',
+      )
+      expect(step.json(JSON.stringify(value), recordingContext())).toBe(
+        JSON.stringify(step.value(value, recordingContext())),
+      )
+    }),
+    runs,
+  )
+})

@@ -27,6 +27,15 @@ function targetOf(req: Request): string {
   return `${baseUrl}${req.path ?? pathOf(url)}?${searchOf(url)}`
 }
 
+/**
+ * Express sets the prototype of each request and response, after which V8 makes a new hidden class for every
+ * property that is added, and forgets where all the others are. Deleting one makes it use a hash table instead.
+ */
+function makeRoom<Owner extends object>(owner: Owner, name: keyof Owner): void {
+  const value = owner[name]
+  if (Object.hasOwn(owner, name) && Reflect.deleteProperty(owner, name)) owner[name] = value
+}
+
 /** One request on its way through an Express app. */
 export class ExpressRequest extends NodeHookRequest implements Way<Route> {
   readonly exchange: Exchange
@@ -38,6 +47,8 @@ export class ExpressRequest extends NodeHookRequest implements Way<Route> {
 
   constructor(policy: Policy, req: Request, res: Response) {
     super(req, res, targetOf(req))
+    makeRoom(req, 'method')
+    makeRoom(res, 'sendDate')
     this.#req = req
     this.#res = res
     this.exchange = createExchange(policy, this)

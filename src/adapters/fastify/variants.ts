@@ -84,7 +84,8 @@ export function applyVariant(hook: FastifyHookRequest, request: FastifyRequest):
   const content = isRecord(body) && isRecord(body.content) ? body.content : undefined
   const readsBody = exchange.decodes && (method === 'GET' || method === 'HEAD')
   const takesLateBody = exchange.negotiation.compatible && exchange.hasBody && !exchange.decodes
-  if (!readsBody && !takesLateBody && !route.versions && !chosen && !content && method !== 'HEAD') return
+  const hasOtherSchemas = chosen ? chosen.schema || hook.isPreviousHandler : route.versions
+  if (!readsBody && !takesLateBody && !hasOtherSchemas && !content && method !== 'HEAD') return
   const needs: Needs = {
     readsBody,
     takesLateBody,

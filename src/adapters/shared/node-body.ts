@@ -17,19 +17,24 @@ export const isPiped = (stream: Readable) => stateOf(stream).pipes.length > 0
 
 /**
  * A small body comes in one packet with its headers, and is in the stream's buffer a moment after them.
- * Looking there spares the listeners and the reading. Resolves to undefined for any other body.
+ * Looking there spares the listeners and the reading. Any other body is left to `otherwise`.
  */
-export async function readIfBuffered(stream: Readable, length: number): Promise<Uint8Array | undefined> {
+export function readIfBuffered(
+  stream: Readable,
+  length: number,
+  otherwise: () => Promise<Uint8Array>,
+): Promise<Uint8Array> {
   const state = stateOf(stream)
-  if (state.flowing !== null) return undefined
+  if (state.flowing !== null) return otherwise()
   // A listener that is added meanwhile must not start the flow.
   state.flowing = false
-  await undefined
-  if (state.flowing) return undefined
-  state.flowing = null
-  if (state.length !== length || stream.destroyed || stream.listenerCount('data') > 0) return undefined
-  const [chunk] = state.buffer
-  return chunk instanceof Uint8Array && chunk.length === length ? chunk : undefined
+  return Promise.resolve().then(() => {
+    if (state.flowing) return otherwise()
+    state.flowing = null
+    if (state.length !== length || stream.destroyed || stream.listenerCount('data') > 0) return otherwise()
+    const [chunk] = state.buffer
+    return chunk instanceof Uint8Array && chunk.length === length ? chunk : otherwise()
+  })
 }
 
 /**

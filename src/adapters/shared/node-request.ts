@@ -8,20 +8,19 @@ import { readAndPutBack, readIfBuffered } from './node-body.js'
 export type NodeRequest = IncomingMessage | Http2ServerRequest
 export type NodeResponse = ServerResponse | Http2ServerResponse
 
-/** The headers of the requests on which we have changed one, for a mount of another adapter further in. */
-const sentHeaders = new WeakMap<NodeRequest, IncomingHttpHeaders>()
+/** Set once we have changed a header, for a mount of another adapter further in. */
+const SENT_HEADERS = Symbol('headers as sent')
+type MarkedRequest = NodeRequest & { [SENT_HEADERS]?: IncomingHttpHeaders }
 
 /** The streams that were read here only to be filled again. */
 const putBack = new WeakSet<Readable>()
 
 /** `headers` keeps only the first Content-Type line, so a second shows only in `rawHeaders`. */
 function repeatedContentType({ rawHeaders = [] }: NodeRequest): string[] | undefined {
-  const lines: string[] = []
-  for (let at = 0; at < rawHeaders.length; at += 2) {
-    const name = rawHeaders[at] as string
-    if (name.length === 12 && name.toLowerCase() === 'content-type') lines.push(rawHeaders[at + 1] as string)
-  }
-  return lines.length > 1 ? lines : undefined
+  const isType = (name: string | undefined) => name?.length === 12 && name.toLowerCase() === 'content-type'
+  let count = 0
+  for (let at = 0; at < rawHeaders.length; at += 2) if (isType(rawHeaders[at])) count++
+  return count > 1 ? rawHeaders.filter((_, at) => at % 2 === 1 && isType(rawHeaders[at - 1])) : undefined
 }
 
 /** A request of node:http or node:http2, as the hook needs it. */
@@ -30,9 +29,10 @@ export class NodeHookRequest implements HookRequest {
   readonly url: string
   /** Where the body comes from. A framework may put a stream of its own in front of the request. */
   source: Readable
-  readonly #req: NodeRequest
+  readonly #req: MarkedRequest
   readonly #res: NodeResponse
   #headers: IncomingHttpHeaders
+  #contentType: string | string[] | undefined
 
   constructor(req: NodeRequest, res: NodeResponse, url = req.url ?? '/') {
     this.method = req.method ?? 'GET'
@@ -40,11 +40,14 @@ export class NodeHookRequest implements HookRequest {
     this.source = req
     this.#req = req
     this.#res = res
-    this.#headers = sentHeaders.get(req) ?? req.headers
+    this.#headers = this.#req[SENT_HEADERS] ?? req.headers
   }
 
   header(name: string): string | readonly string[] | undefined {
-    return (name === 'content-type' && repeatedContentType(this.#req)) || this.#headers[name]
+    const value = this.#headers[name]
+    if (name !== 'content-type' || value === undefined) return value
+    this.#contentType ??= repeatedContentType(this.#req) ?? value
+    return this.#contentType
   }
 
   showHeader(name: string, value: string | undefined): void {
@@ -52,7 +55,7 @@ export class NodeHookRequest implements HookRequest {
     if (headers[name] === value) return
     if (this.#headers === headers) {
       this.#headers = { ...headers }
-      sentHeaders.set(this.#req, this.#headers)
+      this.#req[SENT_HEADERS] = this.#headers
     }
     if (value === undefined) delete headers[name]
     else headers[name] = value
@@ -85,13 +88,14 @@ export class NodeHookRequest implements HookRequest {
     answer.on('finish', () => this.source.resume())
   }
 
-  async readBody(maxBytes: number): Promise<Uint8Array | undefined> {
-    if (this.#isTaken()) return undefined
+  readBody(maxBytes: number): Promise<Uint8Array | undefined> {
+    if (this.#isTaken()) return Promise.resolve(undefined)
+    const read = () => {
+      if (!putBack.has(this.source)) this.#discardRestOnceAnswered()
+      putBack.add(this.source)
+      return readAndPutBack(this.source, maxBytes)
+    }
     const length = Number(this.#headers['content-length'])
-    const whole = length > 0 && this.source === this.#req && (await readIfBuffered(this.source, length))
-    if (whole) return whole
-    if (!putBack.has(this.source)) this.#discardRestOnceAnswered()
-    putBack.add(this.source)
-    return readAndPutBack(this.source, maxBytes)
+    return length > 0 && this.source === this.#req ? readIfBuffered(this.source, length, read) : read()
   }
 }

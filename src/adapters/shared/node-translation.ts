@@ -136,7 +136,7 @@ export class NodeTranslation {
   }
 
   #body(head: ResponseHead): Chunk | undefined {
-    const chunks = this.#chunks
+    const chunks = this.#chunks.splice(0)
     if (chunks.length > 0) return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks.map(toBuffer))
     if (this.#exchange.request.method !== 'HEAD') return ''
     const body = head.get('content-encoding') ? undefined : this.bodyOfHead?.()
@@ -148,10 +148,12 @@ export class NodeTranslation {
     const { head, status, translation } = this.#held
     const res = this.#res
     const given = this.#body(head)
+    const isKnown = given !== undefined
+    this.#held = undefined
     const send = ({ status: final, headers, body }: Translated) => {
       this.#state = 'passing'
       this.#release?.()
-      const hasLength = (given !== undefined || body.length > 0) && !head.get('transfer-encoding')
+      const hasLength = (isKnown || body.length > 0) && !head.get('transfer-encoding')
       head.set(hasLength ? { ...headers, 'content-length': Buffer.byteLength(body) } : headers)
       head.write(this.#inner.writeHead, final, final === status)
       const isSent = body.length > 0 && this.#exchange.request.method !== 'HEAD'

@@ -1,6 +1,7 @@
 import { compileSchedule } from '../../deprecation/lifecycle.js'
 import type { PolicyOptions } from '../../policy/options.js'
 import { routeKeyOf } from '../changes/operations.js'
+import { baseOf } from '../document/access.js'
 import type { OpenApiDocument, Operation } from '../document/model.js'
 import { OpenApiError } from '../document/place.js'
 
@@ -11,18 +12,6 @@ export interface SharedRoute {
   readonly paths: Set<string>
   readonly current: Operation[]
   readonly old: Operation[]
-}
-
-// A scheme and a host, a bare host, a variable that has no default, or the `.` of a relative URL.
-const ORIGIN = /^(?:[^/]*:)?\/\/[^/]*|^[^/]+\.[a-z]+(?::\d+)?(?=\/|$)|^\{[^}]*\}|^\.(?=\/|$)/i
-
-/** The path of a server's URL, without a final slash. */
-function baseOf(server: string): string {
-  const steps = server
-    .replace(ORIGIN, '')
-    .replace(/[?#].*/, '')
-    .split('/')
-  return steps.map((step) => step && `/${step}`).join('')
 }
 
 export function routesOf(
