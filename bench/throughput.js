@@ -11,7 +11,7 @@ import { launches, names, profile, quick } from './settings.js'
 const ROUND_MS = quick ? 20 : 100
 const ROUNDS = { rounds: profile ? 30 : 7, warmUp: 0 }
 // In rounds. The engine optimises by the number of calls, so a slow server needs more of them.
-const WARM_UP = quick ? { least: 1, most: 1, requests: 0 } : { least: 6, most: 40, requests: 10_000 }
+const WARM_UP = quick ? { least: 1, most: 1, requests: 0 } : { least: 6, most: 40, requests: 20_000 }
 
 /** What two sides must agree on. A tag's text, a label's spelling and a warning are each side's own affair. */
 function essence({ status, headers, body }) {
@@ -47,7 +47,7 @@ async function start(framework, side, request) {
       let served = 0
       for (let round = 0; round < least || (served < requests && round < most); round++)
         served += await load.run(ROUND_MS)
-      if (served < requests / 2)
+      if (served < requests / 4)
         console.warn(
           `The ${framework} server "${side}" warmed up on only ${served} requests: is the machine busy?`,
         )

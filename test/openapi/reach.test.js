@@ -105,3 +105,16 @@ test('an answer without a schema to a converted request causes a warning', async
     [expect.stringContaining('the requests of [POST /a] are converted')],
   ])
 })
+
+test('a field that has become required still tells its branch apart', async () => {
+  const schemas = {
+    Bank: object({ code: text, holder: text }, 'holder'),
+    Giro: object({ code: text, town: text }, 'code'),
+  }
+  const changes = { Bank: { added: { holder: { request: '?' } }, renamed: { branch: 'code' } } }
+  const { up } = await convertersFor({ oneOf: [ref('Bank'), ref('Giro')] }, schemas, changes)
+  expect([up({ branch: '1', holder: 'A' }), up({ branch: '1' })]).toEqual([
+    { code: '1', holder: 'A' },
+    { code: '1', holder: '?' },
+  ])
+})

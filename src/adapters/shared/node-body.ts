@@ -19,16 +19,16 @@ export const isPiped = (stream: Readable) => stateOf(stream).pipes.length > 0
  * A small body comes in one packet with its headers, and is in the stream's buffer a moment after them.
  * Looking there spares the listeners and the reading. Any other body is left to `otherwise`.
  */
-export function readIfBuffered(
+export function readIfBuffered<Other>(
   stream: Readable,
   length: number,
-  otherwise: () => Promise<Uint8Array>,
-): Promise<Uint8Array> {
+  otherwise: () => Promise<Other>,
+): Promise<Uint8Array | Other> {
   const state = stateOf(stream)
   if (state.flowing !== null) return otherwise()
   // A listener that is added meanwhile must not start the flow.
   state.flowing = false
-  return Promise.resolve().then(() => {
+  return Promise.resolve().then<Uint8Array | Other>(() => {
     if (state.flowing) return otherwise()
     state.flowing = null
     if (state.length !== length || stream.destroyed || stream.listenerCount('data') > 0) return otherwise()

@@ -1,10 +1,19 @@
+import type { Readable } from 'node:stream'
 import { collectBytes } from '../../body/web-stream.js'
 import { type HookRequest, withSearch } from '../../hook/request.js'
+import { readIfBuffered } from './node-body.js'
 
 /** The headers of the requests on which we have changed one, for a mount of another adapter further in. */
 const sentHeaders = new WeakMap<Request, Headers>()
 // Some releases of Node cancel a request's body when its clone is collected.
 const clones = new WeakMap<Request, Request[]>()
+
+/** @hono/node-server makes a real Request only if it must, which takes several times as long as all else. */
+function nodeRequestBehind(request: Request): Readable | undefined {
+  const key = Object.getOwnPropertySymbols(request).find(({ description }) => description === 'incomingKey')
+  const incoming = key && (Reflect.get(request, key) as Readable)
+  return incoming?.readableDidRead === false && '_readableState' in incoming ? incoming : undefined
+}
 
 /**
  * A Fetch API request, as the hook needs it. The app gets the very same object, because runtimes know a client's
@@ -76,7 +85,13 @@ export class WebHookRequest implements HookRequest {
   }
 
   async readBody(maxBytes: number): Promise<Uint8Array | undefined> {
-    if (this.#bytes) return this.#bytes
+    const incoming = this.#bytes ? undefined : nodeRequestBehind(this.raw)
+    const length = Number(this.header('content-length'))
+    if (incoming && length > 0) this.#bytes = await readIfBuffered(incoming, length, async () => undefined)
+    return this.#bytes ?? this.#readClone(maxBytes)
+  }
+
+  async #readClone(maxBytes: number): Promise<Uint8Array | undefined> {
     const { raw } = this
     if (raw.bodyUsed || !raw.body || raw.body.locked) return undefined
     const clone = raw.clone()

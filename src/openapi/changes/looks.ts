@@ -40,7 +40,9 @@ function fieldsOf(shape: Shape, direction: Direction): Map<string, FieldLook> {
 
   const old = new Map(fields)
   const renames = shape.edits.flatMap(({ renamed }) => renamed)
-  for (const { name } of shape.edits.flatMap(({ added }) => added)) old.delete(name)
+  // One that is filled in where it is absent may have been optional before.
+  for (const { name, filling } of shape.edits.flatMap(({ added }) => added))
+    filling === undefined ? old.delete(name) : old.set(name, { ...fields.get(name), isRequired: false })
   for (const {
     to: [name = '', ...rest],
   } of renames)
