@@ -6,7 +6,7 @@ import { conversionOf } from '../versioning/conversion.js'
 import { type HandlerEntry, tableOf, type Versions } from '../versioning/versions.js'
 import { adviseOfMissedConversion, adviseOfRewriting } from './advice.js'
 import { Answer } from './answer.js'
-import { type CheckedHeaders, checkHead, removedRoute } from './check-head.js'
+import { type CheckedHeaders, checkHeaders, removedRoute } from './check-headers.js'
 import type { Exchange } from './exchange.js'
 import { Incoming, type Warning } from './incoming.js'
 import { type NegotiationOwner, RequestNegotiation } from './negotiation.js'
@@ -71,7 +71,7 @@ class RequestExchange implements Exchange, NegotiationOwner {
     const { settings } = level.mounted
     level.incoming ??= new Incoming(
       this.#sent,
-      { settings, verdict: settings.verdicts.get('', undefined) },
+      { settings, outcome: settings.outcomes.get('', undefined) },
       this,
     )
     return level.incoming
@@ -119,7 +119,7 @@ class RequestExchange implements Exchange, NegotiationOwner {
 
   get standsForJson(): boolean {
     if (!this.decodes || this.negotiation.requestType === 'application/json') return false
-    return this.#incoming.settings.terms.consumes.byName.has('application/json')
+    return this.#incoming.settings.rules.consumes.byName.has('application/json')
   }
 
   get mayTranslate(): boolean {
@@ -142,7 +142,7 @@ class RequestExchange implements Exchange, NegotiationOwner {
 
   #checkWith(hasBody: boolean): Promise<void> | undefined {
     this.#hasBody = hasBody
-    const checked = checkHead(this.#level.mounted, this.#sent, hasBody)
+    const checked = checkHeaders(this.#level.mounted, this.#sent, hasBody)
     return checked instanceof Promise
       ? checked.then((settled) => this.#begin(settled))
       : void this.#begin(checked)
@@ -173,7 +173,7 @@ class RequestExchange implements Exchange, NegotiationOwner {
     const table = tableOf(versions)
     const level = this.#level
     const incoming = this.#incoming
-    table.checkWindow(incoming.settings.terms)
+    table.checkWindow(incoming.settings.rules)
     const choice = table.choose(incoming.negotiation.version)
     if (choice?.previous && level.chosen !== versions && !incoming.refusal) {
       level.chosen = versions

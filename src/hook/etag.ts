@@ -1,6 +1,6 @@
 import { codecFor } from '../body/codec.js'
 import { isJson } from '../body/encode.js'
-import type { Agreement } from '../negotiation/verdict.js'
+import type { Agreement } from '../negotiation/outcome.js'
 import type { Settings } from '../policy/settings.js'
 
 // The app knows one representation, and tags that. Each other one gets a suffix, which the app never sees.

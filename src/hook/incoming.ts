@@ -1,11 +1,11 @@
 import type { Category } from '../deprecation/warning-header.js'
 import { withAcceptPatch } from '../negotiation/accept-patch.js'
+import type { Outcome } from '../negotiation/outcome.js'
 import { type Refusal, refusalOf } from '../negotiation/refusal.js'
-import type { Verdict } from '../negotiation/verdict.js'
 import type { Settings } from '../policy/settings.js'
 import { checkQuery } from '../query/check.js'
 import type { Conversion, HeaderChanges } from '../versioning/conversion.js'
-import type { CheckedHeaders } from './check-head.js'
+import type { CheckedHeaders } from './check-headers.js'
 import { Migrating } from './migrating.js'
 import { type NegotiationOwner, RequestNegotiation } from './negotiation.js'
 import { AbortedUpload } from './read-body.js'
@@ -21,7 +21,7 @@ export interface Warning {
 export class Incoming {
   readonly sent: SentRequest
   readonly settings: Settings
-  readonly verdict: Verdict
+  readonly outcome: Outcome
   readonly negotiation: RequestNegotiation
   refusal: Refusal | undefined
   /** Those of the rules. A conversion and the app keep their own. */
@@ -34,19 +34,19 @@ export class Incoming {
 
   constructor(
     sent: SentRequest,
-    { settings, verdict }: Omit<CheckedHeaders, 'faults'>,
+    { settings, outcome }: Omit<CheckedHeaders, 'faults'>,
     owner: NegotiationOwner,
   ) {
     this.sent = sent
     this.settings = settings
-    this.verdict = verdict
-    this.negotiation = new RequestNegotiation(verdict.agreement, owner)
+    this.outcome = outcome
+    this.negotiation = new RequestNegotiation(outcome.agreement, owner)
   }
 
   begin(faults: readonly Refusal[]): void {
     const { sent, settings } = this
-    const { agreement } = this.verdict
-    for (const text of this.verdict.warnings) this.#warn(text, { category: 'api' })
+    const { agreement } = this.outcome
+    for (const text of this.outcome.warnings) this.#warn(text, { category: 'api' })
     if (faults.length > 0) this.#settle(faults)
     if (this.refusal) return
     // Without a way to take the suffix off again, the app could match no tag.
@@ -90,7 +90,7 @@ export class Incoming {
     const { negotiation, settings } = this
     const context = {
       version: negotiation.version,
-      current: settings.terms.current,
+      current: settings.rules.current,
       exempt: settings.exemptQuery,
       warn: (text: string, category: Category) => this.#warn(text, { category }),
     }
@@ -112,9 +112,9 @@ export class Incoming {
   }
 
   #settle(faults: readonly Refusal[]): void {
-    const { reported, terms } = this.settings
+    const { reported, rules } = this.settings
     const enforced = faults.find(({ code }) => !reported.has(code))
-    if (enforced) this.refusal = withAcceptPatch(enforced, this.sent.method, terms)
+    if (enforced) this.refusal = withAcceptPatch(enforced, this.sent.method, rules)
     else {
       for (const { code, detail } of faults)
         this.#warn(`This request will be refused in future [${code}]: ${detail}`, { category: 'api', code })

@@ -1,4 +1,4 @@
-import type { Agreement } from '../negotiation/verdict.js'
+import type { Agreement } from '../negotiation/outcome.js'
 import type { QueryValues } from '../query/declaration.js'
 
 /** What a handler knows of its request. */

@@ -17,7 +17,7 @@ export function warningsOf(incoming: Incoming, apps: Warnings | undefined): Warn
   if (!migrating && !apps && !settings.isRemoved && !settings.deprecated) return incoming.warnings
   const warnings = new Map(incoming.warnings)
   const route = () => routeForClient(settings, sent.hook)
-  const changed = (isRemoved: boolean) => describeChange(route(), settings.terms.current, isRemoved)
+  const changed = (isRemoved: boolean) => describeChange(route(), settings.rules.current, isRemoved)
   if (migrating) {
     const { warning = changed(migrating.origin === 'removed route') } = migrating.conversion
     if (warning !== false) warnings.set(warning, COMPATIBLE)
@@ -30,23 +30,23 @@ export function warningsOf(incoming: Incoming, apps: Warnings | undefined): Warn
   return warnings.size > 0 ? warnings : undefined
 }
 
-export function logWarnings({ settings, sent, verdict }: Incoming, warnings: Warnings): void {
+export function logWarnings({ settings, sent, outcome }: Incoming, warnings: Warnings): void {
   const { telemetry } = settings
   const logger = telemetry.logger ?? sent.hook.logger
   if (!logger) return
   const route = routeForOperator(settings, sent.hook)
-  const client = telemetry.clientOf(sent.infoUnder(verdict))
+  const client = telemetry.clientOf(sent.infoUnder(outcome))
   for (const [text, warning] of warnings)
-    telemetry.logWarning(logger, { ...warning, route, version: verdict.version, client }, text)
+    telemetry.logWarning(logger, { ...warning, route, version: outcome.version, client }, text)
 }
 
-export function count({ settings, sent, verdict, refusal, warnings, migrating }: Incoming): void {
+export function count({ settings, sent, outcome, refusal, warnings, migrating }: Incoming): void {
   const { telemetry } = settings
   if (!telemetry.countsRequests) return
   for (const { code } of warnings?.values() ?? []) if (code) telemetry.countRefusal(code, 'report')
   if (refusal) return void telemetry.countRefusal(refusal.code, 'enforce')
-  telemetry.countRequest(sent.infoUnder(verdict), routeForOperator(settings, sent.hook), {
-    defaulted: verdict.defaulted && settings.options.defaultVersion !== undefined,
+  telemetry.countRequest(sent.infoUnder(outcome), routeForOperator(settings, sent.hook), {
+    defaulted: outcome.defaulted && settings.options.defaultVersion !== undefined,
     changes: migrating?.changes,
   })
 }
@@ -65,14 +65,14 @@ function exposing(names: readonly string[], existing: HeaderLookup): string {
 
 /** The headers to set on a response, merged with those that it has. */
 export function noticeHeaders(
-  { settings, verdict }: Incoming,
+  { settings, outcome }: Incoming,
   warnings: Warnings | undefined,
   existing: HeaderLookup,
 ): ResponseHeaders {
   const { deprecated, agent, limits } = settings
-  const major = verdict.agreement.compatible ? settings.previousMajor : undefined
-  const base = answerHeaders(verdict, existing)
-  if (!warnings && !deprecated && !major && !verdict.versionHeader) return base
+  const major = outcome.agreement.compatible ? settings.previousMajor : undefined
+  const base = answerHeaders(outcome, existing)
+  if (!warnings && !deprecated && !major && !outcome.versionHeader) return base
 
   const schedules = [deprecated, major].filter((schedule) => schedule !== undefined)
   const headers: Record<string, string | string[]> = { ...base }
@@ -92,7 +92,7 @@ export function noticeHeaders(
       'Deprecation',
       'Sunset',
       'Link',
-      ...(verdict.versionHeader ? [verdict.versionHeader] : []),
+      ...(outcome.versionHeader ? [outcome.versionHeader] : []),
     ]
     headers['access-control-expose-headers'] = exposing(names, existing)
   }

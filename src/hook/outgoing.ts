@@ -22,15 +22,15 @@ const LIMITS = { bodyBytes: MAX_HELD_BYTES, bodyDepth: 1000 }
 const PLAIN_JSON = formatOfLabel(JSON_LABEL)
 
 /** A value goes in the handler's own type if it has one, and as it would without us if a rule was only reported. */
-export function formatOfValue({ verdict }: Incoming, ownType: string | undefined): Format {
+export function formatOfValue({ outcome }: Incoming, ownType: string | undefined): Format {
   if (ownType) return formatOfLabel(ownType)
-  return verdict.result.ok || verdict.agreement.compatible ? verdict.agreement : PLAIN_JSON
+  return outcome.result.ok || outcome.agreement.compatible ? outcome.agreement : PLAIN_JSON
 }
 
 /** The format of a label that the app wrote, which may be a vendor type. */
 export function formatOfText({ settings }: Incoming, label: string): Format {
   const format = formatOfLabel(label)
-  const plain = readVendorType(settings.terms, format.responseType)?.plain
+  const plain = readVendorType(settings.rules, format.responseType)?.plain
   return plain ? { ...format, responseType: plain } : format
 }
 

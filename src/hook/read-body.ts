@@ -2,8 +2,8 @@ import { type Codec, codecFor } from '../body/codec.js'
 import { decodeBytes } from '../body/decode.js'
 import { guardBody, type PoisonActions, REFUSE_POISON } from '../body/guard.js'
 import { inflate, readCodings, tooLarge } from '../body/inflate.js'
+import type { Agreement, Outcome } from '../negotiation/outcome.js'
 import { RefusalError } from '../negotiation/refusal.js'
-import type { Agreement, Verdict } from '../negotiation/verdict.js'
 import { synchronous } from '../options/checks.js'
 import type { Settings } from '../policy/settings.js'
 import type { Conversion } from '../versioning/conversion.js'
@@ -32,7 +32,7 @@ export const convertsBody = (conversion: Conversion | undefined, type: string) =
 
 export function decoderFor(
   { options, codecs, conversion }: Settings,
-  { agreement, isFile }: Verdict,
+  { agreement, isFile }: Outcome,
 ): Codec | undefined {
   const { requestType, compatible } = agreement
   if (requestType === undefined || options.decode === false) return undefined
@@ -49,13 +49,13 @@ export function checkDeclaredLength(request: HookRequest, maxBytes: number): voi
 async function inflated(
   sent: Uint8Array,
   header: string,
-  { terms }: Settings,
+  { rules }: Settings,
   maxBytes: number,
   isOptional = false,
 ) {
   try {
     let bytes = sent
-    for (const coding of readCodings(header, terms.consumes.plainNames))
+    for (const coding of readCodings(header, rules.consumes.plainNames))
       bytes = await inflate(bytes, coding, maxBytes)
     return bytes
   } catch (error) {
@@ -67,7 +67,7 @@ async function inflated(
 /** Refuses what the headers give away, before a byte is read. */
 export function checkBodyHeaders(request: HookRequest, settings: Settings, options: BodyOptions): void {
   if (!options.mayBeInflated)
-    readCodings(headerOf(request, 'content-encoding'), settings.terms.consumes.plainNames)
+    readCodings(headerOf(request, 'content-encoding'), settings.rules.consumes.plainNames)
   checkDeclaredLength(request, options.bodyBytes ?? settings.limits.bodyBytes)
 }
 

@@ -40,11 +40,11 @@ function render(refusal: Refusal, response: RefusalResponse): RenderedRefusal {
   return { status, headers, body: isRaw ? body : stringifyJson(body) }
 }
 
-export function renderRefusal({ refusal, settings, sent, verdict }: Incoming): RenderedRefusal {
+export function renderRefusal({ refusal, settings, sent, outcome }: Incoming): RenderedRefusal {
   if (!refusal) throw new TypeError('compatible-with: this request was not refused')
   const { refusals } = settings.options
   try {
-    if (typeof refusals === 'function') return render(refusal, refusals(refusal, sent.infoUnder(verdict)))
+    if (typeof refusals === 'function') return render(refusal, refusals(refusal, sent.infoUnder(outcome)))
   } catch (error) {
     settings.telemetry.logError(error, 'compatible-with: option [refusals] failed', sent.hook.logger)
   }

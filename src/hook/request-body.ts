@@ -28,7 +28,7 @@ export class RequestBody {
   #isConverted = false
 
   constructor(incoming: Incoming, outer: RequestBody | undefined) {
-    this.codec = decoderFor(incoming.settings, incoming.verdict)
+    this.codec = decoderFor(incoming.settings, incoming.outcome)
     this.#incoming = incoming
     if (outer) this.#outer = outer.#origin && outer
   }

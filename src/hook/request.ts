@@ -1,6 +1,6 @@
 import type { Logger } from '../deprecation/log.js'
-import type { VersionSource } from '../negotiation/request-verdict.js'
-import type { Verdict } from '../negotiation/verdict.js'
+import type { Outcome } from '../negotiation/outcome.js'
+import type { VersionSource } from '../negotiation/request-outcome.js'
 import type { RequestInfo } from '../policy/options.js'
 import { joinLines } from '../policy/policy.js'
 import type { PathSpelling } from '../routes/spelling.js'
@@ -88,7 +88,7 @@ export class SentRequest implements VersionSource {
     return headerOf(this.hook, name.toLowerCase())
   }
 
-  infoUnder({ version, agreement }: Verdict): RequestInfo {
+  infoUnder({ version, agreement }: Outcome): RequestInfo {
     const { method, path } = this
     const { responseContentType } = agreement
     return { method, path, version, responseContentType, header: (name) => this.header(name) }

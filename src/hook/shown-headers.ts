@@ -2,8 +2,8 @@ import { format } from 'content-type'
 import { codecFor } from '../body/codec.js'
 import { JSON_LABEL } from '../body/encode.js'
 import { essenceOf } from '../media-type/parse.js'
+import type { Agreement } from '../negotiation/outcome.js'
 import { readVendorType } from '../negotiation/vendor.js'
-import type { Agreement } from '../negotiation/verdict.js'
 import type { Settings } from '../policy/settings.js'
 import { onlyWithSuffix, suffixFor, withoutSuffixes } from './etag.js'
 import { type HookRequest, headerOf } from './request.js'
@@ -55,13 +55,13 @@ export function representationOf(settings: Settings, agreement: Agreement): Repr
   return known
 }
 
-function shownType(request: HookRequest, { terms }: Settings, agreement: Agreement): string | undefined {
+function shownType(request: HookRequest, { rules }: Settings, agreement: Agreement): string | undefined {
   const sent = headerOf(request, 'content-type')
   if (!sent) return undefined
   // A parser may check a signature on an empty body too.
   return agreement.requestType
     ? plainContentType(sent, agreement)
-    : readVendorType(terms, essenceOf(sent))?.plain
+    : readVendorType(rules, essenceOf(sent))?.plain
 }
 
 /** The headers that an app which knows only plain types and one major is to see. Undefined if none differ. */

@@ -71,8 +71,8 @@ export function replacing({ status, headers, body }: Translated): Translated {
   }
 }
 
-function logFailure({ settings, sent, verdict }: Incoming, error: unknown): void {
-  const message = `compatible-with: the answer of [${routeForOperator(settings, sent.hook)}] could not be translated for version ${verdict.version}`
+function logFailure({ settings, sent, outcome }: Incoming, error: unknown): void {
+  const message = `compatible-with: the answer of [${routeForOperator(settings, sent.hook)}] could not be translated for version ${outcome.version}`
   settings.telemetry.logError(error, message, sent.hook.logger)
 }
 

@@ -4,9 +4,9 @@ import { splitOutsideQuotes } from '../media-type/split.js'
 import { quote } from '../text/quote.js'
 import { acceptAdvice } from './advice.js'
 import { checkLength, checkParameterCount, checkRangeCount } from './header-limits.js'
+import type { HeaderRules } from './header-rules.js'
 import { type NamedType, nameType } from './named-type.js'
 import { type Refusal, refuse } from './refusal.js'
-import type { Terms } from './terms.js'
 
 /** One well-formed range of an Accept header. */
 export interface Range extends NamedType {
@@ -27,7 +27,7 @@ export const ANYTHING: Range = {
 // RFC 9110 §12.4.2, widened to Java's ".2" and to any number of decimals.
 const WEIGHT = /^(?:0(?:\.\d*)?|1(?:\.0*)?|\.\d+)$/
 
-function readRange(terms: Terms, text: string): Range | Pick<GrammarFault, 'reason'> {
+function readRange(rules: HeaderRules, text: string): Range | Pick<GrammarFault, 'reason'> {
   const fault = findGrammarFault(text)
   if (fault) return { reason: `${fault.reason} at offset ${fault.offset}` }
   const { type: essence, parameters } = parse(text)
@@ -36,13 +36,17 @@ function readRange(terms: Terms, text: string): Range | Pick<GrammarFault, 'reas
   if (parameters.q !== undefined && !WEIGHT.test(parameters.q)) {
     return { reason: 'q must be a number from 0 to 1' }
   }
-  const { plain, vendor, version } = nameType(terms, essence, parameters)
+  const { plain, vendor, version } = nameType(rules, essence, parameters)
   const q = parameters.q === undefined ? 1 : Number(parameters.q)
   return { essence, plain, vendor, version, parameters, isWildcard, q }
 }
 
 /** Rules 1 and 7. Returns undefined when the header cannot be used. */
-export function readAccept(terms: Terms, header: string, faults: Refusal[]): readonly Range[] | undefined {
+export function readAccept(
+  rules: HeaderRules,
+  header: string,
+  faults: Refusal[],
+): readonly Range[] | undefined {
   const tooLong = checkLength('Accept', header)
   if (tooLong) return void faults.push(tooLong)
   const texts = splitOutsideQuotes(header, ',')
@@ -53,11 +57,11 @@ export function readAccept(terms: Terms, header: string, faults: Refusal[]): rea
 
   const ranges: Range[] = []
   for (const [index, text] of texts.entries()) {
-    const range = readRange(terms, text)
+    const range = readRange(rules, text)
     if (!('reason' in range)) ranges.push(range)
     // Skipping this vendor's range could serve a version that the client did not ask for.
-    else if (terms.vendorPattern.test(text) || (ranges.length === 0 && index === texts.length - 1)) {
-      const detail = `Accept range ${quote(text)} is malformed: ${range.reason}. ${acceptAdvice(terms)}`
+    else if (rules.vendorPattern.test(text) || (ranges.length === 0 && index === texts.length - 1)) {
+      const detail = `Accept range ${quote(text)} is malformed: ${range.reason}. ${acceptAdvice(rules)}`
       return void faults.push(refuse('accept_invalid', detail))
     }
   }

@@ -1,7 +1,7 @@
 import { isUpload } from '../media-type/uploads.js'
 import { list, quote } from '../text/quote.js'
+import type { HeaderRules } from './header-rules.js'
 import type { ListedType } from './listed-type.js'
-import type { Terms } from './terms.js'
 
 export const withVersion = ({ twin }: ListedType, version: number | string) =>
   quote(`${twin}; compatible-with=${version}`)
@@ -10,46 +10,46 @@ export const withVersion = ({ twin }: ListedType, version: number | string) =>
 export const takesVersion = ({ plain, versioned, isWildcard }: ListedType) =>
   versioned || !(isWildcard || isUpload(plain))
 
-export function acceptAdvice({ produces, current }: Terms): string {
+export function acceptAdvice({ produces, current }: HeaderRules): string {
   const example =
     produces.types.length > 0 ? `, or a vendor form such as ${withVersion(produces.preferred, current)}` : ''
   return `Send Accept as one of ${list(produces.plainNames)}${example}.`
 }
 
-export function contentTypeAdvice({ consumes, current }: Terms): string {
+export function contentTypeAdvice({ consumes, current }: HeaderRules): string {
   const listed = consumes.types.find(takesVersion)
   const example = listed ? `, or a vendor form such as ${withVersion(listed, current)}` : ''
   return `Send Content-Type as one of ${list(consumes.plainNames)}${example}.`
 }
 
 /** An Accept that names the version and is served. */
-export function versionedAccept({ produces }: Terms, version: number | string): string {
+export function versionedAccept({ produces }: HeaderRules, version: number | string): string {
   const range = withVersion(produces.preferred, version)
   return produces.types.length > 0 ? range : `${range.slice(0, -1)}, */*]`
 }
 
 /** The headers with which a request that has this body, or none, names a version. */
 export function versionedHeaders(
-  terms: Terms,
+  rules: HeaderRules,
   body: ListedType | undefined,
   version: number | string,
 ): string {
-  const accept = `Accept ${versionedAccept(terms, version)}`
+  const accept = `Accept ${versionedAccept(rules, version)}`
   if (!body) return accept
   return `Content-Type ${takesVersion(body) ? withVersion(body, version) : quote(body.plain)} and ${accept}`
 }
 
 /** Every way to name a version here. */
-export function versionAdvice(terms: Terms, body: ListedType | undefined): string {
+export function versionAdvice(rules: HeaderRules, body: ListedType | undefined): string {
   const {
     current,
     versions,
     versionFrom: { header, query },
-  } = terms
+  } = rules
   const ways = [
     header && `the header [${header}: ${current}]`,
     query && `the query parameter [${query}=${current}]`,
-    versionedHeaders(terms, body, current),
+    versionedHeaders(rules, body, current),
   ]
   return `Name one of ${list(versions)}, as in ${ways.filter(Boolean).join(', or ')}.`
 }

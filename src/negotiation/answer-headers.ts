@@ -1,5 +1,5 @@
 import { splitOutsideQuotes } from '../media-type/split.js'
-import type { Verdict } from './verdict.js'
+import type { Outcome } from './outcome.js'
 
 type Existing = (name: string) => string | number | readonly string[] | null | undefined
 
@@ -23,14 +23,14 @@ const keptPrivate = (existing: ReturnType<Existing>) =>
   ['private', ...itemsOf(existing).filter((directive) => !SHARING.test(directive))].join(', ')
 
 /** The headers that tell caches and clients which version an answer is in, merged with those that it has. */
-export function answerHeaders(verdict: Verdict, existing: Existing): Readonly<Record<string, string>> {
-  const { versionHeader, pinnedBy } = verdict
+export function answerHeaders(outcome: Outcome, existing: Existing): Readonly<Record<string, string>> {
+  const { versionHeader, pinnedBy } = outcome
   const vary = existing('vary')
   if (!vary && !versionHeader && !pinnedBy) return VARY_ACCEPT
 
   const names = ['Accept', ...(versionHeader ? [versionHeader] : []), ...(pinnedBy ?? [])]
   const headers: Record<string, string> = { vary: mergeVary(vary, names) }
-  if (versionHeader) headers[versionHeader.toLowerCase()] = String(verdict.version)
+  if (versionHeader) headers[versionHeader.toLowerCase()] = String(outcome.version)
   if (pinnedBy) {
     // Vary is not enough: a pin may know the account from elsewhere, and may change.
     headers['cache-control'] = keptPrivate(existing('cache-control'))

@@ -3,8 +3,8 @@ import type { Range } from './accept.js'
 import { versionAdvice } from './advice.js'
 import type { BodyType } from './content-type.js'
 import { MAX_HEADER_LENGTH } from './header-limits.js'
+import type { HeaderRules } from './header-rules.js'
 import type { NamedType } from './named-type.js'
-import type { Terms } from './terms.js'
 import { isProblem } from './type-list.js'
 import type { Statement } from './version-spelling.js'
 
@@ -13,12 +13,12 @@ const LOOSE_PARAMETER = /compatible-with\s*=\s*["']?v?(\d+)/i
 const LEADING_MAJOR = /^v?(\d+)/i
 const UNWANTED = /;\s*q=0(?:\.0*)?\s*(?:;|$)/i
 
-function findInHeader(terms: Terms, header: string): number[] {
+function findInHeader(rules: HeaderRules, header: string): number[] {
   return header
     .slice(0, MAX_HEADER_LENGTH * 4)
     .split(',')
-    .filter((item) => (terms.vendorPattern.test(item) || !/\/vnd\./i.test(item)) && !UNWANTED.test(item))
-    .flatMap((item) => [LOOSE_PARAMETER.exec(item)?.[1], terms.vendorPattern.exec(item)?.[2]])
+    .filter((item) => (rules.vendorPattern.test(item) || !/\/vnd\./i.test(item)) && !UNWANTED.test(item))
+    .flatMap((item) => [LOOSE_PARAMETER.exec(item)?.[1], rules.vendorPattern.exec(item)?.[2]])
     .map((text) => Number.parseInt(text ?? '', 10))
 }
 
@@ -27,32 +27,32 @@ function findInHeader(terms: Terms, header: string): number[] {
  * search. The older major wins: a client that speaks of it at all was written for it.
  */
 export function intendedVersion(
-  terms: Terms,
+  rules: HeaderRules,
   texts: readonly string[],
   stated: readonly Statement[],
   named: number | undefined,
 ): number | undefined {
   const found = [
     named,
-    ...texts.flatMap((text) => findInHeader(terms, text)),
+    ...texts.flatMap((text) => findInHeader(rules, text)),
     ...stated.map(({ version }) => Number(LEADING_MAJOR.exec(version)?.[1])),
   ]
-  return terms.versions.findLast((major) => found.includes(major))
+  return rules.versions.findLast((major) => found.includes(major))
 }
 
 /** The part of a type that looks like a version of this API, and is not read as one. */
 function findUnread(
-  terms: Terms,
+  rules: HeaderRules,
   { essence, plain, vendor, version, parameters }: NamedType,
 ): string | undefined {
-  const isListed = terms.produces.byName.has(plain) || terms.consumes.byName.has(plain)
+  const isListed = rules.produces.byName.has(plain) || rules.consumes.byName.has(plain)
   if (vendor && version !== undefined) return undefined
-  if (!isListed && essence.includes('/vnd.') && terms.versionedSubtype.test(essence)) return essence
+  if (!isListed && essence.includes('/vnd.') && rules.versionedSubtype.test(essence)) return essence
   if (!(vendor || isListed || isProblem(plain))) return undefined
   for (const name in parameters) {
     // Where the type is listed, `compatible-with` is refused and a declared parameter is the app's own.
     if (!VERSION_NAME.test(name) || (isListed && name === 'compatible-with')) continue
-    if ([terms.produces, terms.consumes].some(({ byName }) => byName.get(plain)?.parameters.has(name)))
+    if ([rules.produces, rules.consumes].some(({ byName }) => byName.get(plain)?.parameters.has(name)))
       continue
     return `${essence}; ${name}=${parameters[name]}`
   }
@@ -61,16 +61,16 @@ function findUnread(
 
 /** A warning for each header in which a version is spelled in a way that this server does not read. */
 export function warnOfUnread(
-  terms: Terms,
+  rules: HeaderRules,
   body: BodyType | undefined,
   ranges: readonly Range[],
   version: number,
 ): string[] {
   let inAccept: string | undefined
-  for (const range of ranges) if (range.q > 0) inAccept ??= findUnread(terms, range)
-  const inBody = body && findUnread(terms, body)
+  for (const range of ranges) if (range.q > 0) inAccept ??= findUnread(rules, range)
+  const inBody = body && findUnread(rules, body)
   if (!inAccept && !inBody) return []
-  const advice = `is not read as a version here, so version ${version} applies. ${versionAdvice(terms, body?.listed)}`
+  const advice = `is not read as a version here, so version ${version} applies. ${versionAdvice(rules, body?.listed)}`
   return [
     inBody && `Content-Type ${quote(inBody)} ${advice}`,
     inAccept && `Accept ${quote(inAccept)} ${advice}`,

@@ -3,16 +3,16 @@ import { type Range, readAccept } from './accept.js'
 import { acceptAdvice } from './advice.js'
 import { REFUSAL_CODES } from './catalogue.js'
 import { type BodyReading, type BodyType, readContentType } from './content-type.js'
+import type { HeaderRules } from './header-rules.js'
 import { intendedVersion, warnOfUnread } from './intended-version.js'
 import type { ListedType } from './listed-type.js'
+import type { Agreement, Outcome } from './outcome.js'
 import { type Refusal, refuse } from './refusal.js'
 import { chooseOffer, imposedOffer, labelOf, type Offer, plainOffer } from './response-format.js'
-import type { Terms } from './terms.js'
-import type { Agreement, Verdict } from './verdict.js'
 import { chooseDefault, chooseVersion, offeredRanges } from './version.js'
 import type { Statement } from './version-spelling.js'
 
-export type { Agreement, NegotiationResult, Verdict } from './verdict.js'
+export type { Agreement, NegotiationResult, Outcome } from './outcome.js'
 
 /** What bears on a request beside its two headers. */
 export interface Circumstances {
@@ -26,7 +26,7 @@ export interface Circumstances {
 const NONE: readonly never[] = Object.freeze([])
 
 function agree(
-  terms: Terms,
+  rules: HeaderRules,
   body: BodyType | undefined,
   offer: Offer,
   version: number,
@@ -35,7 +35,7 @@ function agree(
   const agreement: { -readonly [Key in keyof Agreement]: Agreement[Key] } = {
     ok: true,
     version,
-    compatible: version !== terms.current,
+    compatible: version !== rules.current,
     responseType: offer.listed.plain,
     responseParameters: Object.freeze(offer.parameters),
     responseContentType: labelOf(offer, isNamed ? version : undefined),
@@ -49,52 +49,52 @@ function agree(
 
 /** The major that a request names, or means where it breaks a rule. */
 function findNamed(
-  terms: Terms,
+  rules: HeaderRules,
   accept: string,
   ranges: readonly Range[] | undefined,
   { body, lines }: BodyReading,
   stated: readonly Statement[],
   faults: Refusal[],
 ): number | undefined {
-  const chosen = chooseVersion(terms, body, ranges, stated)
+  const chosen = chooseVersion(rules, body, ranges, stated)
   if (typeof chosen === 'object') faults.push(chosen)
   else if (ranges && (body?.listed || lines.length === 0)) return chosen
   // Where Accept could be read, its own order of preference stands.
-  const preferred = ranges && offeredRanges(terms, ranges)[0]?.version
+  const preferred = ranges && offeredRanges(rules, ranges)[0]?.version
   const named = typeof chosen === 'number' ? chosen : Number(preferred)
-  return intendedVersion(terms, preferred ? lines : [...lines, accept], stated, named)
+  return intendedVersion(rules, preferred ? lines : [...lines, accept], stated, named)
 }
 
 /** Applies the twelve rules to a request whose Content-Type has been read. */
 export function judgeAccept(
-  terms: Terms,
+  rules: HeaderRules,
   accept: string,
   reading: BodyReading,
   { forced, stated = NONE, pinned }: Circumstances,
-): Verdict {
+): Outcome {
   const { body } = reading
   const faults = [...reading.faults]
-  const ranges = readAccept(terms, accept, faults)
-  const named = findNamed(terms, accept, ranges, reading, stated, faults)
+  const ranges = readAccept(rules, accept, faults)
+  const named = findNamed(rules, accept, ranges, reading, stated, faults)
   const isMisnamed = faults.some(({ code }) => code.startsWith('version_'))
   const defaulted = named === undefined && !isMisnamed
   // A version that was named wrongly is fault enough, so the default then adds no other.
-  const chosen = named ?? chooseDefault(terms, body, pinned)
+  const chosen = named ?? chooseDefault(rules, body, pinned)
   if (typeof chosen === 'object' && defaulted) faults.push(chosen)
-  const version = typeof chosen === 'number' ? chosen : terms.current
+  const version = typeof chosen === 'number' ? chosen : rules.current
 
   const offer =
-    ranges && (forced ? imposedOffer(forced, ranges, version) : chooseOffer(terms, ranges, version))
+    ranges && (forced ? imposedOffer(forced, ranges, version) : chooseOffer(rules, ranges, version))
   // A fault in the version already explains why its ranges match nothing.
   if (ranges && !offer && !isMisnamed) {
-    const detail = `Accept ${quote(accept)} matches no format served here for version ${version}. ${acceptAdvice(terms)}`
+    const detail = `Accept ${quote(accept)} matches no format served here for version ${version}. ${acceptAdvice(rules)}`
     faults.push(refuse('not_acceptable', detail))
   }
   if (faults.length > 1) faults.sort((a, b) => REFUSAL_CODES.indexOf(a.code) - REFUSAL_CODES.indexOf(b.code))
   const agreement = agree(
-    terms,
+    rules,
     body,
-    offer ?? plainOffer(terms.produces.preferred),
+    offer ?? plainOffer(rules.produces.preferred),
     version,
     named !== undefined,
   )
@@ -104,19 +104,19 @@ export function judgeAccept(
     version,
     agreement,
     defaulted,
-    warnings: warnOfUnread(terms, body, ranges ?? NONE, version),
+    warnings: warnOfUnread(rules, body, ranges ?? NONE, version),
     isFile: body?.listed?.isWildcard === true,
-    versionHeader: terms.versionFrom.header,
+    versionHeader: rules.versionFrom.header,
     pinnedBy: undefined,
   }
 }
 
 /** Applies the twelve rules. `contentType` is undefined for a request without a body. */
 export function judge(
-  terms: Terms,
+  rules: HeaderRules,
   accept: string,
   contentType: string | readonly string[] | undefined,
   forced?: ListedType,
-): Verdict {
-  return judgeAccept(terms, accept, readContentType(terms, contentType), { forced })
+): Outcome {
+  return judgeAccept(rules, accept, readContentType(rules, contentType), { forced })
 }

@@ -1,4 +1,4 @@
-import type { Terms } from './terms.js'
+import type { HeaderRules } from './header-rules.js'
 import { readVendorType, type VendorType } from './vendor.js'
 
 /** A Content-Type or a range of Accept, with every spelling of this vendor's types resolved. */
@@ -13,8 +13,12 @@ export interface NamedType {
   readonly parameters: Readonly<Record<string, string>>
 }
 
-export function nameType(terms: Terms, essence: string, parameters: NamedType['parameters']): NamedType {
-  const vendor = essence.includes('/vnd.') ? readVendorType(terms, essence) : undefined
+export function nameType(
+  rules: HeaderRules,
+  essence: string,
+  parameters: NamedType['parameters'],
+): NamedType {
+  const vendor = essence.includes('/vnd.') ? readVendorType(rules, essence) : undefined
   const version = parameters['compatible-with'] ?? vendor?.version
   return { essence, plain: vendor?.plain ?? essence, vendor, version, parameters }
 }

@@ -1,7 +1,7 @@
 import { essenceOf } from '../media-type/parse.js'
 import { splitOutsideQuotes } from '../media-type/split.js'
 import { checkParameterCount, checkRangeCount } from './header-limits.js'
-import type { Terms } from './terms.js'
+import type { HeaderRules } from './header-rules.js'
 
 const MAY_MATTER = /vnd\.|\*|compatible-with/i
 
@@ -9,7 +9,7 @@ const MAY_MATTER = /vnd\.|\*|compatible-with/i
  * Accept without the ranges that can neither match nor name a version, which is where clients differ most.
  * If the rest is admitted, so is the whole, and alike. Returns undefined where nothing can be left out.
  */
-export function ownRanges({ produces, consumes }: Terms, accept: string): string | undefined {
+export function ownRanges({ produces, consumes }: HeaderRules, accept: string): string | undefined {
   // Every range matters beside a wildcard in `produces`, and beside a problem type. A stray quote could pair anew.
   if (produces.wildcards.length > 0 || !accept.includes(',') || /problem|"/i.test(accept)) return undefined
   const all = splitOutsideQuotes(accept, ',')

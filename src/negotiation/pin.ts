@@ -1,7 +1,7 @@
 import { isToken } from '../media-type/grammar.js'
 import { check } from '../options/checks.js'
+import { MAJOR } from './header-rules.js'
 import { type Refusal, refusalOf } from './refusal.js'
-import { MAJOR } from './terms.js'
 import type { Pin, UnversionedRequest } from './version-options.js'
 
 export interface PinAnswer {

@@ -2,8 +2,8 @@ import { format } from 'content-type'
 import Negotiator from 'negotiator'
 import { ANYTHING, type Range } from './accept.js'
 import { canonicalCharset } from './charset.js'
+import type { HeaderRules } from './header-rules.js'
 import { type ListedType, twinOf } from './listed-type.js'
-import type { Terms } from './terms.js'
 import { covers, isProblem } from './type-list.js'
 import type { VendorType } from './vendor.js'
 
@@ -42,7 +42,7 @@ function matchParameters(range: Range, listed: ListedType | undefined): [string,
 }
 
 /** Keeps the ranges that can match, and the offers that they match, both under the keys negotiator sees. */
-function collect({ produces }: Terms, ranges: readonly Range[], version: number) {
+function collect({ produces }: HeaderRules, ranges: readonly Range[], version: number) {
   const weights = new Map<string, number>()
   const offers = new Map<string, Offer>()
   for (const range of ranges) {
@@ -74,14 +74,14 @@ function toHex(text: string): string {
   return Array.from(text, (char) => char.charCodeAt(0).toString(16).padStart(2, '0')).join('')
 }
 
-function chooseListed(terms: Terms, ranges: readonly Range[], version: number): Offer | undefined {
-  const { weights, offers } = collect(terms, ranges, version)
+function chooseListed(rules: HeaderRules, ranges: readonly Range[], version: number): Offer | undefined {
+  const { weights, offers } = collect(rules, ranges, version)
   if (weights.size <= 1) {
     const [q] = weights.values()
     const [first] = offers.values()
     return q === 0 ? undefined : first
   }
-  const { types } = terms.produces
+  const { types } = rules.produces
   const keys = [...offers].sort(([, a], [, b]) => types.indexOf(a.listed) - types.indexOf(b.listed))
   const accept = Array.from(weights, ([key, q]) => (q === 1 ? key : `${key};q=${q}`)).join(',')
   const best = new Negotiator({ headers: { accept } }).mediaType(keys.map(([key]) => key))
@@ -89,12 +89,12 @@ function chooseListed(terms: Terms, ranges: readonly Range[], version: number): 
 }
 
 /** Rule 12: the best offer for these ranges, if any is acceptable. */
-export function chooseOffer(terms: Terms, all: readonly Range[], version: number): Offer | undefined {
+export function chooseOffer(rules: HeaderRules, all: readonly Range[], version: number): Offer | undefined {
   const ranges = all.every(({ plain }) => isProblem(plain)) ? [ANYTHING] : all
-  const offer = chooseListed(terms, ranges, version)
+  const offer = chooseListed(rules, ranges, version)
   if (offer) return offer
   // A file has the handler's own label. The offer is for a value, which must never get a label of the client's choice.
-  const { wildcards, preferred } = terms.produces
+  const { wildcards, preferred } = rules.produces
   const takesFile = ranges.some(
     (range) =>
       range.q > 0 &&

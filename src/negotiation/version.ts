@@ -2,47 +2,48 @@ import { list, quote } from '../text/quote.js'
 import type { Range } from './accept.js'
 import { takesVersion, versionAdvice, versionedAccept, versionedHeaders, withVersion } from './advice.js'
 import type { BodyType } from './content-type.js'
+import type { HeaderRules } from './header-rules.js'
 import { type Refusal, refuse } from './refusal.js'
-import type { Terms } from './terms.js'
 import { checkSpelling, type Statement } from './version-spelling.js'
 
-const isServed = ({ versions }: Terms, version: string | undefined) => versions.includes(Number(version))
+const isServed = ({ versions }: HeaderRules, version: string | undefined) =>
+  versions.includes(Number(version))
 
 const namesVersion = ({ vendor, q, version }: Range) => vendor !== undefined && q > 0 && version !== undefined
 
 /** The ranges that name a served version, the preferred one first. */
-export function offeredRanges(terms: Terms, ranges: readonly Range[]): Range[] {
-  const offered = ranges.filter((range) => namesVersion(range) && isServed(terms, range.version))
+export function offeredRanges(rules: HeaderRules, ranges: readonly Range[]): Range[] {
+  const offered = ranges.filter((range) => namesVersion(range) && isServed(rules, range.version))
   return offered.length > 1 ? offered.sort((a, b) => b.q - a.q) : offered
 }
 
-function unsupported(terms: Terms, source: string, named: string, example?: string): Refusal {
-  const detail = `${source} asks for version ${quote(named)}, but this server serves ${list(terms.versions)}. Send one of those${example ? `, as in ${example}` : ''}.`
+function unsupported(rules: HeaderRules, source: string, named: string, example?: string): Refusal {
+  const detail = `${source} asks for version ${quote(named)}, but this server serves ${list(rules.versions)}. Send one of those${example ? `, as in ${example}` : ''}.`
   return refuse('version_unsupported', detail)
 }
 
 /** Rule 10. */
 function checkWindow(
-  terms: Terms,
+  rules: HeaderRules,
   body: BodyType | undefined,
   ranges: readonly Range[],
   stated: readonly Statement[],
 ): Refusal | undefined {
-  const { current } = terms
-  if (body?.version !== undefined && !isServed(terms, body.version)) {
-    const listed = body.listed ?? terms.consumes.preferred
+  const { current } = rules
+  if (body?.version !== undefined && !isServed(rules, body.version)) {
+    const listed = body.listed ?? rules.consumes.preferred
     const example = takesVersion(listed)
       ? withVersion(listed, current)
-      : versionedHeaders(terms, listed, current)
-    return unsupported(terms, 'Content-Type', body.version, example)
+      : versionedHeaders(rules, listed, current)
+    return unsupported(rules, 'Content-Type', body.version, example)
   }
   const named = ranges.filter(namesVersion)
-  if (named.length > 0 && !named.some(({ version }) => isServed(terms, version))) {
+  if (named.length > 0 && !named.some(({ version }) => isServed(rules, version))) {
     const versions = [...new Set(named.map(({ version }) => version))].join(', ')
-    return unsupported(terms, 'Accept', versions, versionedAccept(terms, current))
+    return unsupported(rules, 'Accept', versions, versionedAccept(rules, current))
   }
-  const outside = stated.find(({ version }) => !isServed(terms, version))
-  return outside && unsupported(terms, outside.source, outside.version)
+  const outside = stated.find(({ version }) => !isServed(rules, version))
+  return outside && unsupported(rules, outside.source, outside.version)
 }
 
 const versionsOf = (offered: readonly Range[]) =>
@@ -50,7 +51,7 @@ const versionsOf = (offered: readonly Range[]) =>
 
 /** Rule 11, where only the types name a version: one that is named for the answer says nothing of the body. */
 function checkTypesAgree(
-  terms: Terms,
+  rules: HeaderRules,
   body: BodyType | undefined,
   offered: readonly Range[],
 ): Refusal | undefined {
@@ -66,7 +67,7 @@ function checkTypesAgree(
     `Content-Type names ${body.version === undefined ? 'no version' : `version [${body.version}]`} ` +
       `but Accept names ${offered.length === 0 ? 'no version' : `version ${versionsOf(offered)}`}. ` +
       `Name the ${takesVersion(body.listed) ? 'same version in both' : 'version in Accept alone'}, ` +
-      `as in ${versionedHeaders(terms, body.listed, version)}.`,
+      `as in ${versionedHeaders(rules, body.listed, version)}.`,
   )
 }
 
@@ -92,35 +93,35 @@ function checkStatedAgree(
 
 /** Rules 9 to 11. Returns the major that the request names, if any, or the first rule that it breaks. */
 export function chooseVersion(
-  terms: Terms,
+  rules: HeaderRules,
   body: BodyType | undefined,
   ranges: readonly Range[] | undefined,
   stated: readonly Statement[],
 ): number | Refusal | undefined {
   const fault =
-    checkSpelling(terms, body, ranges ?? [], stated) ?? checkWindow(terms, body, ranges ?? [], stated)
+    checkSpelling(rules, body, ranges ?? [], stated) ?? checkWindow(rules, body, ranges ?? [], stated)
   if (fault) return fault
-  const offered = offeredRanges(terms, ranges ?? [])
+  const offered = offeredRanges(rules, ranges ?? [])
   const mismatch =
     stated.length > 0
       ? checkStatedAgree(body, offered, stated)
-      : ranges && checkTypesAgree(terms, body, offered)
+      : ranges && checkTypesAgree(rules, body, offered)
   const version = stated[0]?.version ?? body?.version ?? offered[0]?.version
   return mismatch ?? (version === undefined ? undefined : Number(version))
 }
 
 /** Rule 8: the major of a request that names none, or why it gets none. */
 export function chooseDefault(
-  terms: Terms,
+  rules: HeaderRules,
   body: BodyType | undefined,
   pinned: number | 'required' | undefined,
 ): number | Refusal {
-  const version = pinned ?? terms.defaultVersion
-  if (typeof version === 'function') return terms.current
+  const version = pinned ?? rules.defaultVersion
+  if (typeof version === 'function') return rules.current
   if (version === 'required') {
-    return refuse('version_required', `The request names no version. ${versionAdvice(terms, body?.listed)}`)
+    return refuse('version_required', `The request names no version. ${versionAdvice(rules, body?.listed)}`)
   }
-  if (terms.versions.includes(version)) return version
-  const detail = `The request names no version and is pinned to version [${version}], which is not served. ${versionAdvice(terms, body?.listed)}`
+  if (rules.versions.includes(version)) return version
+  const detail = `The request names no version and is pinned to version [${version}], which is not served. ${versionAdvice(rules, body?.listed)}`
   return refuse('version_unsupported', detail)
 }

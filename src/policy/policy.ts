@@ -45,10 +45,10 @@ function ready(policy: Policy): Policy {
 
 function build(options: PolicyOptions, sources: readonly RouteSource[], parent?: Settings): Policy {
   const settings = compileSettings(options, parent)
-  const { verdicts, telemetry } = settings
+  const { outcomes, telemetry } = settings
   const policy: Policy = {
     negotiate: ({ accept, contentType, hasBody }) =>
-      verdicts.get(joinLines(accept) ?? '', hasBody ? (contentType ?? '') : undefined).result,
+      outcomes.get(joinLines(accept) ?? '', hasBody ? (contentType ?? '') : undefined).result,
     with(changes) {
       checkKeys(changes, '', POLICY_OPTIONS)
       const derived = build(mergeOptions(options, changes), sources, settings)

@@ -1,4 +1,4 @@
-import type { Terms } from '../negotiation/terms.js'
+import type { HeaderRules } from '../negotiation/header-rules.js'
 import { check, checkKeys, isRecord, optionError } from '../options/checks.js'
 import { chooseRoutes, type Route, type RouteRequest } from '../routes/choose.js'
 import { readPattern } from '../routes/pattern.js'
@@ -18,7 +18,7 @@ export interface RouteEntry {
   readonly previous?: Partial<PolicyOptions> | undefined
 }
 
-export type RouteSource = (base: PolicyOptions, terms: Terms) => readonly RouteEntry[]
+export type RouteSource = (base: PolicyOptions, rules: HeaderRules) => readonly RouteEntry[]
 
 interface Row extends Route, Omit<RouteEntry, 'method'> {
   readonly id: number
@@ -39,7 +39,7 @@ export class Routes {
     this.#base = base
     const { routes = {} } = base.options
     check(isRecord(routes), 'routes', 'an object of options by route', routes)
-    for (const entry of sources.flatMap((source) => source(base.options, base.terms))) this.#add(entry, true)
+    for (const entry of sources.flatMap((source) => source(base.options, base.rules))) this.#add(entry, true)
     for (const [key, options] of Object.entries(routes)) {
       const [, method, path] = KEY.exec(key.trim()) ?? []
       if (!path) throw optionError(`routes.${key}`, 'must look like "/books/{id}" or "GET /files/*"')
@@ -54,7 +54,7 @@ export class Routes {
 
   #add(entry: Omit<RouteEntry, 'method'> & Pick<Route, 'method'>, isDocumented: boolean): void {
     const pattern = readPattern(entry.path, isDocumented)
-    const isRemoved = (entry.options.until ?? Infinity) < this.#base.terms.current
+    const isRemoved = (entry.options.until ?? Infinity) < this.#base.rules.current
     const row = { ...entry, id: this.#count++, pattern, isDocumented, isRemoved }
     this.#table.add(row)
     for (const isCurrent of [true, false]) this.#settingsOf([row], isCurrent)

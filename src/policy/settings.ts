@@ -7,9 +7,14 @@ import {
 } from '../deprecation/lifecycle.js'
 import { isToken } from '../media-type/grammar.js'
 import type { RefusalCode } from '../negotiation/catalogue.js'
+import {
+  checkUntil,
+  compileHeaderRules,
+  type HeaderRules,
+  NEGOTIATION_OPTIONS,
+} from '../negotiation/header-rules.js'
 import { toEntry } from '../negotiation/listed-type.js'
-import { checkUntil, compileTerms, NEGOTIATION_OPTIONS, type Terms } from '../negotiation/terms.js'
-import { VerdictCache } from '../negotiation/verdict-cache.js'
+import { OutcomeCache } from '../negotiation/outcome-cache.js'
 import { check, checkChoice, checkStrings, checkType } from '../options/checks.js'
 import { compileQuery, type DeclaredQuery, type QueryReader } from '../query/declaration.js'
 import { checkFormatParameter } from '../query/format-parameter.js'
@@ -24,8 +29,8 @@ import { Telemetry } from './telemetry.js'
 /** Everything that depends only on a policy's options. */
 export interface Settings {
   readonly options: PolicyOptions
-  readonly terms: Terms
-  readonly verdicts: VerdictCache
+  readonly rules: HeaderRules
+  readonly outcomes: OutcomeCache
   readonly codecs: Codecs
   readonly limits: Limits
   readonly query: DeclaredQuery | QueryReader | undefined
@@ -57,7 +62,7 @@ function checkPlainOptions(options: PolicyOptions): void {
   if (formatParameter !== undefined) checkFormatParameter(formatParameter)
 }
 
-const TERMS_OPTIONS = [...NEGOTIATION_OPTIONS, 'codecs'] as const
+const HEADER_OPTIONS = [...NEGOTIATION_OPTIONS, 'codecs'] as const
 const SHARED_OPTIONS = ['limits', 'mode', 'exclude', 'logger', 'client', 'usage', 'meter'] as const
 
 function withCodecParameters(entries: PolicyOptions['consumes'], codecs: Codecs): PolicyOptions['consumes'] {
@@ -71,38 +76,38 @@ function withCodecParameters(entries: PolicyOptions['consumes'], codecs: Codecs)
 export function compileSettings(options: PolicyOptions, parent?: Settings): Settings {
   checkPlainOptions(options)
   // Routes that negotiate alike share one cache, so memory does not grow with the number of routes.
-  const alike = TERMS_OPTIONS.every((name) => options[name] === parent?.options[name]) ? parent : undefined
+  const alike = HEADER_OPTIONS.every((name) => options[name] === parent?.options[name]) ? parent : undefined
   const codecs = alike?.codecs ?? compileCodecs(options.codecs)
-  const terms =
-    alike?.terms ??
-    compileTerms({
+  const rules =
+    alike?.rules ??
+    compileHeaderRules({
       ...options,
       consumes: withCodecParameters(options.consumes, codecs),
       produces: withCodecParameters(options.produces, codecs),
     })
-  checkUntil(options.until, 'until', terms)
+  checkUntil(options.until, 'until', rules)
   // Most routes change none of these, and a document may have thousands.
   const kept = SHARED_OPTIONS.every((name) => options[name] === alike?.options[name]) ? alike : undefined
   const limits = kept?.limits ?? compileLimits(options.limits)
   const { query, exemptQuery = [], formatParameter, deprecated, previousMajor, exclude } = options
   return {
     options,
-    terms,
-    verdicts: alike?.verdicts ?? new VerdictCache(terms),
+    rules,
+    outcomes: alike?.outcomes ?? new OutcomeCache(rules),
     codecs,
     limits,
-    query: query === undefined ? undefined : compileQuery(query, terms),
-    exemptQuery: [...exemptQuery, formatParameter?.name, terms.versionFrom.query].filter(
+    query: query === undefined ? undefined : compileQuery(query, rules),
+    exemptQuery: [...exemptQuery, formatParameter?.name, rules.versionFrom.query].filter(
       (name) => name !== undefined,
     ),
     deprecated: deprecated === undefined || deprecated === false ? undefined : compileDeprecation(deprecated),
-    isRemoved: (options.until ?? terms.current) < terms.current,
+    isRemoved: (options.until ?? rules.current) < rules.current,
     previousMajor: previousMajor === undefined ? undefined : compileSchedule(previousMajor, 'previousMajor'),
-    agent: `${options.agent ?? options.vendor}-${terms.release}`,
+    agent: `${options.agent ?? options.vendor}-${rules.release}`,
     reported: kept?.reported ?? compileReported(options.mode),
     isExcluded: kept?.isExcluded ?? (exclude === undefined ? undefined : compileExclude(exclude)),
-    conversion: options.migrate === undefined ? undefined : compileMigrate(options.migrate, terms),
+    conversion: options.migrate === undefined ? undefined : compileMigrate(options.migrate, rules),
     telemetry:
-      kept?.telemetry ?? new Telemetry(options, limits.usageEntries, terms.current, parent?.telemetry),
+      kept?.telemetry ?? new Telemetry(options, limits.usageEntries, rules.current, parent?.telemetry),
   }
 }

@@ -1,4 +1,4 @@
-import { checkUntil, type Terms } from '../negotiation/terms.js'
+import { checkUntil, type HeaderRules } from '../negotiation/header-rules.js'
 import { check, checkChoice, checkKeys, checkStrings, checkType, isRecord } from '../options/checks.js'
 import { QUERY_TYPES, type QueryType } from './types.js'
 
@@ -53,26 +53,26 @@ export type QueryOption =
 /** The rules by name, for each served major. */
 export type DeclaredQuery = ReadonlyMap<number, ReadonlyMap<string, StyledParameter>>
 
-function checkParameter(rule: QueryParameter, name: string, terms: Terms): void {
+function checkParameter(rule: QueryParameter, name: string, rules: HeaderRules): void {
   checkKeys(rule, name, ['type', 'options', 'required', 'deprecated', 'since', 'until'])
   for (const type of [rule.type].flat()) checkChoice(type, `${name}.type`, Object.keys(QUERY_TYPES))
   if (rule.options !== undefined) checkStrings(rule.options, `${name}.options`)
   checkType(rule.required, `${name}.required`, 'boolean')
   if (typeof rule.deprecated !== 'string') checkType(rule.deprecated, `${name}.deprecated`, 'boolean')
   check(rule.since === undefined || Number.isInteger(rule.since), `${name}.since`, 'a major', rule.since)
-  checkUntil(rule.until, `${name}.until`, terms)
+  checkUntil(rule.until, `${name}.until`, rules)
 }
 
-export function compileQuery(option: QueryOption, terms: Terms): DeclaredQuery | QueryReader {
+export function compileQuery(option: QueryOption, rules: HeaderRules): DeclaredQuery | QueryReader {
   if (typeof option === 'function') return option
   if (Array.isArray(option)) checkStrings(option, 'query')
   else check(isRecord(option), 'query', 'a list of names, an object of rules or a function', option)
 
   const entries = Array.isArray(option) ? option.map((name) => [name, {}] as const) : Object.entries(option)
-  const declared = new Map(terms.versions.map((version) => [version, new Map<string, QueryParameter>()]))
-  for (const [name, rules] of entries) {
-    for (const rule of [rules].flat() as QueryParameter[]) {
-      checkParameter(rule, `query.${name}`, terms)
+  const declared = new Map(rules.versions.map((version) => [version, new Map<string, QueryParameter>()]))
+  for (const [name, given] of entries) {
+    for (const rule of [given].flat() as QueryParameter[]) {
+      checkParameter(rule, `query.${name}`, rules)
       for (const [version, byName] of declared) {
         if (version >= (rule.since ?? version) && version <= (rule.until ?? version)) byName.set(name, rule)
       }

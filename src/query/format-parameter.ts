@@ -1,6 +1,6 @@
+import type { HeaderRules } from '../negotiation/header-rules.js'
 import type { ListedType } from '../negotiation/listed-type.js'
 import { RefusalError } from '../negotiation/refusal.js'
-import type { Terms } from '../negotiation/terms.js'
 import { check, checkKeys, isRecord } from '../options/checks.js'
 import { list, quote } from '../text/quote.js'
 import { parseQuery } from './check.js'
@@ -25,7 +25,7 @@ export function checkFormatParameter(option: FormatParameter): void {
 export function requestedFormat(
   { name, values }: FormatParameter,
   search: string,
-  { produces }: Terms,
+  { produces }: HeaderRules,
 ): ListedType | undefined {
   const value = singleValue(name, parseQuery(search)?.get(name) ?? [])
   if (value === undefined) return undefined

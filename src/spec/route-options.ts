@@ -1,5 +1,5 @@
+import { DEFAULT_TYPES } from '../negotiation/header-rules.js'
 import { CROSS_SITE_TYPES, type MediaTypeEntry, toEntry } from '../negotiation/listed-type.js'
-import { DEFAULT_TYPES } from '../negotiation/terms.js'
 import type { PolicyOptions } from '../policy/options.js'
 import type { QueryParameter } from '../query/declaration.js'
 import {

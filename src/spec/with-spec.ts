@@ -46,10 +46,10 @@ export function withSpec(policy: Policy, spec: Spec, options: SpecOptions = {}):
   const specs = overrideParams(previous ? { spec, previous } : { spec }, params)
   const routes = byRoute(specs.flatMap((each, index) => endpointsOf(each, index > 0)))
 
-  return withRoutes(policy, (base, terms) => {
+  return withRoutes(policy, (base, rules) => {
     const optionsOf = (endpoints: readonly Endpoint[]) => ({
       ...withBulkAsJson(routeTypesOf(endpoints, base, jsonAlternatives), endpoints, base),
-      ...routeOptionsOf(endpoints, terms.current - 1),
+      ...routeOptionsOf(endpoints, rules.current - 1),
     })
     return routes.map(({ method, sharing }) => {
       const current = sharing.filter(({ isPrevious }) => !isPrevious)

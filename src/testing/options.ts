@@ -1,4 +1,4 @@
-import { VENDOR } from '../negotiation/terms.js'
+import { VENDOR } from '../negotiation/header-rules.js'
 import { check, checkKeys, checkStrings, checkType, optionError } from '../options/checks.js'
 import type { Spec } from '../spec/model.js'
 import { readVersion } from './versions.js'

@@ -1,4 +1,4 @@
-import { MAJOR, type Terms } from '../negotiation/terms.js'
+import { type HeaderRules, MAJOR } from '../negotiation/header-rules.js'
 import { check, checkKeys, checkType, isRecord, optionError } from '../options/checks.js'
 import { list } from '../text/quote.js'
 import { type Conversion, conversionOf } from './conversion.js'
@@ -30,7 +30,7 @@ function checkMigration(migration: Migration, name: string): void {
   if (migration.warning !== false) checkType(migration.warning, `${name}.warning`, 'string')
 }
 
-function checkServed(major: number, name: string, { versions }: Terms): void {
+function checkServed(major: number, name: string, { versions }: HeaderRules): void {
   if (versions.includes(major)) return
   throw optionError(name, `is for version ${major}, but this server serves ${list(versions)}. Delete it`)
 }
@@ -38,20 +38,20 @@ function checkServed(major: number, name: string, { versions }: Terms): void {
 /** The conversion that the option `migrate` gives the previous major. */
 export function compileMigrate(
   option: Readonly<Record<number, Migration>>,
-  terms: Terms,
+  rules: HeaderRules,
 ): Conversion | undefined {
   check(isRecord(option), 'migrate', 'an object of migrations by major', option)
   for (const [key, migration] of Object.entries(option)) {
     const name = `migrate.${key}`
-    if (!MAJOR.test(key) || Number(key) === terms.current)
+    if (!MAJOR.test(key) || Number(key) === rules.current)
       throw optionError(
         name,
-        `must be keyed by the previous major, as in { ${terms.current - 1}: migration }`,
+        `must be keyed by the previous major, as in { ${rules.current - 1}: migration }`,
       )
-    checkServed(Number(key), name, terms)
+    checkServed(Number(key), name, rules)
     checkMigration(migration, name)
   }
-  const migration = option[terms.current - 1]
+  const migration = option[rules.current - 1]
   return migration && conversionOf(migration)
 }
 
@@ -100,11 +100,11 @@ class VersionTable<Handler, Extra = unknown> {
   }
 
   /** Throws unless every key is the previous major. */
-  checkWindow(terms: Terms): void {
+  checkWindow(rules: HeaderRules): void {
     for (const major of this.#majors.keys()) {
-      if (major === terms.current)
+      if (major === rules.current)
         throw optionError(`versioned.${major}`, 'is the current major. Name it [current]')
-      checkServed(major, `versioned.${major}`, terms)
+      checkServed(major, `versioned.${major}`, rules)
     }
   }
 

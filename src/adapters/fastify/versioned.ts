@@ -53,7 +53,7 @@ export const versioned = ((versions: Versions<RouteHandlerMethod, Extra>) => {
   function bind(app: FastifyInstance): object {
     app.addHook?.('onReady', async () => {
       const policy = policyOf(app)
-      if (policy) table.checkWindow(settingsOf(policy).terms)
+      if (policy) table.checkWindow(settingsOf(policy).rules)
     })
     return addVersioned(Function.prototype.bind.call(dispatch, app), versions)
   }

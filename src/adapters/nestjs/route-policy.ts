@@ -32,10 +32,10 @@ export function routePolicy(base: Policy, current: Method | undefined, previous:
   const now = policyOf(current ?? previous, base)
   const before = previous === current ? now : unmigrated(policyOf(previous, base))
   if (now === before) return now === base ? undefined : now
-  const { options, terms } = settingsOf(base)
+  const { options, rules } = settingsOf(base)
   return now.with({
     route(request) {
-      const policy = request.version === terms.current ? now : before
+      const policy = request.version === rules.current ? now : before
       return options.route?.(request, policy) ?? policy
     },
   })

@@ -1,4 +1,4 @@
-import type { Terms } from '../../negotiation/terms.js'
+import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { type Policy, settingsOf } from '../../policy/policy.js'
 import { list } from '../../text/quote.js'
 import { copyMetadata, type Handler } from './methods.js'
@@ -11,25 +11,25 @@ type Route = Partial<Record<'current' | 'previous' | 'any', Registration>>
 
 const PARAMETER = /(?<=[:*])\w+/g
 
-function placesOf({ method: { name, versions } }: Registration, terms: Terms): (keyof Route)[] {
+function placesOf({ method: { name, versions } }: Registration, rules: HeaderRules): (keyof Route)[] {
   if (versions.length === 0) return ['any']
   return versions.map((version) => {
-    if (terms.versions.map(String).includes(version))
-      return version === `${terms.current}` ? 'current' : 'previous'
+    if (rules.versions.map(String).includes(version))
+      return version === `${rules.current}` ? 'current' : 'previous'
     throw new TypeError(
-      `compatible-with: ${name} is for version [${version}], but this server serves ${list(terms.versions)}. Delete it, or correct its version`,
+      `compatible-with: ${name} is for version [${version}], but this server serves ${list(rules.versions)}. Delete it, or correct its version`,
     )
   })
 }
 
 /** Methods that want the same place stay routes of their own, as they are without us. */
-function group(registrations: readonly Registration[], terms: Terms): Map<Registration, Route> {
+function group(registrations: readonly Registration[], rules: HeaderRules): Map<Registration, Route> {
   const byShape = new Map<string, Route[]>()
   const routes = new Map<Registration, Route>()
   for (const registration of registrations) {
     const { verb, path, method } = registration
     const shape = `${verb} ${method.host} ${path.replace(PARAMETER, '')}`
-    const places = placesOf(registration, terms)
+    const places = placesOf(registration, rules)
     const alike = byShape.get(shape) ?? []
     const route = alike.find((known) => places.every((place) => !known[place])) ?? {}
     for (const place of places) route[place] = registration
@@ -54,8 +54,8 @@ function underPath({ path, handler }: Registration, registered: string): Handler
 
 /** Registers each route once, in the place and under the path of its current method. */
 export function addRoutes(registrations: readonly Registration[], policy: Policy, platform: Platform): void {
-  const { terms } = settingsOf(policy)
-  for (const [registration, route] of group(registrations, terms)) {
+  const { rules } = settingsOf(policy)
+  for (const [registration, route] of group(registrations, rules)) {
     const current = route.current ?? route.any
     const previous = route.previous ?? route.any ?? registration
     if (registration !== (current ?? previous)) continue
@@ -63,7 +63,7 @@ export function addRoutes(registrations: readonly Registration[], policy: Policy
     if (previous === current) platform.add(current, ownPolicy)
     else {
       const old = { handler: underPath(previous, registration.path), warning: previous.method.warning }
-      const versions = { ...(current && { current: { handler: current.handler } }), [terms.current - 1]: old }
+      const versions = { ...(current && { current: { handler: current.handler } }), [rules.current - 1]: old }
       platform.add(
         { ...registration, handler: platform.versioned(versions, registration.handler) },
         ownPolicy,

@@ -48,8 +48,8 @@ export function dispatcher<Handler extends object>(
 }
 
 export function checkMount(policy: Policy, handler: object): void {
-  const { terms } = compilePolicy(policy).settings
+  const { rules } = compilePolicy(policy).settings
   check(typeof handler === 'function', 'handler', 'a function', handler)
   const versions = versionsOf(handler)
-  if (versions) tableOf(versions).checkWindow(terms)
+  if (versions) tableOf(versions).checkWindow(rules)
 }

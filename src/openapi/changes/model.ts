@@ -1,4 +1,4 @@
-import { MAJOR } from '../../negotiation/terms.js'
+import { MAJOR } from '../../negotiation/header-rules.js'
 import { check, checkKeys, isRecord, optionError } from '../../options/checks.js'
 import type { Edits } from '../../versioning/edits.js'
 import type { Converters, NameChanges, ValueChanges } from '../../versioning/field-changes.js'

@@ -1,13 +1,13 @@
 import { readMediaType } from '../../media-type/parse.js'
+import { DEFAULT_TYPES, type HeaderRules } from '../../negotiation/header-rules.js'
 import { CROSS_SITE_TYPES, type MediaTypeEntry, toEntry } from '../../negotiation/listed-type.js'
-import { DEFAULT_TYPES, type Terms } from '../../negotiation/terms.js'
 import { readVendorType } from '../../negotiation/vendor.js'
 import type { PolicyOptions } from '../../policy/options.js'
 import type { Operation } from '../document/model.js'
 
 export interface TypeContext {
   readonly base: PolicyOptions
-  readonly terms: Terms
+  readonly rules: HeaderRules
   readonly jsonAlternatives: readonly string[]
   /** Hears of a type that is left out, because the policy has not opted in to it. */
   onCrossSite(type: string, operation: Operation): void
@@ -29,7 +29,7 @@ function entriesOf(
     if ('reason' in parsed) continue
     const essence = `${parsed.type}/${parsed.subtype}`
     // `application/*+json` is taken for the one type that is sure to be meant.
-    const type = readVendorType(context.terms, essence)?.plain ?? essence.replace('/*+', '/')
+    const type = readVendorType(context.rules, essence)?.plain ?? essence.replace('/*+', '/')
     if (!/^(\*\/\*|[^*]+\/(\*|[^*]+))$/.test(type)) continue
     const parameters = types.get(type) ?? Object.create(null)
     types.set(type, parameters)

@@ -1,4 +1,4 @@
-import type { Terms } from '../../negotiation/terms.js'
+import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { checkKeys, checkStrings, checkType, optionError } from '../../options/checks.js'
 import type { PolicyOptions } from '../../policy/options.js'
 import { type Policy, type RouteEntry, withRoutes } from '../../policy/policy.js'
@@ -25,7 +25,7 @@ export interface OpenApiOptions {
   readonly jsonAlternatives?: readonly string[]
 }
 
-function checkWindow(changes: Changes, { current, versions }: Terms): void {
+function checkWindow(changes: Changes, { current, versions }: HeaderRules): void {
   for (const major of Object.keys(changes).map(Number)) {
     const name = `changes.${major}`
     if (major === current)
@@ -56,9 +56,9 @@ export function withOpenApi(policy: Policy, document: OpenApiDocument, options: 
   // A later `.with()` builds the routes again, but the plans and the warning stay the same.
   let planOf: ReturnType<typeof planOperations> | undefined
 
-  return withRoutes(policy, (base, terms) => {
-    checkWindow(changes, terms)
-    const major = terms.current - 1
+  return withRoutes(policy, (base, rules) => {
+    checkWindow(changes, rules)
+    const major = rules.current - 1
     const isFirst = !planOf
     planOf ??= planOperations({ document, previous, changes: changes[major], major })
     const refused = new Map<string, Set<string>>()
@@ -72,7 +72,7 @@ export function withOpenApi(policy: Policy, document: OpenApiDocument, options: 
       if (plan?.conversion.request) undescribed.push(...current.filter(isUndescribed).map(({ key }) => key))
       const edits = plan?.edits.query
       const optionsOf = (former: readonly Operation[]): Partial<PolicyOptions> => ({
-        ...typeOptionsOf([...current, ...former], { base, terms, jsonAlternatives, onCrossSite }),
+        ...typeOptionsOf([...current, ...former], { base, rules, jsonAlternatives, onCrossSite }),
         ...deprecationOf(current.length > 0 ? current : former),
         query: queryOf(current, former, former.length > 0 ? edits : undefined, {
           shapes,

@@ -1,8 +1,8 @@
 import { type BodyReading, readContentType } from './content-type.js'
+import type { HeaderRules } from './header-rules.js'
 import { type Circumstances, judgeAccept } from './judge.js'
+import type { Outcome } from './outcome.js'
 import { ownRanges } from './own-ranges.js'
-import type { Terms } from './terms.js'
-import type { Verdict } from './verdict.js'
 
 export const MAX_CACHED_PAIRS = 1000
 export const MAX_CACHED_LENGTH = 512
@@ -11,7 +11,7 @@ const RECENT_PAIRS = 4
 interface Entry {
   readonly accept: string
   readonly contentType: string | undefined
-  readonly verdict: Verdict
+  readonly outcome: Outcome
 }
 
 /** A new Accept seldom comes with a new Content-Type, so what that says is kept too. */
@@ -20,39 +20,39 @@ interface Group {
   readonly byAccept: Map<string, Entry>
 }
 
-/** Remembers verdicts by header pair. Their results are frozen, so requests can share them. */
-export class VerdictCache {
-  readonly terms: Terms
+/** Remembers outcomes by header pair. Their results are frozen, so requests can share them. */
+export class OutcomeCache {
+  readonly rules: HeaderRules
   readonly #circumstances: Circumstances
   // A header is a fresh string on every request, and comparing one is cheaper than hashing it.
   readonly #recent: Entry[] = []
   #nextSlot = 0
   readonly #byContentType = new Map<string | undefined, Group>()
   #size = 0
-  readonly #variants = new Map<string, VerdictCache>()
+  readonly #variants = new Map<string, OutcomeCache>()
 
-  constructor(terms: Terms, circumstances: Circumstances = {}) {
-    this.terms = terms
+  constructor(rules: HeaderRules, circumstances: Circumstances = {}) {
+    this.rules = rules
     this.#circumstances = circumstances
   }
 
   /** `contentType` is undefined for a request without a body. */
-  get(accept: string, contentType: string | readonly string[] | undefined): Verdict {
+  get(accept: string, contentType: string | readonly string[] | undefined): Outcome {
     for (const entry of this.#recent) {
-      if (entry.accept === accept && entry.contentType === contentType) return entry.verdict
+      if (entry.accept === accept && entry.contentType === contentType) return entry.outcome
     }
     if (typeof contentType === 'object' || accept.length + (contentType?.length ?? 0) > MAX_CACHED_LENGTH) {
-      return judgeAccept(this.terms, accept, readContentType(this.terms, contentType), this.#circumstances)
+      return judgeAccept(this.rules, accept, readContentType(this.rules, contentType), this.#circumstances)
     }
     const entry = this.#entryFor(accept, contentType)
     this.#recent[this.#nextSlot] = entry
     this.#nextSlot = (this.#nextSlot + 1) % RECENT_PAIRS
-    return entry.verdict
+    return entry.outcome
   }
 
   /** The cache for requests in other circumstances. `key` stands for those, and must be one of a few. */
-  under(key: string, circumstances: Circumstances): VerdictCache {
-    const variant = this.#variants.get(key) ?? new VerdictCache(this.terms, circumstances)
+  under(key: string, circumstances: Circumstances): OutcomeCache {
+    const variant = this.#variants.get(key) ?? new OutcomeCache(this.rules, circumstances)
     this.#variants.set(key, variant)
     return variant
   }
@@ -60,8 +60,8 @@ export class VerdictCache {
   #entryFor(accept: string, contentType: string | undefined): Entry {
     const known = this.#byContentType.get(contentType)?.byAccept.get(accept)
     if (known) return known
-    const own = ownRanges(this.terms, accept)
-    const alike = own === undefined ? undefined : this.#entryFor(own, contentType).verdict
+    const own = ownRanges(this.rules, accept)
+    const alike = own === undefined ? undefined : this.#entryFor(own, contentType).outcome
 
     // Starting over needs no bookkeeping on a hit, and the pairs in real use are back at once.
     if (this.#size === MAX_CACHED_PAIRS) {
@@ -70,14 +70,14 @@ export class VerdictCache {
     }
     let group = this.#byContentType.get(contentType)
     if (!group) {
-      group = { reading: readContentType(this.terms, contentType), byAccept: new Map() }
+      group = { reading: readContentType(this.rules, contentType), byAccept: new Map() }
       this.#byContentType.set(contentType, group)
     }
     // A refusal may quote the whole header.
-    const verdict = alike?.result.ok
+    const outcome = alike?.result.ok
       ? alike
-      : judgeAccept(this.terms, accept, group.reading, this.#circumstances)
-    const entry = { accept, contentType, verdict }
+      : judgeAccept(this.rules, accept, group.reading, this.#circumstances)
+    const entry = { accept, contentType, outcome }
     group.byAccept.set(accept, entry)
     this.#size++
     return entry

@@ -43,7 +43,7 @@ export const NEGOTIATION_OPTIONS = [
 ] as const
 
 /** What the server offers, worked out at start-up. */
-export interface Terms extends VendorNames {
+export interface HeaderRules extends VendorNames {
   readonly release: string
   readonly current: number
   /** The served majors, newest first. */
@@ -71,7 +71,7 @@ function readVersion(version: unknown): { release: string; major: number } {
   return { release: parsed.version, major: parsed.major }
 }
 
-export function compileTerms(options: NegotiationOptions): Terms {
+export function compileHeaderRules(options: NegotiationOptions): HeaderRules {
   checkVendor(options.vendor, 'vendor')
   checkChoice(options.unknownParameters, 'unknownParameters', ['refuse', 'ignore'])
   const { release, major } = readVersion(options.version)
@@ -95,7 +95,7 @@ export function compileTerms(options: NegotiationOptions): Terms {
 }
 
 /** Checks the last major of something. Once that major is out of the window, the thing is dead code. */
-export function checkUntil(until: number | undefined, name: string, { versions }: Terms): void {
+export function checkUntil(until: number | undefined, name: string, { versions }: HeaderRules): void {
   if (until === undefined) return
   check(Number.isInteger(until), name, 'a major', until)
   if (until < Math.min(...versions)) {

@@ -1,10 +1,10 @@
 import { readContentType } from './content-type.js'
+import type { HeaderRules } from './header-rules.js'
 import { type Circumstances, judgeAccept } from './judge.js'
 import type { ListedType } from './listed-type.js'
+import type { Outcome } from './outcome.js'
+import type { OutcomeCache } from './outcome-cache.js'
 import { askPin, type PinAnswer } from './pin.js'
-import type { Terms } from './terms.js'
-import type { Verdict } from './verdict.js'
-import type { VerdictCache } from './verdict-cache.js'
 import type { UnversionedRequest } from './version-options.js'
 import type { Statement } from './version-spelling.js'
 
@@ -16,7 +16,7 @@ export interface VersionSource extends UnversionedRequest {
 
 type ContentType = string | readonly string[] | undefined
 
-function readStated({ versionFrom: { header, query } }: Terms, request: VersionSource): Statement[] {
+function readStated({ versionFrom: { header, query } }: HeaderRules, request: VersionSource): Statement[] {
   const lines = header === undefined ? undefined : request.header(header.toLowerCase())
   // The constructor drops one leading "?", which must not be the client's.
   const values = query === undefined ? [] : new URLSearchParams(`?${request.search}`).getAll(query)
@@ -27,7 +27,10 @@ function readStated({ versionFrom: { header, query } }: Terms, request: VersionS
 }
 
 /** Names circumstances that many requests share. Those with a client's own text in them have no name. */
-function keyOf({ versions }: Terms, { forced, stated = [], pinned }: Circumstances): string | undefined {
+function keyOf(
+  { versions }: HeaderRules,
+  { forced, stated = [], pinned }: Circumstances,
+): string | undefined {
   const [first] = stated
   const version = first?.version ?? String(pinned)
   const isUsual =
@@ -36,41 +39,41 @@ function keyOf({ versions }: Terms, { forced, stated = [], pinned }: Circumstanc
 }
 
 function judgeUnder(
-  verdicts: VerdictCache,
+  outcomes: OutcomeCache,
   accept: string,
   contentType: ContentType,
   given: Circumstances,
-): Verdict {
-  const { terms } = verdicts
+): Outcome {
+  const { rules } = outcomes
   if (!given.forced && !given.stated?.length && given.pinned === undefined)
-    return verdicts.get(accept, contentType)
-  const key = keyOf(terms, given)
-  if (key) return verdicts.under(key, given).get(accept, contentType)
-  return judgeAccept(terms, accept, readContentType(terms, contentType), given)
+    return outcomes.get(accept, contentType)
+  const key = keyOf(rules, given)
+  if (key) return outcomes.under(key, given).get(accept, contentType)
+  return judgeAccept(rules, accept, readContentType(rules, contentType), given)
 }
 
 /**
- * The verdict on a whole request: its two headers, its other ways to name a version, and its default.
+ * The outcome on a whole request: its two headers, its other ways to name a version, and its default.
  * It is a promise only while a pin has not answered. `forced` replaces the format that Accept would choose.
  */
-export function verdictFor(
-  verdicts: VerdictCache,
+export function outcomeFor(
+  outcomes: OutcomeCache,
   accept: string,
   contentType: ContentType,
   request: VersionSource,
   forced?: ListedType,
-): Verdict | Promise<Verdict> {
-  const { terms } = verdicts
-  const { versionFrom, defaultVersion } = terms
-  const verdict =
+): Outcome | Promise<Outcome> {
+  const { rules } = outcomes
+  const { versionFrom, defaultVersion } = rules
+  const outcome =
     forced || versionFrom.header || versionFrom.query
-      ? judgeUnder(verdicts, accept, contentType, { forced, stated: readStated(terms, request) })
-      : verdicts.get(accept, contentType)
-  if (typeof defaultVersion !== 'function' || !verdict.defaulted) return verdict
+      ? judgeUnder(outcomes, accept, contentType, { forced, stated: readStated(rules, request) })
+      : outcomes.get(accept, contentType)
+  if (typeof defaultVersion !== 'function' || !outcome.defaulted) return outcome
 
   // Only the major reaches the cache, so nothing of one account is kept for another.
-  const settle = ({ pinned, refusal, headers }: PinAnswer): Verdict => {
-    const base = { ...judgeUnder(verdicts, accept, contentType, { forced, pinned }), pinnedBy: headers }
+  const settle = ({ pinned, refusal, headers }: PinAnswer): Outcome => {
+    const base = { ...judgeUnder(outcomes, accept, contentType, { forced, pinned }), pinnedBy: headers }
     return refusal ? { ...base, result: base.faults[0] ?? refusal, faults: [...base.faults, refusal] } : base
   }
   const answer = askPin(defaultVersion, request)

@@ -21,7 +21,7 @@ export interface Agreement {
 
 export type NegotiationResult = Agreement | Refusal
 
-export interface Verdict {
+export interface Outcome {
   readonly result: NegotiationResult
   /** Every broken rule in order, so that reporting one does not hide a later one that is enforced. */
   readonly faults: readonly Refusal[]

@@ -1,7 +1,7 @@
 import type { ListedType } from '../negotiation/listed-type.js'
+import type { Outcome } from '../negotiation/outcome.js'
 import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
-import { verdictFor } from '../negotiation/request-verdict.js'
-import type { Verdict } from '../negotiation/verdict.js'
+import { outcomeFor } from '../negotiation/request-outcome.js'
 import { synchronous } from '../options/checks.js'
 import { type Compiled, settingsOf } from '../policy/policy.js'
 import type { Settings } from '../policy/settings.js'
@@ -15,7 +15,7 @@ import { routeForClient } from './route-name.js'
 export interface CheckedHeaders {
   /** Those of the request's route, where it has its own. */
   readonly settings: Settings
-  readonly verdict: Verdict
+  readonly outcome: Outcome
   readonly faults: readonly Refusal[]
 }
 
@@ -23,7 +23,7 @@ export interface CheckedHeaders {
 type Checked = CheckedHeaders | Promise<CheckedHeaders>
 
 export function removedRoute(settings: Settings, { hook }: SentRequest): Refusal {
-  const removal = describeRemoval(routeForClient(settings, hook), settings.terms.current)
+  const removal = describeRemoval(routeForClient(settings, hook), settings.rules.current)
   return refuse('route_removed', [removal, ...(settings.deprecated?.advice ?? [])].join(' '))
 }
 
@@ -40,39 +40,39 @@ function checkPresence({ options }: Settings, hasBody: boolean): Refusal | undef
 function routeSettings(
   { policy, settings, routes }: Compiled,
   sent: SentRequest,
-  verdict: Verdict,
+  outcome: Outcome,
 ): Settings {
-  const picked = settings.options.route?.(sent.infoUnder(verdict), policy)
+  const picked = settings.options.route?.(sent.infoUnder(outcome), policy)
   if (picked) return settingsOf(synchronous(picked, 'route'))
   if (!routes) return settings
   const request = {
     method: sent.method,
     path: sent.hook.path?.() ?? sent.path,
-    isCurrent: !verdict.agreement.compatible,
+    isCurrent: !outcome.agreement.compatible,
   }
   return routes.find(request, sent.hook.spellings?.() ?? ANY_ROUTER) ?? settings
 }
 
 function conclude(
   settings: Settings,
-  verdict: Verdict,
+  outcome: Outcome,
   sent: SentRequest,
   hasBody: boolean,
   routeFault?: Refusal,
 ) {
-  const { faults } = verdict
-  const isGone = settings.isRemoved && verdict.version === settings.terms.current
+  const { faults } = outcome
+  const isGone = settings.isRemoved && outcome.version === settings.rules.current
   const fault = routeFault ?? (isGone ? removedRoute(settings, sent) : checkPresence(settings, hasBody))
-  if (!fault) return { settings, verdict, faults }
+  if (!fault) return { settings, outcome, faults }
   // Asking for a better Content-Type is no help where the method or the body itself is wrong,
   // but a route looks removed to a client whose version could not be read.
   const isFirst = fault.code === 'method_not_allowed' || fault.code === 'body_forbidden'
-  return { settings, verdict, faults: isFirst ? [fault, ...faults] : [...faults, fault] }
+  return { settings, outcome, faults: isFirst ? [fault, ...faults] : [...faults, fault] }
 }
 
 function judge(settings: Settings, sent: SentRequest, hasBody: boolean, format?: ListedType) {
   const contentType = hasBody ? (sent.hook.header('content-type') ?? '') : undefined
-  return verdictFor(settings.verdicts, sent.header('accept') ?? '', contentType, sent, format)
+  return outcomeFor(settings.outcomes, sent.header('accept') ?? '', contentType, sent, format)
 }
 
 /** Finds the route for the major of `guess`, and judges the request under it. `isFirst`: the guess is the mount's. */
@@ -80,7 +80,7 @@ function checkRoute(
   mounted: Compiled,
   sent: SentRequest,
   hasBody: boolean,
-  guess: Verdict,
+  guess: Outcome,
   isFirst: boolean,
 ): Checked {
   let { settings } = mounted
@@ -89,25 +89,25 @@ function checkRoute(
   try {
     settings = routeSettings(mounted, sent, guess)
     const { formatParameter } = settings.options
-    format = formatParameter && requestedFormat(formatParameter, sent.search, settings.terms)
+    format = formatParameter && requestedFormat(formatParameter, sent.search, settings.rules)
   } catch (error) {
     fault = refusalOf(error)
   }
-  if (isFirst && !format && settings.verdicts === mounted.settings.verdicts) {
+  if (isFirst && !format && settings.outcomes === mounted.settings.outcomes) {
     return conclude(settings, guess, sent, hasBody, fault)
   }
   // A route's own `defaultVersion` or `versionFrom` can give another major, in which it has other options.
-  const settle = (verdict: Verdict) =>
-    isFirst && mounted.routes && verdict.version !== guess.version
-      ? checkRoute(mounted, sent, hasBody, verdict, false)
-      : conclude(settings, verdict, sent, hasBody, fault)
-  const verdict = judge(settings, sent, hasBody, format)
-  return verdict instanceof Promise ? verdict.then(settle) : settle(verdict)
+  const settle = (outcome: Outcome) =>
+    isFirst && mounted.routes && outcome.version !== guess.version
+      ? checkRoute(mounted, sent, hasBody, outcome, false)
+      : conclude(settings, outcome, sent, hasBody, fault)
+  const outcome = judge(settings, sent, hasBody, format)
+  return outcome instanceof Promise ? outcome.then(settle) : settle(outcome)
 }
 
-export function checkHead(mounted: Compiled, sent: SentRequest, hasBody: boolean): Checked {
-  const verdict = judge(mounted.settings, sent, hasBody)
-  return verdict instanceof Promise
-    ? verdict.then((settled) => checkRoute(mounted, sent, hasBody, settled, true))
-    : checkRoute(mounted, sent, hasBody, verdict, true)
+export function checkHeaders(mounted: Compiled, sent: SentRequest, hasBody: boolean): Checked {
+  const outcome = judge(mounted.settings, sent, hasBody)
+  return outcome instanceof Promise
+    ? outcome.then((settled) => checkRoute(mounted, sent, hasBody, settled, true))
+    : checkRoute(mounted, sent, hasBody, outcome, true)
 }
