@@ -1,17 +1,17 @@
 import { readFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { answerHeaders } from '../../src/negotiation/answer-headers.js'
-import { verdictFor } from '../../src/negotiation/request-verdict.js'
-import { compileTerms } from '../../src/negotiation/terms.js'
-import { VerdictCache } from '../../src/negotiation/verdict-cache.js'
+import { compileHeaderRules } from '../../src/negotiation/header-rules.js'
+import { OutcomeCache } from '../../src/negotiation/outcome-cache.js'
+import { outcomeFor } from '../../src/negotiation/request-outcome.js'
 import { twin } from '../support/http.js'
 import { acme } from '../support/policies.js'
 
 const groups = JSON.parse(readFileSync(new URL('../fixtures/clients.json', import.meta.url), 'utf8'))
 
-const cacheOf = (options) => new VerdictCache(compileTerms({ vendor: 'acme', version: 8, ...options }))
-const verdictOn = (verdicts, headers, search = '') =>
-  verdictFor(verdicts, headers.accept ?? '', headers['content-type'], {
+const cacheOf = (options) => new OutcomeCache(compileHeaderRules({ vendor: 'acme', version: 8, ...options }))
+const outcomeOn = (outcomes, headers, search = '') =>
+  outcomeFor(outcomes, headers.accept ?? '', headers['content-type'], {
     method: 'GET',
     path: '/',
     search,
@@ -19,10 +19,10 @@ const verdictOn = (verdicts, headers, search = '') =>
   })
 
 describe.each(groups)('$name', ({ options, cases }) => {
-  // One cache for all, so that no case gets the verdict of another.
-  const verdicts = cacheOf(options)
+  // One cache for all, so that no case gets the outcome of another.
+  const outcomes = cacheOf(options)
   test.each(cases)('$name', ({ request, expect: { code, version, label, requestType, warned = false } }) => {
-    const { result, agreement, warnings } = verdictOn(verdicts, request.headers, request.query)
+    const { result, agreement, warnings } = outcomeOn(outcomes, request.headers, request.query)
     expect(result.ok).toBe(!code && options.mode !== 'report')
     if (code) expect(result.code).toBe(code)
     else
@@ -37,7 +37,7 @@ describe.each(groups)('$name', ({ options, cases }) => {
 
 describe('a refusal can be mended from its message', () => {
   const upload = { type: 'multipart/form-data', allowCrossSite: true, versioned: true }
-  const verdicts = cacheOf({
+  const outcomes = cacheOf({
     consumes: [upload],
     defaultVersion: 'required',
     versionFrom: { header: 'Api-Version', query: 'v' },
@@ -67,7 +67,7 @@ describe('a refusal can be mended from its message', () => {
     [{ 'content-type': 'multipart/vnd.acme+form-data; compatible-with=7' }, asUpload(7)],
     [{ 'content-type': 'multipart/vnd.acme+form-data; compatible-with=6' }, asUpload(8)],
     [{ accept: 'multipart/form-data; compatible-with=7' }, `Send [${twin(7)}].`],
-  ])('%j', (headers, detail) => expect(verdictOn(verdicts, headers).result.detail).toContain(detail))
+  ])('%j', (headers, detail) => expect(outcomeOn(outcomes, headers).result.detail).toContain(detail))
 })
 
 test.each([
@@ -76,9 +76,9 @@ test.each([
   [['Public', 'S-MaxAge=9, immutable'], 'private, immutable'],
   ['private="set-cookie, x-a", no-cache="a, public"', 'private, no-cache="a, public"'],
 ])('a pinned answer with Cache-Control %j gets %s', (given, expected) => {
-  const verdict = verdictOn(cacheOf({ defaultVersion: () => undefined }), {})
+  const outcome = outcomeOn(cacheOf({ defaultVersion: () => undefined }), {})
   const existing = { 'cache-control': given, 'cdn-cache-control': 'max-age=600', vary: '*' }
-  expect(answerHeaders(verdict, (name) => existing[name])).toEqual({
+  expect(answerHeaders(outcome, (name) => existing[name])).toEqual({
     vary: '*',
     'cache-control': expected,
     'cdn-cache-control': 'no-store',
@@ -97,7 +97,7 @@ test('negotiate obeys a fixed default, and does not ask a pin', () => {
 test("a listed type and a declared parameter are the app's own, whatever they look like", () => {
   const produces = ['application/vnd.acme.v1+json', { type: 'text/vcard', parameters: { version: ['4.0'] } }]
   for (const accept of [produces[0], 'text/vcard; version=4.0']) {
-    expect(verdictOn(cacheOf({ produces }), { accept })).toMatchObject({ faults: [], warnings: [] })
+    expect(outcomeOn(cacheOf({ produces }), { accept })).toMatchObject({ faults: [], warnings: [] })
   }
 })
 

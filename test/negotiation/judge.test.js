@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest'
+import { compileHeaderRules } from '../../src/negotiation/header-rules.js'
 import { judge } from '../../src/negotiation/judge.js'
-import { compileTerms } from '../../src/negotiation/terms.js'
 import { twin, VENDOR_JSON } from '../support/http.js'
 
-const terms = compileTerms({
+const rules = compileHeaderRules({
   vendor: 'Acme',
   version: 8,
   consumes: ['application/json', { type: 'multipart/mixed', parameters: { boundary: ['only'] } }],
@@ -29,7 +29,7 @@ test.each([
   ['audio/*', undefined, ['not_acceptable']],
   ['application/json; other=utf-8', undefined, ['not_acceptable']],
 ])('Accept %s with Content-Type %s has the faults %j', (accept, contentType, codes) => {
-  expect(judge(terms, accept, contentType).faults.map(({ code }) => code)).toEqual(codes)
+  expect(judge(rules, accept, contentType).faults.map(({ code }) => code)).toEqual(codes)
 })
 
 test.each([
@@ -44,7 +44,7 @@ test.each([
   ['text/csv;header=absent, text/csv;header=present;q=0.1', 'text/csv; header=absent'],
   ['text/csv;header=absent;q=0, text/csv;header=present;q=0', undefined],
 ])('Accept %s is answered as %s', (accept, label) => {
-  expect(judge(terms, accept, undefined).result.responseContentType).toBe(label && `${label}; charset=utf-8`)
+  expect(judge(rules, accept, undefined).result.responseContentType).toBe(label && `${label}; charset=utf-8`)
 })
 
 test.each([
@@ -52,6 +52,6 @@ test.each([
   [`${VENDOR_JSON};q=0, */*`, 'text/csv'],
   [`a/b, ${twin(7)}`, 'text/vnd.acme+csv; compatible-with=7'],
 ])('with a forced format, Accept %s gives %s', (accept, label) => {
-  const { result } = judge(terms, accept, undefined, terms.produces.byName.get('text/csv'))
+  const { result } = judge(rules, accept, undefined, rules.produces.byName.get('text/csv'))
   expect(result.responseContentType).toBe(`${label}; charset=utf-8`)
 })

@@ -1,9 +1,9 @@
 import { createPolicy } from 'compatible-with'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { compileHeaderRules } from '../../src/negotiation/header-rules.js'
 import { judge } from '../../src/negotiation/judge.js'
-import { compileTerms } from '../../src/negotiation/terms.js'
-import { VerdictCache } from '../../src/negotiation/verdict-cache.js'
+import { OutcomeCache } from '../../src/negotiation/outcome-cache.js'
 import { FUZZ, fixtures } from '../support/policies.js'
 
 const policy = createPolicy(fixtures.policy)
@@ -94,7 +94,7 @@ const variants = [
   {},
   { defaultVersion: 7, versionFrom: { subtype: true, vendors: ['other'] } },
   { defaultVersion: 'required', produces: ['application/json', 'image/*'], consumes: ['*/*'] },
-].map((options) => new VerdictCache(compileTerms({ ...fixtures.policy, ...options })))
+].map((options) => new OutcomeCache(compileHeaderRules({ ...fixtures.policy, ...options })))
 
 const roughRange = fc.string({
   unit: fc.oneof(
@@ -104,16 +104,16 @@ const roughRange = fc.string({
   ),
 })
 
-test('leaving out the ranges of others never changes a verdict', () => {
-  check(fc.constantFrom(...variants), roughRange, fc.option(mediaType), (verdicts, accept, body) => {
+test('leaving out the ranges of others never changes an outcome', () => {
+  check(fc.constantFrom(...variants), roughRange, fc.option(mediaType), (outcomes, accept, body) => {
     const contentType = body ? plainly(body) : undefined
-    expect(verdicts.get(accept, contentType)).toEqual(judge(verdicts.terms, accept, contentType))
+    expect(outcomes.get(accept, contentType)).toEqual(judge(outcomes.rules, accept, contentType))
   })
 })
 
 test('whatever is wrong with a request, its best agreement is in a served version and no problem type', () => {
-  check(fc.constantFrom(...variants), roughRange, roughRange, (verdicts, accept, contentType) => {
-    const { agreement, version } = verdicts.get(accept, contentType)
+  check(fc.constantFrom(...variants), roughRange, roughRange, (outcomes, accept, contentType) => {
+    const { agreement, version } = outcomes.get(accept, contentType)
     expect([7, 8]).toContain(version)
     expect(agreement.version).toBe(version)
     expect(agreement.responseContentType).not.toMatch(/problem|\*/)

@@ -1,6 +1,6 @@
 import { createPolicy, RefusalError } from 'compatible-with'
 import { describe, expect, test } from 'vitest'
-import { MAX_CACHED_LENGTH, MAX_CACHED_PAIRS } from '../../src/negotiation/verdict-cache.js'
+import { MAX_CACHED_LENGTH, MAX_CACHED_PAIRS } from '../../src/negotiation/outcome-cache.js'
 import { twin, VENDOR_JSON } from '../support/http.js'
 import { acme, fixtures } from '../support/policies.js'
 
