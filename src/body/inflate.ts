@@ -1,30 +1,16 @@
 import { RefusalError } from '../negotiation/refusal.js'
 import { list, quote } from '../text/quote.js'
+import { type Format, isKnown, transform } from './compression.js'
 import { wronglyEncoded } from './text.js'
-import { collectBytes } from './web-stream.js'
 
 type Coding = 'gzip' | 'deflate' | 'br'
-type Format = 'gzip' | 'deflate' | 'deflate-raw' | 'brotli'
 
 export const MAX_CODINGS = 2
-
-// Looked up, not imported, so that the module loads anywhere. Node 20's web streams have no brotli.
-const findZlib = () => globalThis.process?.getBuiltinModule?.('zlib')
-
-/** The codings that this runtime can undo. */
-function knownCodings(): readonly string[] {
-  try {
-    if (!findZlib()) new DecompressionStream('brotli' as CompressionFormat)
-    return ['gzip', 'deflate', 'br']
-  } catch {
-    return ['gzip', 'deflate']
-  }
-}
 
 /** The codings of a Content-Encoding header, in the order in which they are undone. */
 export function readCodings(header: string | undefined, supportedTypes: readonly string[]): Coding[] {
   if (header === undefined) return []
-  const known = knownCodings()
+  const known = isKnown('brotli') ? ['gzip', 'deflate', 'br'] : ['gzip', 'deflate']
   const codings = header
     .split(',')
     .map((name) => name.trim().toLowerCase().replace('x-gzip', 'gzip'))
@@ -49,34 +35,8 @@ function formatOf(coding: Coding, [first = 0, second = 0]: Uint8Array): Format {
   return (first & 0x0f) === 8 && (first * 256 + second) % 31 === 0 ? 'deflate' : 'deflate-raw'
 }
 
-const ZLIB_METHODS = {
-  gzip: 'gunzip',
-  deflate: 'inflate',
-  'deflate-raw': 'inflateRaw',
-  brotli: 'brotliDecompress',
-} as const
-
-/** Resolves to undefined as soon as the output passes `maxBytes`. */
-async function decompress(bytes: Uint8Array, format: Format, maxBytes: number) {
-  const zlib = findZlib()
-  if (!zlib) {
-    const inflater = new DecompressionStream(format as CompressionFormat)
-    const reader = new Blob([bytes as BlobPart]).stream().pipeThrough(inflater).getReader()
-    const output = await collectBytes(reader, maxBytes)
-    return output.length > maxBytes ? void (await reader.cancel()) : output
-  }
-  return new Promise<Uint8Array | undefined>((resolve, reject) => {
-    const run = zlib[ZLIB_METHODS[format]] as typeof zlib.inflate
-    run(bytes, { maxOutputLength: maxBytes }, (error, output) => {
-      if (!error) resolve(output)
-      else if ('code' in error && error.code === 'ERR_BUFFER_TOO_LARGE') resolve(undefined)
-      else reject(error)
-    })
-  })
-}
-
 export async function inflate(bytes: Uint8Array, coding: Coding, maxBytes: number): Promise<Uint8Array> {
-  const output = await decompress(bytes, formatOf(coding, bytes), maxBytes).catch(() => {
+  const output = await transform(bytes, formatOf(coding, bytes), 'undo', maxBytes).catch(() => {
     throw wronglyEncoded(
       `not valid ${coding} data`,
       'Compress it as Content-Encoding says, or leave that out.',
