@@ -1,4 +1,3 @@
-import { stringifyJson } from '../body/json-codecs.js'
 import { isPlainObject } from '../body/plain-data.js'
 import { RefusalError } from '../negotiation/refusal.js'
 import { quote } from '../text/quote.js'
@@ -12,7 +11,7 @@ export const JSON_PATCH = 'application/json-patch+json'
 export const MERGE_PATCH = 'application/merge-patch+json'
 
 /** Where a pointer leads in the current major. A removed field has no path. */
-interface Target {
+export interface Target {
   readonly path?: Path
   readonly plan?: Plan | undefined
 }
@@ -29,22 +28,19 @@ const pointerOf = (path: Path) =>
 const MAX_STEPS = 100
 
 /** For each number of steps that are left, where they lead from a union. Unions within unions would multiply. */
-type Followed = Map<Plan, Target | undefined>[]
+export type Followed = Map<object, Target | undefined>[]
 
 /** Undefined where the answer depends on the stored document, or is more than one place. */
-function follow(steps: Path, plan: Plan | undefined, run: Run, followed: Followed = []): Target | undefined {
+export function follow(
+  steps: Path,
+  plan: Plan | undefined,
+  run: Run,
+  followed: Followed = [],
+): Target | undefined {
   const [step] = steps
   if (!plan || step === undefined) return { path: steps, plan }
   if (plan.converter || steps.length > MAX_STEPS) return undefined
-  if (plan.union) {
-    const known = followed[steps.length] ?? new Map<Plan, Target | undefined>()
-    followed[steps.length] = known
-    if (known.has(plan)) return known.get(plan)
-    const [first, ...others] = plan.union.branches.map((branch) => follow(steps, branch, run, followed))
-    const agrees = (other?: Target) =>
-      other && other.plan === first?.plan && stringifyJson(other.path) === stringifyJson(first?.path)
-    return known.set(plan, others.every(agrees) ? first : undefined).get(plan)
-  }
+  if (plan.union) return plan.union.follow(steps, run, followed)
   const then = (taken: number, path: Path, within: Plan | undefined) => {
     const rest = follow(steps.slice(taken), within, run, followed)
     return rest?.path ? { path: [...path, ...rest.path], plan: rest.plan } : rest

@@ -1,3 +1,4 @@
+import type { Branching } from './branching.js'
 import type { Change, Edits, Presence, Rename } from './edits.js'
 import type { Converter, Scalar } from './field-changes.js'
 
@@ -38,9 +39,7 @@ export class Plan {
   /** Takes the place of all that is planned within the value. */
   converter: { readonly convert: Converter; readonly change: Change } | undefined
   /** Takes the place of all the rest. */
-  union:
-    | { readonly branches: readonly (Plan | undefined)[]; choose(value: unknown): Plan | undefined }
-    | undefined
+  union: Branching | undefined
 
   itemAt(index: number): Plan | undefined {
     return this.tuple && index < this.tuple.length ? this.tuple[index] : this.items

@@ -1,5 +1,6 @@
 import { essenceOf } from '../../media-type/parse.js'
 import { covers } from '../../negotiation/type-list.js'
+import { Branching } from '../../versioning/branching.js'
 import type { Conversion, ResponseConversion } from '../../versioning/conversion.js'
 import { convertBody, JSON_PATCH, MERGE_PATCH } from '../../versioning/json-patch.js'
 import { Plan } from '../../versioning/plan.js'
@@ -36,15 +37,27 @@ function standInFor<Value>(byType: ReadonlyMap<string, Value>): string | undefin
   )
 }
 
+/** A sequence is read as a list, and a handler may answer with one record. */
+class Sequence extends Branching {
+  readonly branches: readonly [Plan]
+
+  constructor(items: Plan) {
+    super()
+    this.branches = [Object.assign(new Plan(), { items })]
+  }
+
+  choose(value: unknown): Plan | undefined {
+    const [list] = this.branches
+    return Array.isArray(value) ? list : list.items
+  }
+}
+
 function planOfContent(type: string, { schema, itemSchema }: Content, planner: Planner): Plan | undefined {
   const isItem =
     itemSchema ?? (SEQUENCE.test(type) && schema && !schema.items && typesOf(schema).has('object'))
   const plan = planner.planFor(itemSchema ?? schema)
   if (!plan || !isItem) return plan
-  // A sequence is read as a list, and a handler may answer with one record.
-  const list = Object.assign(new Plan(), { items: plan })
-  const union = { branches: [list], choose: (value: unknown) => (Array.isArray(value) ? list : plan) }
-  return Object.assign(new Plan(), { union })
+  return Object.assign(new Plan(), { union: new Sequence(plan) })
 }
 
 function plansOf(contents: Contents, planner: Planner): Map<string, Plan | undefined> {

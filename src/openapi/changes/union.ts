@@ -1,6 +1,7 @@
 import { isPlainObject } from '../../body/plain-data.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import { list } from '../../text/quote.js'
+import { Branching } from '../../versioning/branching.js'
 import type { Direction, Plan } from '../../versioning/plan.js'
 import { OpenApiError } from '../document/place.js'
 import type { JsonType, Schema } from '../schema/model.js'
@@ -17,7 +18,7 @@ const MAX_DEPTH = 3
 const MAX_COMBINATIONS = 256
 
 /** Decides which branch of a union a value is. */
-export class Union {
+export class Union extends Branching {
   readonly branches: readonly (Plan | undefined)[]
   readonly #choice: Choice
   readonly #direction: Direction
@@ -35,6 +36,7 @@ export class Union {
     direction: Direction,
     planOf: (shape: Shape) => Plan | undefined,
   ) {
+    super()
     this.#choice = choice
     this.#direction = direction
     this.#planOf = (...branches) => planOf(shape.decided(choice, ...branches))
