@@ -1,6 +1,9 @@
+import type { HeaderRules } from '../negotiation/header-rules.js'
 import { check, checkKeys } from '../options/checks.js'
+import { documentedRoute } from '../routes/documented.js'
+import { readDocumentedPattern } from '../routes/pattern.js'
 import { mergeOptions, POLICY_OPTIONS, type Policy, type PolicyOptions } from './options.js'
-import { type RouteSource, Routes } from './routes.js'
+import { type Documents, type RouteEntry, Routes } from './routes.js'
 import { compileSettings, type Settings } from './settings.js'
 
 export type { Policy } from './options.js'
@@ -10,7 +13,7 @@ export type { RouteEntry } from './routes.js'
 export interface Compiled {
   readonly policy: Policy
   readonly settings: Settings
-  readonly sources: readonly RouteSource[]
+  readonly documents: Documents | undefined
   /** Built on first use, because most policies that are derived on the way are never mounted. */
   routes?: Routes
 }
@@ -26,9 +29,8 @@ function partsOf(policy: Policy): Compiled {
 /** Throws for whatever is wrong with a policy, so an adapter calls it as it mounts one. */
 export function compilePolicy(policy: Policy): Compiled {
   const parts = partsOf(policy)
-  const { settings, sources } = parts
-  if (settings.options.routes !== undefined || sources.length > 0)
-    parts.routes ??= new Routes(settings, sources)
+  const { settings, documents } = parts
+  if (settings.options.routes !== undefined || documents) parts.routes ??= new Routes(settings, documents)
   return parts
 }
 
@@ -43,7 +45,7 @@ function ready(policy: Policy): Policy {
   return policy
 }
 
-function build(options: PolicyOptions, sources: readonly RouteSource[], parent?: Settings): Policy {
+function build(options: PolicyOptions, documents?: Documents, parent?: Settings): Policy {
   const settings = compileSettings(options, parent)
   const { outcomes, telemetry } = settings
   const policy: Policy = {
@@ -51,19 +53,30 @@ function build(options: PolicyOptions, sources: readonly RouteSource[], parent?:
       outcomes.get(joinLines(accept) ?? '', hasBody ? (contentType ?? '') : undefined).result,
     with(changes) {
       checkKeys(changes, '', POLICY_OPTIONS)
-      const derived = build(mergeOptions(options, changes), sources, settings)
+      const derived = build(mergeOptions(options, changes), documents, settings)
       return changes.routes ? ready(derived) : derived
     },
     usage: () => telemetry.usage?.entries() ?? [],
   }
-  compiled.set(policy, { policy, settings, sources })
+  compiled.set(policy, { policy, settings, documents })
   return Object.freeze(policy)
 }
 
+type RouteSource = (base: PolicyOptions, rules: HeaderRules) => readonly RouteEntry[]
+
 /** A policy that also has the routes of a document. They follow every later `.with()`. */
 export function withRoutes(policy: Policy, source: RouteSource): Policy {
-  const { settings, sources } = partsOf(policy)
-  return ready(build(settings.options, [...sources, source], settings))
+  const { settings, documents } = partsOf(policy)
+  const entries = (base: Settings) => [
+    ...(documents?.entries(base) ?? []),
+    ...source(base.options, base.rules).map((entry) => ({
+      pattern: readDocumentedPattern(entry.path),
+      isDocumented: true,
+      isRemoved: (entry.options.until ?? Infinity) < base.rules.current,
+      ...entry,
+    })),
+  ]
+  return ready(build(settings.options, { entries, choose: documentedRoute }, settings))
 }
 
 /**
@@ -76,5 +89,5 @@ export function withRoutes(policy: Policy, source: RouteSource): Policy {
  */
 export function createPolicy(options: PolicyOptions): Policy {
   checkKeys(options, '', POLICY_OPTIONS)
-  return ready(build({ ...options }, []))
+  return ready(build({ ...options }))
 }

@@ -1,6 +1,6 @@
-import type { HeaderRules } from '../negotiation/header-rules.js'
 import { check, checkKeys, isRecord, optionError } from '../options/checks.js'
 import { chooseRoutes, type Route, type RouteRequest } from '../routes/choose.js'
+import type { documentedRoute } from '../routes/documented.js'
 import { readPattern } from '../routes/pattern.js'
 import type { PathSpelling } from '../routes/spelling.js'
 import { RouteTable } from '../routes/table.js'
@@ -18,10 +18,13 @@ export interface RouteEntry {
   readonly previous?: Partial<PolicyOptions> | undefined
 }
 
-export type RouteSource = (base: PolicyOptions, rules: HeaderRules) => readonly RouteEntry[]
+type Entry = Route & Omit<RouteEntry, 'method'>
+type Row = Entry & { readonly id: number }
 
-interface Row extends Route, Omit<RouteEntry, 'method'> {
-  readonly id: number
+/** They bring their own way to choose a route, so that an app without documents does not bundle it. */
+export interface Documents {
+  entries(base: Settings): readonly Entry[]
+  readonly choose: typeof documentedRoute
 }
 
 const ROUTE_OPTIONS = POLICY_OPTIONS.filter((name) => !['routes', 'route', 'exclude'].includes(name))
@@ -30,32 +33,33 @@ const KEY = /^(?:([a-z-]+)\s+)?((?:\/(?:\{[^{}/]+\}|[^\s/{}()*?#])*)*?(?:\/\*)?)
 /** The settings of each route of a policy, from its option `routes` and from its documents. */
 export class Routes {
   readonly #base: Settings
+  readonly #documents: Documents | undefined
   readonly #table = new RouteTable<Row>()
   readonly #byRows = new Map<string, Settings>()
   readonly #byTypes = new Map<string, Settings>()
   #count = 0
 
-  constructor(base: Settings, sources: readonly RouteSource[]) {
+  constructor(base: Settings, documents?: Documents) {
     this.#base = base
+    this.#documents = documents
     const { routes = {} } = base.options
     check(isRecord(routes), 'routes', 'an object of options by route', routes)
-    for (const entry of sources.flatMap((source) => source(base.options, base.rules))) this.#add(entry, true)
+    for (const entry of documents?.entries(base) ?? []) this.#add(entry)
     for (const [key, options] of Object.entries(routes)) {
       const [, method, path] = KEY.exec(key.trim()) ?? []
       if (!path) throw optionError(`routes.${key}`, 'must look like "/books/{id}" or "GET /files/*"')
       checkKeys(options, `routes.${key}`, ROUTE_OPTIONS)
       try {
-        this.#add({ method: method?.toUpperCase(), path, options }, false)
+        this.#add({ method: method?.toUpperCase(), path, options, pattern: readPattern(path) })
       } catch (error) {
         throw new TypeError(messageOf(error).replace('option [', `option [routes.${key}.`))
       }
     }
   }
 
-  #add(entry: Omit<RouteEntry, 'method'> & Pick<Route, 'method'>, isDocumented: boolean): void {
-    const pattern = readPattern(entry.path, isDocumented)
-    const isRemoved = (entry.options.until ?? Infinity) < this.#base.rules.current
-    const row = { ...entry, id: this.#count++, pattern, isDocumented, isRemoved }
+  #add(entry: Entry): void {
+    // With the spread first, Node 20 would give each row a shape of its own, which is slow to read.
+    const row = { id: this.#count++, ...entry }
     this.#table.add(row)
     for (const isCurrent of [true, false]) this.#settingsOf([row], isCurrent)
   }
@@ -72,9 +76,10 @@ export class Routes {
     )
     const alike = this.#byTypes.get(types)
     const { consumes, produces } = alike?.options ?? options
-    const settings = compileSettings({ ...options, consumes, produces }, alike ?? this.#base)
+    const prefix = rows.findLast(({ pattern }) => pattern.isPrefix)?.path
+    const settings = compileSettings({ ...options, consumes, produces }, alike ?? this.#base, prefix)
     if (!alike) this.#byTypes.set(types, settings)
-    return { ...settings, prefix: rows.findLast(({ pattern }) => pattern.isPrefix)?.path }
+    return settings
   }
 
   #settingsOf(rows: readonly Row[], isCurrent: boolean): Settings {
@@ -92,7 +97,7 @@ export class Routes {
     let rows: Row[] = []
     for (const spelling of spellings) {
       const matches = this.#table.find(request.path, spelling)
-      const found = chooseRoutes(matches, request)
+      const found = chooseRoutes(matches, request, this.#documents?.choose(matches.paths, request))
       if (found.length > rows.length || matches.paths.length > 0) rows = found
       if (matches.paths.length > 0) break
     }

@@ -46,7 +46,7 @@ export interface Settings {
   /** What the option `migrate` does to the previous major. */
   readonly conversion: Conversion | undefined
   /** The `/*` route that these settings came from. */
-  readonly prefix?: string | undefined
+  readonly prefix: string | undefined
 }
 
 function checkPlainOptions(options: PolicyOptions): void {
@@ -73,7 +73,7 @@ function withCodecParameters(entries: PolicyOptions['consumes'], codecs: Codecs)
   })
 }
 
-export function compileSettings(options: PolicyOptions, parent?: Settings): Settings {
+export function compileSettings(options: PolicyOptions, parent?: Settings, prefix?: string): Settings {
   checkPlainOptions(options)
   // Routes that negotiate alike share one cache, so memory does not grow with the number of routes.
   const alike = HEADER_OPTIONS.every((name) => options[name] === parent?.options[name]) ? parent : undefined
@@ -109,5 +109,6 @@ export function compileSettings(options: PolicyOptions, parent?: Settings): Sett
     conversion: options.migrate === undefined ? undefined : compileMigrate(options.migrate, rules),
     telemetry:
       kept?.telemetry ?? new Telemetry(options, limits.usageEntries, rules.current, parent?.telemetry),
+    prefix,
   }
 }

@@ -15,17 +15,28 @@ const REST = /^(?:\*|\{\*\w*\}|\{\w+[+*]\}|:\w+\{\.[+*]\})$/
 
 export const isPart = (step: Step) => step.length === 2 && step[0] === '' && step[1] === ''
 
-/** Reads `/books/{id}`, `/books/:id` or `/files/*`. A document's own paths know only the braces. */
-export function readPattern(path: string, bracesOnly: boolean): Pattern {
-  const segments = path.split('/').filter(Boolean)
-  const isPrefix = !bracesOnly && segments.at(-1) === '*'
-  const takesRest = bracesOnly && REST.test(segments.at(-1) ?? '')
-  const part = bracesOnly ? /\{[^}]*\}/ : /\{[^}]*\}|(?<![\w}]):[a-z_]\w*/i
+const PART = /\{[^}]*\}|(?<![\w}]):[a-z_]\w*/i
+
+const segmentsOf = (path: string) => path.split('/').filter(Boolean)
+
+/** Reads `/books/{id}`, `/books/:id` or `/files/*`. */
+export function readPattern(path: string, part = PART): Pattern {
+  const segments = segmentsOf(path)
+  const endsInSlash = segments.length > 0 && path.endsWith('/')
+  const isPrefix = segments.at(-1) === '*'
+  if (isPrefix) segments.pop()
+  return { steps: segments.map((segment) => segment.split(part)), isPrefix, takesRest: false, endsInSlash }
+}
+
+/** A document's paths have no prefixes, and know only the braces. */
+export function readDocumentedPattern(path: string): Pattern {
+  const { steps, isPrefix, endsInSlash } = readPattern(path, /\{[^}]*\}/)
+  const takesRest = REST.test(segmentsOf(path).at(-1) ?? '')
   return {
-    steps: (isPrefix || takesRest ? segments.slice(0, -1) : segments).map((segment) => segment.split(part)),
-    isPrefix,
+    steps: takesRest && !isPrefix ? steps.slice(0, -1) : steps,
+    isPrefix: false,
     takesRest,
-    endsInSlash: segments.length > 0 && path.endsWith('/'),
+    endsInSlash,
   }
 }
 
