@@ -62,9 +62,9 @@ export class Answer {
     if (converted)
       headers = Object.fromEntries(Object.entries(converted).map(([name, value]) => [name, value ?? []]))
     const etag = etagSuffix && existing('etag')?.toString()
-    if (etag) headers = { ...headers, etag: withSuffix(etag, etagSuffix) }
+    if (etag) headers = Object.assign(headers ?? {}, { etag: withSuffix(etag, etagSuffix) })
     const label = this.#labelFor(incoming, existing)
-    return label ? { ...headers, 'content-type': label } : headers
+    return label ? Object.assign(headers ?? {}, { 'content-type': label }) : headers
   }
 
   /** A value that stays JSON needs only its label changed. */

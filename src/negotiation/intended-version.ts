@@ -17,6 +17,7 @@ function findInHeader(rules: HeaderRules, header: string): number[] {
   return header
     .slice(0, MAX_HEADER_LENGTH * 4)
     .split(',')
+    .filter((item) => /compatible-with|vnd\./i.test(item))
     .filter((item) => (rules.vendorPattern.test(item) || !/\/vnd\./i.test(item)) && !UNWANTED.test(item))
     .flatMap((item) => [LOOSE_PARAMETER.exec(item)?.[1], rules.vendorPattern.exec(item)?.[2]])
     .map((text) => Number.parseInt(text ?? '', 10))

@@ -134,15 +134,8 @@ export class ExpressRequest extends NodeHookRequest implements Way<Route> {
     const layers = stepsOf(this.#req).flatMap(({ layer }) =>
       layer.route ? layersFor(layer.route, this.method) : layer,
     )
-    const parser = layers
-      .slice(
-        0,
-        Math.max(
-          0,
-          layers.findIndex(({ name }) => name === MOUNT_NAME),
-        ),
-      )
-      .find(isJsonParser)
+    const mount = layers.findIndex(({ name }) => name === MOUNT_NAME)
+    const parser = layers.find((layer, at) => at < mount && isJsonParser(layer))
     if (!parser) return undefined
     exchange.advise(PARSER_AHEAD)
     return putToParser(parser.handle, this, this.#req, this.#res)
