@@ -16,6 +16,9 @@ import {
 /** Whether a key with this name can be found by its spelling. */
 export const isLandmark = (name: string) => /^[\w$@][\w$@.-]*$/.test(name)
 
+/** Each costs a search of the whole text. With more, reading every key is faster. */
+export const MAX_LANDMARKS = 12
+
 const LINE_FEED = 0x0a
 
 /** Within a string, `{"` would end it, and only punctuation or space could follow. */

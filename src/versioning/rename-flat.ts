@@ -1,5 +1,5 @@
 import { CLOSE_OBJECT, COMMA } from './json-text.js'
-import { isLandmark } from './landmarks.js'
+import { isLandmark, MAX_LANDMARKS } from './landmarks.js'
 import type { Plan } from './plan.js'
 
 // The commonest migration renames a field in one record, or in a list of them. Where no object holds another,
@@ -21,7 +21,7 @@ const doesMore = (plan: Plan) =>
 function compile(plan: Plan): Renaming[] | undefined {
   const list: Renaming[] = []
   for (const [old, { name, plan: within, isContested }] of plan.fields) {
-    if (within || name === undefined) return undefined
+    if (within || name === undefined || list.length > MAX_LANDMARKS) return undefined
     if (name === old && isContested) continue
     // A name that is both given up and taken would be replaced twice.
     if (!isLandmark(old) || !isLandmark(name) || !plan.fields.get(name)?.isContested) return undefined

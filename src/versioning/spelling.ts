@@ -1,5 +1,5 @@
 import { stringifyJson } from '../body/json-codecs.js'
-import { isLandmark } from './landmarks.js'
+import { isLandmark, MAX_LANDMARKS } from './landmarks.js'
 import type { FieldPlan, Plan } from './plan.js'
 
 export interface SpelledField extends FieldPlan {
@@ -16,9 +16,6 @@ export interface Spelling {
   /** The members that are added to every object. Undefined where an object has to be parsed. */
   readonly fillings: string | undefined
 }
-
-// Each costs a search of the whole text.
-const MAX_LANDMARKS = 12
 
 function spellFillings({ fields, moves, fillings }: Plan): string | undefined {
   const taken = new Set([...fields.values()].map((field) => field.conflict && field.name))
