@@ -36,15 +36,23 @@ function noteCompressed(
   { exchange }: FastifyHookRequest,
   reply: FastifyReply & { compress?(payload: unknown): void },
 ): void {
-  const { compress } = reply
-  if (!compress) return
-  reply.compress = (payload) => {
+  let { compress } = reply
+  if (compress === undefined) return
+  function noting(payload: unknown) {
     if (isStructured(payload) && !reply.hasHeader('content-type')) {
       reply.header('content-type', JSON_LABEL)
       exchange.noteValue(payload)
     }
-    return compress.call(reply, payload)
+    return compress?.call(reply, payload)
   }
+  // The plugin sets it in a hook of the route, which runs after ours.
+  Object.defineProperty(reply, 'compress', {
+    configurable: true,
+    get: () => compress && noting,
+    set(value) {
+      if (value !== noting) compress = value
+    },
+  })
 }
 
 const mayHoldExact = ({ exchange }: FastifyHookRequest) =>
@@ -62,11 +70,8 @@ export function prepareAnswer(hook: FastifyHookRequest, reply: FastifyReply): vo
   if (exchange.isExcluded) return
   holdIfNeeded(hook, reply)
   if (hook.isNoting) return
-  hook.isNoting =
-    hook.translation !== undefined ||
-    exchange.negotiation.responseContentType !== JSON_LABEL ||
-    mayHoldExact(hook) ||
-    ownSchemas(hook) !== undefined
+  const isPlain = !hook.translation && exchange.negotiation.responseContentType === JSON_LABEL
+  hook.isNoting = !isPlain || mayHoldExact(hook) || ownSchemas(hook) !== undefined
   if (hook.isNoting) noteValues(hook, reply)
-  if (hook.translation) noteCompressed(hook, reply)
+  if (!isPlain) noteCompressed(hook, reply)
 }

@@ -68,7 +68,7 @@ const layers = {
   '@fastify/etag': { versioned: true, use: (app) => app.register(etag) },
   '@fastify/compress': {
     versioned: true,
-    calls: { 'reply.compress': { path: '/compressed', as: 'bytes' } },
+    calls: { 'reply.compress': { path: '/compressed', as: 'value' } },
     async use(app) {
       await app.register(compress, { threshold: 0 })
       app.later.push((wrap) =>

@@ -6,6 +6,7 @@ import { asSeven, ORIGIN, sign } from './books.js'
 /**
  * A call is a request as a client of the current major means it: `{ path, method, headers }`, and a `value`
  * or a `form` to send. `as: 'bytes'` says that the app answers with text or bytes, whose label and format stay.
+ * `as: 'value'` says that it answers with a value, although the twin does not label it JSON.
  * `only` lists the clients that make it, and `statusOnly` allows a refusal in other words. `framings`
  * narrows those, and `spell` rewrites the Content-Type.
  */

@@ -122,7 +122,11 @@ export async function breaches({ twin, mounted, calls, migrates = true, clients 
       for (const name of clients.filter((name) => call.only?.includes(name) ?? true)) {
         const asked = { call, client: CLIENTS[name], isRenamed: renames(CLIENTS[name]) }
         const ours = await ask.mounted(call, asked.client, framing)
-        const twins = answers.findLast(({ status }) => status === ours.status) ?? answers.at(-1)
+        const sent = answers.findLast(({ status }) => status === ours.status) ?? answers.at(-1)
+        const twins =
+          call.as === 'value' && name !== 'plain'
+            ? Object.create(sent, { type: { value: 'application/json' } })
+            : sent
         const statusOnly = call.statusOnly || answers.length > 1
         const wrong = await differences(demands(ours, twins, { ...asked, call: { ...call, statusOnly } }))
         if (wrong.length === 0) wrong.push(...(await differences(tagDemands(ours, twins, asked, ask))))
