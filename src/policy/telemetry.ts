@@ -84,10 +84,10 @@ export class Telemetry {
     const { version } = request
     const { defaulted, changes } = call
     this.usage?.record(version, route, this.clientOf(request), call)
-    quietly(() => {
-      this.#requests?.add(1, defaulted ? { version, route, defaulted: 'true' } : { version, route })
-      for (const change of changes ?? []) this.#changes?.add(1, { version, route, change })
-    })
+    quietly(() =>
+      this.#requests?.add(1, defaulted ? { version, route, defaulted: 'true' } : { version, route }),
+    )
+    for (const change of changes ?? []) quietly(() => this.#changes?.add(1, { version, route, change }))
   }
 
   countRefusal(code: RefusalCode, mode: Mode): void {
