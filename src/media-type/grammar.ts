@@ -1,3 +1,5 @@
+import { excerpt } from '../text/quote.js'
+
 /** Why a text is not a media type, and where. */
 export interface GrammarFault {
   readonly reason: string
@@ -38,7 +40,7 @@ export function isBlank(text: string): boolean {
 }
 
 function expected(what: string, text: string, offset: number): GrammarFault {
-  const found = offset < text.length ? JSON.stringify(text[offset]) : 'the end'
+  const found = offset < text.length ? excerpt(JSON.stringify(text[offset])) : 'the end'
   return { reason: `expected ${what} but found ${found}`, offset }
 }
 

@@ -21,6 +21,8 @@ describe('parseMediaType', () => {
   test.each([
     ['', 'expected a type but found the end', 0],
     [' /b', 'expected a type but found "/"', 1],
+    ['\x7f', 'expected a type but found "\\u007f"', 0],
+    ['a/\x85', 'expected a subtype but found "\\u0085"', 2],
     ['json', 'expected "/" but found the end', 4],
     ['a /b', 'expected "/" but found " "', 1],
     ['a/', 'expected a subtype but found the end', 2],
