@@ -1,5 +1,5 @@
 import type { JsonType, Schema } from '../schema/model.js'
-import { enumOf, meantTypesOf, partsOf } from '../schema/parts.js'
+import { enumOf, meantTypesOf, partsOf, typeOfValue, typesOf } from '../schema/parts.js'
 
 export type Union = readonly Schema[]
 
@@ -16,7 +16,10 @@ export const openUnions = (parts: readonly Schema[]): Union[] =>
 /** All the values but null, where the schemas list them. */
 function listedValues(schemas: readonly Schema[]): readonly unknown[] | undefined {
   const listed = enumOf(schemas)
-  if (listed) return listed.filter((value) => value !== null)
+  if (listed) {
+    const types = typesOf(schemas)
+    return listed.filter((value) => value !== null && types.has(typeOfValue(value)))
+  }
   if ([...meantTypesOf(schemas)].every((type) => type === 'null')) return []
   const [union] = openUnions(partsOf(schemas))
   if (!union) return undefined

@@ -62,3 +62,9 @@ test('where no break is found, Ajv finds no old request that the new schema refu
   })
   await fc.assert(property, { numRuns: Math.min(Number(process.env.FUZZ_RUNS ?? 200), 20_000), seed: 1 })
 })
+
+test('a listed value that another part rules out by its type is no longer taken', async () => {
+  const api = (body) => documentOf({ '/a': { post: { requestBody: json(body) } } })
+  const now = { allOf: [{ enum: [2, 'a'] }, { type: 'string' }] }
+  expect(idsOf(await diff(api({ enum: [2] }), api(now)), 'breaking')).toHaveLength(1)
+})
