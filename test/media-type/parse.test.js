@@ -39,7 +39,7 @@ describe('parseMediaType', () => {
     ['a/b; x="1\\"', 'a quote is never closed', 7],
     ['a/b; x="1\\', 'a quote is never closed', 7],
     ['a/b; x="\x1f"', 'expected a printable Latin-1 character but found "\\u001f"', 8],
-    ['a/b; x="\\\x7f"', 'expected a printable Latin-1 character but found "\x7f"', 9],
+    ['a/b; x="\\\x7f"', 'expected a printable Latin-1 character but found "\\u007f"', 9],
     ['a/b; x="\u0100"', 'expected a printable Latin-1 character but found "\u0100"', 8],
     ['a/b; x=1; y=1; X=1', 'a parameter is repeated', 15],
   ])('refuses %j', (text, reason, offset) => {
