@@ -1,3 +1,4 @@
+import { isToken } from '../media-type/grammar.js'
 import { RefusalError } from '../negotiation/refusal.js'
 import { check, checkKeys } from '../options/checks.js'
 import type { Conversion, HeaderChanges, HeaderReader } from './conversion.js'
@@ -25,7 +26,7 @@ const HEADERS: Place = {
   noun: 'Header',
   container: 'request',
   path(name, option) {
-    const valid = typeof name === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !SETTLED.test(name)
+    const valid = typeof name === 'string' && isToken(name) && !SETTLED.test(name)
     check(valid, option, "the name of one of the API's own headers", name)
     return [name.toLowerCase()]
   },
