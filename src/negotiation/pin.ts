@@ -1,5 +1,5 @@
 import { isToken } from '../media-type/grammar.js'
-import { check } from '../options/checks.js'
+import { check, isThenable } from '../options/checks.js'
 import { MAJOR } from './header-rules.js'
 import { type Refusal, refusalOf } from './refusal.js'
 import type { Pin, UnversionedRequest } from './version-options.js'
@@ -24,9 +24,6 @@ function readPinned(value: unknown): PinAnswer['pinned'] {
   check(isMajor, 'defaultVersion', 'a function that returns a major, "required" or undefined', value)
   return Number(value)
 }
-
-const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
 
 function ask(pin: Pin, request: UnversionedRequest): Asked {
   const headers: string[] = []

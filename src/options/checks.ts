@@ -48,3 +48,6 @@ export function checkStrings(value: unknown, name: string): asserts value is rea
   const valid = Array.isArray(value) && value.every((item) => typeof item === 'string')
   check(valid, name, 'a list of strings', value)
 }
+
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'

@@ -3,6 +3,7 @@ import { createExchange, exchangeBehind, exchangeOf } from '../../hook/create-ex
 import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
 import type { HookRequest } from '../../hook/request.js'
+import { isThenable } from '../../options/checks.js'
 import type { Policy } from '../../policy/policy.js'
 import type { Versions } from '../../versioning/versions.js'
 import { NodeHookRequest, type NodeRequest, type NodeResponse } from '../shared/node-request.js'
@@ -53,10 +54,6 @@ export function compatibleWith<
       sendFailure(exchange, res, error)
     }
   }
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
 }
 
 /**
