@@ -7,7 +7,7 @@ import { type Compiled, settingsOf } from '../policy/policy.js'
 import type { Settings } from '../policy/settings.js'
 import { requestedFormat } from '../query/format-parameter.js'
 import { ANY_ROUTER } from '../routes/spelling.js'
-import { describeRemoval } from '../versioning/wording.js'
+import { describeRemoval } from '../versioning/history/wording.js'
 import type { SentRequest } from './request.js'
 import { routeForClient } from './route-name.js'
 

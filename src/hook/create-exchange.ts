@@ -3,7 +3,7 @@ import { errorOf, type Refusal, type RefusalError } from '../negotiation/refusal
 import type { Policy, PolicyOptions } from '../policy/options.js'
 import { type Compiled, compilePolicy } from '../policy/policy.js'
 import { conversionOf } from '../versioning/conversion.js'
-import { type HandlerEntry, tableOf, type Versions } from '../versioning/versions.js'
+import { type HandlerEntry, tableOf, type Versions } from '../versioning/history/versions.js'
 import { adviseOfMissedConversion, adviseOfRewriting } from './advice.js'
 import { Answer } from './answer.js'
 import { type CheckedHeaders, checkHeaders, removedRoute } from './check-headers.js'

@@ -1,7 +1,7 @@
 import type { Encoded } from '../body/encode.js'
 import type { Refusal, RefusalError } from '../negotiation/refusal.js'
 import type { Policy, PolicyOptions } from '../policy/options.js'
-import type { HandlerEntry, Versions } from '../versioning/versions.js'
+import type { HandlerEntry, Versions } from '../versioning/history/versions.js'
 import type { Negotiation } from './negotiation.js'
 import type { HeaderLookup, ResponseHeaders } from './notices.js'
 import type { BodyOptions } from './read-body.js'

@@ -1,7 +1,7 @@
 import { dateHeaders, describeDeprecation } from '../deprecation/lifecycle.js'
 import { formatWarnings } from '../deprecation/warning-header.js'
 import { answerHeaders } from '../negotiation/answer-headers.js'
-import { describeChange } from '../versioning/wording.js'
+import { describeChange } from '../versioning/history/wording.js'
 import type { Incoming, Warning } from './incoming.js'
 import { routeForClient, routeForOperator } from './route-name.js'
 

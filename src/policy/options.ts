@@ -9,7 +9,7 @@ import type { Refusal } from '../negotiation/refusal.js'
 import { check, isRecord } from '../options/checks.js'
 import type { QueryOption } from '../query/declaration.js'
 import type { FormatParameter } from '../query/format-parameter.js'
-import type { Migration } from '../versioning/migration.js'
+import type { Migration } from '../versioning/declare/migration.js'
 import type { UsageEntry } from '../versioning/usage.js'
 
 /** A request as the functions among the options see it. */

@@ -19,7 +19,7 @@ import { check, checkChoice, checkStrings, checkType } from '../options/checks.j
 import { compileQuery, type DeclaredQuery, type QueryReader } from '../query/declaration.js'
 import { checkFormatParameter } from '../query/format-parameter.js'
 import type { Conversion } from '../versioning/conversion.js'
-import { compileMigrate } from '../versioning/versions.js'
+import { compileMigrate } from '../versioning/history/versions.js'
 import { compileExclude } from './exclude.js'
 import { compileLimits } from './limits.js'
 import { compileReported } from './mode.js'

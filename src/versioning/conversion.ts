@@ -1,5 +1,5 @@
 import { toPlainData } from '../body/plain-data.js'
-import { type Migration, type MigrationContext, migrated } from './migration.js'
+import { type Migration, type MigrationContext, migrated } from './declare/migration.js'
 
 /** What a conversion knows of its request. */
 export interface ConversionContext extends MigrationContext {

@@ -1,5 +1,5 @@
 import type { NextFunction, Request, RequestHandler } from 'express'
-import type { Versions } from '../../versioning/versions.js'
+import type { Versions } from '../../versioning/history/versions.js'
 import type { Loosely, RouteVersions, Signatures } from '../shared/route-types.js'
 
 type AnyBody = Request['body']

@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest, FastifySchema, RouteOptions } from '
 import { headerOf } from '../../hook/request.js'
 import { essenceOf } from '../../media-type/parse.js'
 import { isRecord } from '../../options/checks.js'
-import { tableOf, type Versions } from '../../versioning/versions.js'
+import { tableOf, type Versions } from '../../versioning/history/versions.js'
 import type { Extra, FastifyHookRequest } from './request.js'
 
 // Fastify has one schema for a route. A version's own is run here, through the app's compilers.

@@ -11,8 +11,8 @@ import type {
   RouteGenericInterface,
   RouteHandlerMethod,
 } from 'fastify'
-import type { Migration } from '../../versioning/migration.js'
-import type { HandlerEntry } from '../../versioning/versions.js'
+import type { Migration } from '../../versioning/declare/migration.js'
+import type { HandlerEntry } from '../../versioning/history/versions.js'
 
 type Handler<
   Route extends RouteGenericInterface,

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteHandlerMethod } from 'fastify'
 import { exchangeOf } from '../../hook/create-exchange.js'
 import { settingsOf } from '../../policy/policy.js'
-import { tableOf, type Versions } from '../../versioning/versions.js'
+import { tableOf, type Versions } from '../../versioning/history/versions.js'
 import { addVersioned } from '../shared/versioned.js'
 import { policyOf } from './policy.js'
 import { type Extra, type FastifyHookRequest, refuse } from './request.js'

@@ -1,5 +1,5 @@
 import type { Context, Env, Handler, Input, Next, ValidationTargets } from 'hono'
-import type { Versions } from '../../versioning/versions.js'
+import type { Versions } from '../../versioning/history/versions.js'
 import type { Loosely, RouteVersions, Signatures } from '../shared/route-types.js'
 
 type Answer = Response | Promise<Response>

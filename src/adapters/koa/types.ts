@@ -1,5 +1,5 @@
 import type { Next, ParameterizedContext } from 'koa'
-import type { Versions } from '../../versioning/versions.js'
+import type { Versions } from '../../versioning/history/versions.js'
 import type { Loosely, RouteVersions, Signatures } from '../shared/route-types.js'
 
 type Middleware<Context = ParameterizedContext> = (ctx: Context, next: Next) => unknown

@@ -1,6 +1,6 @@
 import type { AbstractHttpAdapter } from '@nestjs/core'
 import type { Policy } from '../../policy/policy.js'
-import type { HandlerEntry } from '../../versioning/versions.js'
+import type { HandlerEntry } from '../../versioning/history/versions.js'
 import * as forExpress from '../express/index.js'
 import * as forFastify from '../fastify/index.js'
 import { copyMetadata, type Handler } from './methods.js'

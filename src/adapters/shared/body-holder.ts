@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util'
 import type { Exchange } from '../../hook/exchange.js'
 import { errorOf } from '../../negotiation/refusal.js'
 import { isRecord } from '../../options/checks.js'
-import type { Versions } from '../../versioning/versions.js'
+import type { Versions } from '../../versioning/history/versions.js'
 import { isPiped } from './node-body.js'
 
 /**

@@ -5,7 +5,7 @@ import type { Negotiation } from '../../hook/negotiation.js'
 import { RefusalError, refusalOf } from '../../negotiation/refusal.js'
 import { check } from '../../options/checks.js'
 import { compilePolicy, type Policy, settingsOf } from '../../policy/policy.js'
-import { tableOf, type Versions } from '../../versioning/versions.js'
+import { tableOf, type Versions } from '../../versioning/history/versions.js'
 import { addVersioned, versionsOf } from './versioned.js'
 
 // What /node and /fetch have in common: with no framework around them, the handler's result is theirs to send.

@@ -2,8 +2,8 @@
 //
 // TypeScript passes them on only to a signature with one type parameter, which stands for the whole handler,
 // has no default, and is a branch of both the result and `current`. Every other type is derived from that one.
-import type { Migration } from '../../versioning/migration.js'
-import type { HandlerEntry } from '../../versioning/versions.js'
+import type { Migration } from '../../versioning/declare/migration.js'
+import type { HandlerEntry } from '../../versioning/history/versions.js'
 import type { SeesRoute } from './compiler/index.cjs'
 
 /** `Usual` types a handler that has no annotation. One that has may have any. */

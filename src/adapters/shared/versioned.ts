@@ -1,4 +1,4 @@
-import { tableOf, type Versions } from '../../versioning/versions.js'
+import { tableOf, type Versions } from '../../versioning/history/versions.js'
 
 const versionsByHandler = new WeakMap<object, Versions<unknown>>()
 

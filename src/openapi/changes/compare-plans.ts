@@ -1,4 +1,4 @@
-import type { Plan } from '../../versioning/plan.js'
+import type { Plan } from '../../versioning/run/plan.js'
 import type { JsonType } from '../schema/model.js'
 
 type Maybe = Plan | undefined

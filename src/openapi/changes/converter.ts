@@ -1,6 +1,6 @@
 import { check, checkKeys } from '../../options/checks.js'
 import { list } from '../../text/quote.js'
-import { convertValue } from '../../versioning/convert.js'
+import { convertValue } from '../../versioning/run/convert.js'
 import { checkDocument, type OpenApiDocument } from '../document/model.js'
 import { type Changes, checkChanges } from './model.js'
 import { planSchemas, schemaNamed } from './schema-plans.js'

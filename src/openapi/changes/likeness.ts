@@ -1,5 +1,5 @@
 import { isPlainObject } from '../../body/plain-data.js'
-import type { Direction } from '../../versioning/plan.js'
+import type { Direction } from '../../versioning/run/plan.js'
 import { JSON_TYPES, type JsonType } from '../schema/model.js'
 import { jsonTypeOf, type Look, lookOf } from './looks.js'
 import type { Shape } from './shape.js'

@@ -1,5 +1,5 @@
 import { isExactNumber } from '../../body/exact-decimal.js'
-import type { Direction } from '../../versioning/plan.js'
+import type { Direction } from '../../versioning/run/plan.js'
 import type { JsonType } from '../schema/model.js'
 import { enumOf, partsOf, requiredOf, typeOfValue } from '../schema/parts.js'
 import type { Shape } from './shape.js'

@@ -1,8 +1,7 @@
 import { MAJOR } from '../../negotiation/header-rules.js'
 import { check, checkKeys, isRecord, optionError } from '../../options/checks.js'
-import type { Edits } from '../../versioning/edits.js'
-import type { Converters, NameChanges, ValueChanges } from '../../versioning/field-changes.js'
-import { type ParameterEdits, readParameterEdits } from '../../versioning/parameters.js'
+import type { Edits } from '../../versioning/declare/edits.js'
+import type { Converters, NameChanges, ValueChanges } from '../../versioning/declare/field-changes.js'
 import {
   BODY,
   entriesOf,
@@ -11,7 +10,8 @@ import {
   readEdits,
   readValues,
   type Source,
-} from '../../versioning/read-edits.js'
+} from '../../versioning/declare/read-edits.js'
+import { type ParameterEdits, readParameterEdits } from '../../versioning/run/parameters.js'
 
 /** What became of a named schema. `values` and `converted` may also be for the schema itself, such as an enum. */
 export interface SchemaChanges extends Omit<NameChanges, 'values' | 'converted'> {

@@ -1,6 +1,6 @@
 import { optionError } from '../../options/checks.js'
 import type { Conversion } from '../../versioning/conversion.js'
-import { parameterSteps } from '../../versioning/parameters.js'
+import { parameterSteps } from '../../versioning/run/parameters.js'
 import type { OpenApiDocument, Operation } from '../document/model.js'
 import { apiKeysOf } from './api-keys.js'
 import { requestSteps, responseSteps } from './bodies.js'

@@ -1,4 +1,4 @@
-import type { Edits } from '../../versioning/edits.js'
+import type { Edits } from '../../versioning/declare/edits.js'
 import type { Operation, Parameter } from '../document/model.js'
 import { propertiesOf } from '../schema/parts.js'
 import type { OperationChanges, OperationEdits } from './model.js'

@@ -1,4 +1,4 @@
-import { applyEdits, type Direction, Plan, planOfEdits } from '../../versioning/plan.js'
+import { applyEdits, type Direction, Plan, planOfEdits } from '../../versioning/run/plan.js'
 import { OpenApiError } from '../document/place.js'
 import type { Schema } from '../schema/model.js'
 import type { Choice } from './choices.js'

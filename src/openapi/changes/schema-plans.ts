@@ -1,4 +1,4 @@
-import type { Edits } from '../../versioning/edits.js'
+import type { Edits } from '../../versioning/declare/edits.js'
 import type { OpenApiDocument } from '../document/model.js'
 import type { Schema } from '../schema/model.js'
 import { type MajorChanges, readSchemaEdits, type SchemaChanges, sectionOf } from './model.js'

@@ -1,4 +1,4 @@
-import type { Edits } from '../../versioning/edits.js'
+import type { Edits } from '../../versioning/declare/edits.js'
 import type { JsonType, Schema } from '../schema/model.js'
 import { partsOf, propertiesOf, typesOf } from '../schema/parts.js'
 import { compilePattern } from '../schema/pattern.js'

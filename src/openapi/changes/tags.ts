@@ -1,4 +1,4 @@
-import type { Direction, Plan } from '../../versioning/plan.js'
+import type { Direction, Plan } from '../../versioning/run/plan.js'
 import type { Schema } from '../schema/model.js'
 import { branchFor, type Choice } from './choices.js'
 import type { Shape } from './shape.js'

@@ -1,5 +1,5 @@
-import type { Change, Edits } from '../../versioning/edits.js'
-import type { Direction } from '../../versioning/plan.js'
+import type { Change, Edits } from '../../versioning/declare/edits.js'
+import type { Direction } from '../../versioning/run/plan.js'
 import type { Place } from '../document/place.js'
 import type { JsonType, Schema } from '../schema/model.js'
 import { type Difference, type Note, type Site, schemaSite, verdictOf } from './difference.js'

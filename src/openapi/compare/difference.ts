@@ -1,5 +1,5 @@
 import { excerpt, quote } from '../../text/quote.js'
-import type { Direction } from '../../versioning/plan.js'
+import type { Direction } from '../../versioning/run/plan.js'
 import type { Place } from '../document/place.js'
 
 /** What a difference does to the values that are allowed, or its verdict where the direction does not matter. */

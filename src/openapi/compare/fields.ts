@@ -1,4 +1,4 @@
-import type { Presence } from '../../versioning/edits.js'
+import type { Presence } from '../../versioning/declare/edits.js'
 import { admits } from '../schema/admits.js'
 import { typesOf } from '../schema/parts.js'
 import type { Comparison } from './comparison.js'

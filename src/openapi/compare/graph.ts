@@ -1,4 +1,4 @@
-import type { Edits } from '../../versioning/edits.js'
+import type { Edits } from '../../versioning/declare/edits.js'
 import type { Schema } from '../schema/model.js'
 import { Comparison, type Context, type Question } from './comparison.js'
 import { type Site, schemaSite } from './difference.js'

@@ -1,5 +1,5 @@
-import type { Rename } from '../../versioning/edits.js'
-import type { Path } from '../../versioning/field-path.js'
+import type { Rename } from '../../versioning/declare/edits.js'
+import type { Path } from '../../versioning/declare/field-path.js'
 import { partsOf } from '../schema/parts.js'
 import type { Comparison, Context } from './comparison.js'
 import { fieldSite, show } from './difference.js'

@@ -1,5 +1,5 @@
 import { messageOf } from '../../text/quote.js'
-import type { Change, Edits } from '../../versioning/edits.js'
+import type { Change, Edits } from '../../versioning/declare/edits.js'
 import { type OperationEdits, readOperationEdits, readSchemaEdits, sectionOf } from '../changes/model.js'
 import { operationNamed, planOperations } from '../changes/operations.js'
 import type { Declaration } from '../changes/schema-plans.js'

@@ -1,4 +1,4 @@
-import type { Edits } from '../../versioning/edits.js'
+import type { Edits } from '../../versioning/declare/edits.js'
 import type { Comparison } from '../compare/comparison.js'
 import { fieldSite, type Site } from '../compare/difference.js'
 import { type Field, type Fields, fieldsOf } from '../compare/field.js'

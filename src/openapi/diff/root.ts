@@ -1,5 +1,5 @@
-import type { Edits } from '../../versioning/edits.js'
-import type { Direction } from '../../versioning/plan.js'
+import type { Edits } from '../../versioning/declare/edits.js'
+import type { Direction } from '../../versioning/run/plan.js'
 import { Comparison, type Context } from '../compare/comparison.js'
 import type { Site } from '../compare/difference.js'
 import type { Operation } from '../document/model.js'

@@ -3,7 +3,7 @@ import { isUpload } from '../../media-type/uploads.js'
 import { twinOf } from '../../negotiation/listed-type.js'
 import { covers, isProblem } from '../../negotiation/type-list.js'
 import { compileVendor, readVendorType } from '../../negotiation/vendor.js'
-import type { Direction } from '../../versioning/plan.js'
+import type { Direction } from '../../versioning/run/plan.js'
 
 export type Json = Record<string, unknown>
 

@@ -1,4 +1,4 @@
-import type { Direction } from '../../versioning/plan.js'
+import type { Direction } from '../../versioning/run/plan.js'
 import { fieldsOf, hasFlag } from '../compare/field.js'
 import { FORMAT_EXAMPLES } from '../compare/guesses.js'
 import { openUnions, Side } from '../compare/side.js'

@@ -1,5 +1,5 @@
 import type { Ajv2020, ErrorObject } from 'ajv/dist/2020.js'
-import type { Direction } from '../../versioning/plan.js'
+import type { Direction } from '../../versioning/run/plan.js'
 import { importPeer } from '../peer.js'
 import type { Schema } from '../schema/model.js'
 import { compilePattern } from '../schema/pattern.js'

@@ -1,4 +1,4 @@
-import type { Direction } from '../../versioning/plan.js'
+import type { Direction } from '../../versioning/run/plan.js'
 import type { Comparison } from '../compare/comparison.js'
 import type { Difference } from '../compare/difference.js'
 import { ruleOf } from '../compare/limits.js'

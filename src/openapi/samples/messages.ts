@@ -1,7 +1,7 @@
 import { parseJson, stringifyJson } from '../../body/json-codecs.js'
 import { essenceOf } from '../../media-type/parse.js'
 import type { Conversion, ConversionContext } from '../../versioning/conversion.js'
-import type { Direction } from '../../versioning/plan.js'
+import type { Direction } from '../../versioning/run/plan.js'
 import type { OperationPlan } from '../changes/operations.js'
 import { DATA_TYPE } from '../diff/bodies.js'
 import { pairResponses } from '../diff/responses.js'

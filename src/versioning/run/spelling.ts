@@ -1,4 +1,4 @@
-import { stringifyJson } from '../body/json-codecs.js'
+import { stringifyJson } from '../../body/json-codecs.js'
 import { isLandmark, MAX_LANDMARKS } from './landmarks.js'
 import type { FieldPlan, Plan } from './plan.js'
 

@@ -1,12 +1,12 @@
-import { checkKeys } from '../options/checks.js'
-import { withConversion } from './conversion.js'
-import { convertValue } from './convert.js'
+import { checkKeys } from '../../options/checks.js'
+import { withConversion } from '../conversion.js'
+import { convertValue } from '../run/convert.js'
+import { parameterSteps, readParameterEdits } from '../run/parameters.js'
+import { planOfEdits } from '../run/plan.js'
+import { convertRequest, responseStep } from '../run/steps.js'
 import type { FieldChanges } from './field-changes.js'
 import type { Migration } from './migration.js'
-import { parameterSteps, readParameterEdits } from './parameters.js'
-import { planOfEdits } from './plan.js'
 import { BODY, KINDS, readEdits } from './read-edits.js'
-import { convertRequest, responseStep } from './steps.js'
 
 export type { FieldChanges }
 

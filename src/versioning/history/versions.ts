@@ -1,8 +1,8 @@
-import { type HeaderRules, MAJOR } from '../negotiation/header-rules.js'
-import { check, checkKeys, checkType, isRecord, optionError } from '../options/checks.js'
-import { list } from '../text/quote.js'
-import { type Conversion, conversionOf } from './conversion.js'
-import type { Migration } from './migration.js'
+import { type HeaderRules, MAJOR } from '../../negotiation/header-rules.js'
+import { check, checkKeys, checkType, isRecord, optionError } from '../../options/checks.js'
+import { list } from '../../text/quote.js'
+import { type Conversion, conversionOf } from '../conversion.js'
+import type { Migration } from '../declare/migration.js'
 
 /** A handler with its settings. `Extra` is what one adapter adds, such as Fastify's `schema`. */
 export type HandlerEntry<Handler, Extra = unknown> = {

@@ -1,4 +1,4 @@
-import { optionError, synchronous } from '../options/checks.js'
+import { optionError, synchronous } from '../../options/checks.js'
 
 /** What a migration knows of its request. */
 export interface MigrationContext {

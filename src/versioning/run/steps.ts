@@ -1,8 +1,8 @@
-import type { ConversionContext, ResponseConversion } from './conversion.js'
+import type { ConversionContext, ResponseConversion } from '../conversion.js'
+import type { MigrationContext } from '../declare/migration.js'
 import { convertValue } from './convert.js'
 import { convertJson } from './convert-json.js'
 import { convertBody } from './json-patch.js'
-import type { MigrationContext } from './migration.js'
 import type { Plan } from './plan.js'
 import { runRequest } from './run.js'
 

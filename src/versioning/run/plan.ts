@@ -1,6 +1,6 @@
+import type { Change, Edits, Presence, Rename } from '../declare/edits.js'
+import type { Converter, Scalar } from '../declare/field-changes.js'
 import type { Branching } from './branching.js'
-import type { Change, Edits, Presence, Rename } from './edits.js'
-import type { Converter, Scalar } from './field-changes.js'
 
 /** A request goes up to the current major, and a response down to the previous one. */
 export type Direction = 'request' | 'response'

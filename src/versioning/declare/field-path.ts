@@ -1,4 +1,4 @@
-import { check } from '../options/checks.js'
+import { check } from '../../options/checks.js'
 
 export type Path = readonly string[]
 export type Fields = Record<string, unknown>

@@ -1,5 +1,5 @@
-import { stringifyJson } from '../body/json-codecs.js'
-import type { Path } from './field-path.js'
+import { stringifyJson } from '../../body/json-codecs.js'
+import type { Path } from '../declare/field-path.js'
 import { type Followed, follow, type Target } from './json-patch.js'
 import type { Plan } from './plan.js'
 import type { Run } from './run.js'

@@ -1,5 +1,5 @@
-import { parseExactJson } from '../body/exact-numbers.js'
-import { stringifyJson } from '../body/json-codecs.js'
+import { parseExactJson } from '../../body/exact-numbers.js'
+import { stringifyJson } from '../../body/json-codecs.js'
 import { convertValue } from './convert.js'
 import {
   CLOSE_LIST,

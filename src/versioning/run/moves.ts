@@ -1,7 +1,7 @@
-import { isPlainObject, setField } from '../body/plain-data.js'
-import { RefusalError } from '../negotiation/refusal.js'
-import type { Rename } from './edits.js'
-import type { Fields, Path } from './field-path.js'
+import { isPlainObject, setField } from '../../body/plain-data.js'
+import { RefusalError } from '../../negotiation/refusal.js'
+import type { Rename } from '../declare/edits.js'
+import type { Fields, Path } from '../declare/field-path.js'
 import type { Plan } from './plan.js'
 import { fill, type Run, untranslatable } from './run.js'
 

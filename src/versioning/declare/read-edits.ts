@@ -1,4 +1,4 @@
-import { check, checkKeys, checkStrings, checkType, isRecord, optionError } from '../options/checks.js'
+import { check, checkKeys, checkStrings, checkType, isRecord, optionError } from '../../options/checks.js'
 import { type Change, Edits } from './edits.js'
 import type { Converters, Filling, NameChanges, Scalar } from './field-changes.js'
 import { type Path, readPath, startsWith } from './field-path.js'
