@@ -1,18 +1,23 @@
 import { check, checkKeys } from '../options/checks.js'
 import type { Limits } from './options.js'
 
-export const DEFAULT_LIMITS: Limits = {
+export const DEFAULT_LIMITS: Required<Limits> = {
   bodyBytes: 1_048_576,
   bodyDepth: 100,
   warnings: 20,
   warningBytes: 2048,
   usageEntries: 1000,
+  answerBytes: 128 * 1_048_576,
 }
 
 // Bodies are walked recursively and held as one string, so the stack and V8's string size set ceilings.
-const CEILINGS: Readonly<Record<string, number>> = { bodyDepth: 1000, bodyBytes: 500 * 1_048_576 }
+const CEILINGS: Readonly<Record<string, number>> = {
+  bodyDepth: 1000,
+  bodyBytes: 500 * 1_048_576,
+  answerBytes: 500 * 1_048_576,
+}
 
-export function compileLimits(given: Partial<Limits> = {}): Limits {
+export function compileLimits(given: Partial<Limits> = {}): Required<Limits> {
   checkKeys(given, 'limits', Object.keys(DEFAULT_LIMITS))
   const set = Object.entries(given).filter(([, value]) => value !== undefined)
   for (const [name, value] of set) {

@@ -37,6 +37,8 @@ export interface RefusalResponse {
 export interface Limits extends BodyLimits, WarningLimits {
   /** The number of route and client pairs that `usage()` keeps apart, for each version. */
   readonly usageEntries: number
+  /** The size of an answer that is held back to be converted, or of one item or line of an answer that streams. */
+  readonly answerBytes?: number
 }
 
 /** The part of an OpenTelemetry meter that is used. */
@@ -52,6 +54,11 @@ export interface PolicyOptions extends NegotiationOptions {
   readonly codecs?: readonly Codec[]
   /** `false` leaves every body unread, and Content-Type and Accept as they were sent. */
   readonly decode?: boolean
+  /**
+   * `'converted'` gives the app a request of the current version in its bytes too, and `'sent'` keeps the client's.
+   * Default: `'converted'` under `inFrontOf`, else `'sent'`.
+   */
+  readonly bytes?: 'sent' | 'converted'
   /** `'exact'` hands over every number of a JSON body without loss. Default: `'native'`, as `JSON.parse` has it. */
   readonly numbers?: 'native' | 'exact'
   /** Whether a request must have a body. Default: `'optional'`. */
@@ -120,6 +127,7 @@ export const POLICY_OPTIONS = [
   ...NEGOTIATION_OPTIONS,
   'codecs',
   'decode',
+  'bytes',
   'numbers',
   'body',
   'limits',

@@ -16,6 +16,8 @@ export interface Compiled {
   readonly documents: Documents | undefined
   /** Built on first use, because most policies that are derived on the way are never mounted. */
   routes?: Routes
+  /** Present where a document has yet to come. It gives the whole policy, and a promise of it until then. */
+  readonly whole?: () => Compiled | Promise<Compiled>
 }
 
 const compiled = new WeakMap<Policy, Compiled>()
@@ -59,6 +61,26 @@ function build(options: PolicyOptions, documents?: Documents, parent?: Settings)
     usage: () => telemetry.usage?.entries() ?? [],
   }
   compiled.set(policy, { policy, settings, documents })
+  return Object.freeze(policy)
+}
+
+/** A policy that stands for the one that `load` gives. That is called once, at the first request. */
+export function deferredPolicy(base: Policy, load: () => Promise<Policy>): Policy {
+  let loading: Promise<Compiled> | undefined
+  let loaded: Compiled | undefined
+  function whole(): Compiled | Promise<Compiled> {
+    loading ??= load().then(async (result) => {
+      const parts = compilePolicy(result)
+      loaded = await (parts.whole?.() ?? parts)
+      return loaded
+    })
+    return loaded ?? loading
+  }
+  const policy: Policy = {
+    ...base,
+    with: (changes) => deferredPolicy(base.with(changes), async () => (await whole()).policy.with(changes)),
+  }
+  compiled.set(policy, { ...compilePolicy(base), policy, whole })
   return Object.freeze(policy)
 }
 

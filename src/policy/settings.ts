@@ -19,6 +19,7 @@ import { check, checkChoice, checkStrings, checkType } from '../options/checks.j
 import { compileQuery, type DeclaredQuery, type QueryReader } from '../query/declaration.js'
 import { checkFormatParameter } from '../query/format-parameter.js'
 import type { Conversion } from '../versioning/conversion.js'
+import { type Chain, chainOf } from '../versioning/history/chain.js'
 import { compileMigrate } from '../versioning/history/versions.js'
 import { compileExclude } from './exclude.js'
 import { compileLimits } from './limits.js'
@@ -32,7 +33,7 @@ export interface Settings {
   readonly rules: HeaderRules
   readonly outcomes: OutcomeCache
   readonly codecs: Codecs
-  readonly limits: Limits
+  readonly limits: Required<Limits>
   readonly query: DeclaredQuery | QueryReader | undefined
   readonly exemptQuery: readonly string[]
   readonly deprecated: RouteDeprecation | undefined
@@ -45,6 +46,7 @@ export interface Settings {
   readonly telemetry: Telemetry
   /** What the option `migrate` does to the previous major. */
   readonly conversion: Conversion | undefined
+  readonly chain: Chain
   /** The `/*` route that these settings came from. */
   readonly prefix: string | undefined
 }
@@ -52,6 +54,7 @@ export interface Settings {
 function checkPlainOptions(options: PolicyOptions): void {
   const { agent, refusals, exemptQuery, formatParameter } = options
   checkType(options.decode, 'decode', 'boolean')
+  checkChoice(options.bytes, 'bytes', ['sent', 'converted'])
   checkChoice(options.numbers, 'numbers', ['native', 'exact'])
   checkType(options.route, 'route', 'function')
   checkType(options.pattern, 'pattern', 'string')
@@ -90,6 +93,7 @@ export function compileSettings(options: PolicyOptions, parent?: Settings, prefi
   const kept = SHARED_OPTIONS.every((name) => options[name] === alike?.options[name]) ? alike : undefined
   const limits = kept?.limits ?? compileLimits(options.limits)
   const { query, exemptQuery = [], formatParameter, deprecated, previousMajor, exclude } = options
+  const conversion = options.migrate === undefined ? undefined : compileMigrate(options.migrate, rules)
   return {
     options,
     rules,
@@ -106,7 +110,8 @@ export function compileSettings(options: PolicyOptions, parent?: Settings, prefi
     agent: `${options.agent ?? options.vendor}-${rules.release}`,
     reported: kept?.reported ?? compileReported(options.mode),
     isExcluded: kept?.isExcluded ?? (exclude === undefined ? undefined : compileExclude(exclude)),
-    conversion: options.migrate === undefined ? undefined : compileMigrate(options.migrate, rules),
+    conversion,
+    chain: chainOf(conversion),
     telemetry:
       kept?.telemetry ?? new Telemetry(options, limits.usageEntries, rules.current, parent?.telemetry),
     prefix,

@@ -1,0 +1,12 @@
+import type { PathSpelling } from '../routes/spelling.js'
+import type { Conversion, Target } from './conversion.js'
+
+/** Leads from one version to the next. It knows no framework. */
+export interface Step {
+  /** Whether any of its conversions has a `move`. */
+  readonly hasMoves: boolean
+  /** The keys of `operations`, such as `GET /books/{id}`, as the next version has them. */
+  readonly operationKeys: readonly string[]
+  /** What it does to a request of the older version, and to its answer. One operation always gets the same object. */
+  find(target: Target, spellings: readonly PathSpelling[]): Conversion | undefined
+}
