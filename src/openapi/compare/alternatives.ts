@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Schema } from '../schema/model.js'
 import { enumOf, partsOf, propertiesOf, type Schemas } from '../schema/parts.js'
-import type { Context } from './comparison.js'
+import type { ComparisonContext } from './comparison.js'
 import { spell } from './difference.js'
 import { openUnions, Side, type Union } from './side.js'
 
@@ -10,8 +10,8 @@ export interface Alternative {
   readonly side: Side
   /** Undefined where there is no union, and this is the only way. */
   readonly branch: Schema | undefined
-  /** What marks it as the same branch in another document, the surest first. */
-  readonly marks: readonly (string | undefined)[]
+  /** What labels it as the same branch in another document, the surest first. */
+  readonly labels: readonly (string | undefined)[]
 }
 
 /** The properties that have one value, as a tagged branch has. */
@@ -33,7 +33,7 @@ function alternative(side: Side, branch: Schema | undefined): Alternative {
   return {
     side,
     branch,
-    marks: own ? [nameOf(own), tagsOf(own), typeof title === 'string' && title ? title : undefined] : [],
+    labels: own ? [nameOf(own), tagsOf(own), typeof title === 'string' && title ? title : undefined] : [],
   }
 }
 
@@ -50,7 +50,7 @@ export function alternativesOf(side: Side, union: Union | undefined): Alternativ
 
 /** One with several values for a tag is one for each, where the others are tagged by that property. */
 export function splitByTag(
-  context: Context,
+  context: ComparisonContext,
   whole: Alternative,
   others: readonly Alternative[],
 ): Alternative[] {
@@ -58,8 +58,8 @@ export function splitByTag(
   if (
     !own ||
     others.length < 2 ||
-    !others.every(({ marks }) => marks[1]) ||
-    namesakesOf(whole, others).length > 0
+    !others.every(({ labels }) => labels[1]) ||
+    withSameLabel(whole, others).length > 0
   )
     return [whole]
   const valuesOf = ({ side }: Alternative, name: string) =>
@@ -77,7 +77,7 @@ export function splitByTag(
     return {
       side: new Side([...whole.side.schemas, tag]),
       branch: undefined,
-      marks: [undefined, tagsOf([own, tag])],
+      labels: [undefined, tagsOf([own, tag])],
     }
   })
 }
@@ -88,7 +88,7 @@ export function mayOverlap(one: Alternative, other: Alternative): boolean {
   return (
     [...one.side.types].some((type) => type !== 'null' && other.side.types.has(type)) &&
     !other.side.values &&
-    !(one.marks[1] && other.marks[1]) &&
+    !(one.labels[1] && other.labels[1]) &&
     other.side
       .all('required')
       .flat()
@@ -98,22 +98,22 @@ export function mayOverlap(one: Alternative, other: Alternative): boolean {
 }
 
 /** Whether two are written alike. What they refer to may still differ. */
-export const areTwins = (one: Alternative, other: Alternative) =>
+export const areWrittenAlike = (one: Alternative, other: Alternative) =>
   one.branch !== undefined && isDeepStrictEqual(one.branch.raw, other.branch?.raw)
 
-/** The alternatives that bear the surest of one's marks. */
-export function namesakesOf({ marks }: Alternative, others: readonly Alternative[]): Alternative[] {
-  const found = marks.map((mark, index) =>
-    others.filter((other) => mark !== undefined && other.marks[index] === mark),
+/** The alternatives that bear the surest of one's labels. */
+export function withSameLabel({ labels }: Alternative, others: readonly Alternative[]): Alternative[] {
+  const found = labels.map((label, index) =>
+    others.filter((other) => label !== undefined && other.labels[index] === label),
   )
-  return found.find((namesakes) => namesakes.length > 0) ?? []
+  return found.find((sameLabelled) => sameLabelled.length > 0) ?? []
 }
 
-export function describeAlternative({ marks, side }: Alternative): string {
+export function describeAlternative({ labels, side }: Alternative): string {
   const types = [...side.types].filter((type) => type !== 'integer' || !side.types.has('number')).join('|')
   const required = side.all('required').flat()
   return (
-    marks.find((mark) => mark !== undefined) ??
+    labels.find((label) => label !== undefined) ??
     (required.length > 0 ? `${types} with ${required.join('+')}` : types)
   )
 }

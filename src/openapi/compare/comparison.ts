@@ -6,7 +6,7 @@ import { type Difference, type Note, type Site, schemaSite, verdictOf } from './
 import { Side, type Union } from './side.js'
 
 /** Two descriptions of one value, and how to read them. */
-export interface Question {
+export interface ComparisonInput {
   readonly old: readonly Schema[]
   readonly now: readonly Schema[]
   /** A webhook's request goes the way of a response. */
@@ -23,22 +23,22 @@ export interface Question {
   /** The value travels as text, where a number is also a string. */
   readonly isText?: boolean | undefined
   /** No conversion reaches the value, as none reaches a path or a cookie. */
-  readonly isBeyondChanges?: boolean | undefined
+  readonly isUnconvertible?: boolean | undefined
   /** Asks what would differ if the value's own function were not there. */
-  readonly isUnconverted?: boolean | undefined
+  readonly ignoresFunction?: boolean | undefined
 }
 
 /** What comparisons need of the whole that they belong to. */
-export interface Context {
+export interface ComparisonContext {
   /** The one comparison for a question. It is worked out later. */
-  ask(question: Question): Comparison
+  comparisonFor(input: ComparisonInput): Comparison
   /** A comparison and the nearest that it leads to, worked out now. */
   explore(comparison: Comparison, limit?: number): Comparison[]
   /** The one made-up schema for some ingredients, so that cycles through it end. */
   intern(ingredients: readonly (object | string)[], make: () => Schema): Schema
   editsOf(schema: Schema): readonly Edits[]
   /** Whether it is certain, without a comparison, that nothing differs. */
-  isSame(question: Pick<Question, 'old' | 'now' | 'edits'>): boolean
+  isSame(input: Pick<ComparisonInput, 'old' | 'now' | 'edits'>): boolean
   readonly hasChanges: boolean
   /** The old document's named schemas. */
   readonly oldSchemas: ReadonlyMap<string, Schema>
@@ -46,8 +46,8 @@ export interface Context {
 
 /** The differences at one value. Comparisons lead to one another as the schemas do, also in circles. */
 export class Comparison {
-  readonly context: Context
-  readonly question: Question
+  readonly context: ComparisonContext
+  readonly input: ComparisonInput
   readonly old: Side
   readonly now: Side
   readonly edits: readonly Edits[]
@@ -56,17 +56,17 @@ export class Comparison {
   /** The declarations that matched a difference here. One of a status goes by a name. */
   readonly used = new Set<Change | string>()
 
-  constructor(context: Context, question: Question) {
+  constructor(context: ComparisonContext, input: ComparisonInput) {
     this.context = context
-    this.question = question
-    this.old = new Side(question.old)
-    this.now = new Side(question.now)
+    this.input = input
+    this.old = new Side(input.old)
+    this.now = new Side(input.now)
     const own = this.now.parts.flatMap((part) => context.editsOf(part))
-    this.edits = question.isBeyondChanges ? [] : [...new Set([...(question.edits ?? []), ...own])]
+    this.edits = input.isUnconvertible ? [] : [...new Set([...(input.edits ?? []), ...own])]
   }
 
   get isRequest(): boolean {
-    return this.question.direction === 'request'
+    return this.input.direction === 'request'
   }
   /** The side that writes the value. All that it allows must fit the `reader`. */
   get writer(): Side {
@@ -83,8 +83,8 @@ export class Comparison {
     )
     const named = this.now.parts.find(({ name }) => name !== undefined && name === shared)
     return {
-      site: shared === undefined ? this.question.site : schemaSite(shared),
-      place: (now ?? named ?? this.now.schemas.at(-1) ?? this.question).place,
+      site: shared === undefined ? this.input.site : schemaSite(shared),
+      place: (now ?? named ?? this.now.schemas.at(-1) ?? this.input).place,
     }
   }
 
@@ -99,14 +99,14 @@ export class Comparison {
     const name = now ? this.now.nameOver(now) : kept
     // Where one schema took another's place, neither changed: the field that holds them did.
     const isOwn = name !== undefined && (this.old.has(name) || !this.context.oldSchemas.has(name))
-    return isOwn ? schemaSite(name) : this.question.site
+    return isOwn ? schemaSite(name) : this.input.site
   }
 
   note(note: Note): void {
-    const { direction, isBeyondChanges } = this.question
+    const { direction, isUnconvertible } = this.input
     // With an id of its own, accepting it here does not hide it where a declaration is needed.
-    const isPassedBy = isBeyondChanges && this.now.parts.some((part) => this.context.editsOf(part).length > 0)
-    const unmendable = isBeyondChanges && {
+    const isPassedBy = isUnconvertible && this.now.parts.some((part) => this.context.editsOf(part).length > 0)
+    const unmendable = isUnconvertible && {
       declaration: undefined,
       needsFunction: false,
       hint: 'No declaration converts a path, a cookie, or the parameters of a webhook.',
@@ -116,17 +116,17 @@ export class Comparison {
   }
 
   /** A comparison in the same direction, which counts for nothing until it is among the `children`. */
-  trial(question: Pick<Question, 'old' | 'now' | 'site'> & Partial<Question>): Comparison {
-    const { direction, place, isBeyondChanges } = this.question
-    return this.context.ask({
+  detached(input: Pick<ComparisonInput, 'old' | 'now' | 'site'> & Partial<ComparisonInput>): Comparison {
+    const { direction, place, isUnconvertible } = this.input
+    return this.context.comparisonFor({
       direction,
-      isBeyondChanges,
+      isUnconvertible,
       place: this.now.schemas.at(-1)?.place ?? place,
-      ...question,
+      ...input,
     })
   }
 
-  lead(question: Parameters<Comparison['trial']>[0]): void {
-    if (!this.context.isSame(question)) this.children.add(this.trial(question))
+  compareWithin(input: Parameters<Comparison['detached']>[0]): void {
+    if (!this.context.isSame(input)) this.children.add(this.detached(input))
   }
 }

@@ -42,7 +42,7 @@ function compareDemand(
   const isInPlace = ['then', 'else', 'dependentSchemas'].includes(keyword)
   const site = innerSite(holder, `(${key === undefined ? keyword : `${keyword} ${key}`})`)
   if (old.length > 0 && now.length > 0)
-    comparison.lead({ old, now, site, edits: isInPlace ? comparison.edits : undefined })
+    comparison.compareWithin({ old, now, site, edits: isInPlace ? comparison.edits : undefined })
   else if (
     keyword === 'contains' ||
     !isVoid([...old, ...now], keyword === 'propertyNames' ? 'type' : undefined)
@@ -59,7 +59,7 @@ function compareDemand(
 }
 
 function isSame(comparison: Comparison, old: Schema[], now: Schema[]): boolean {
-  const trial = comparison.trial({ old, now, site: comparison.question.site, edits: comparison.edits })
+  const trial = comparison.detached({ old, now, site: comparison.input.site, edits: comparison.edits })
   return comparison.context
     .explore(trial)
     .every(({ differences }) => differences.every(({ verdict }) => verdict === 'covered'))

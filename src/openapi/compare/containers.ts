@@ -8,7 +8,7 @@ import { compareFields } from './fields.js'
 import { Side } from './side.js'
 
 export function compareItems(comparison: Comparison): void {
-  const { old, now, edits, question } = comparison
+  const { old, now, edits, input } = comparison
   const length = Math.max(
     0,
     ...[old, now].flatMap((side) => side.all('prefixItems').map((list) => list.length)),
@@ -21,12 +21,12 @@ export function compareItems(comparison: Comparison): void {
     if (comparison.writer.all('maxItems').some((most) => most <= index)) return
     // In a declaration, a list stands for each of its items.
     const site = { ...holder, label: `${holder.label}[${index < length ? index : ''}]` }
-    comparison.lead({
+    comparison.compareWithin({
       old: itemsAt(old, index),
       now: itemsAt(now, index),
       site,
       edits,
-      isText: question.isText,
+      isText: input.isText,
     })
   }
 }
@@ -42,7 +42,7 @@ function compareOthers(comparison: Comparison): void {
   )
   const [wasClosed, isClosed] = [old, now].map((schemas) => typesOf(schemas).size === 0)
   if (!wasClosed && !isClosed)
-    comparison.lead({ old, now, site: innerSite(comparison.holder(oldPart, nowPart), '.*') })
+    comparison.compareWithin({ old, now, site: innerSite(comparison.holder(oldPart, nowPart), '.*') })
   else if (wasClosed !== isClosed) {
     const says = `${isClosed ? 'no longer' : 'now'} allows properties that it does not name`
     const effect = isClosed ? 'narrows' : 'widens'

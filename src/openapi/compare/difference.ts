@@ -10,7 +10,7 @@ export interface Site {
   /** Such as `Book.author` or `GET /books query.size`. */
   readonly label: string
   /** The keys under which its changes are declared, where they can be. */
-  readonly home?: readonly string[] | undefined
+  readonly declaredAt?: readonly string[] | undefined
   /** The fields that lead from there to it. */
   readonly path: readonly string[]
 }
@@ -47,11 +47,11 @@ export function verdictOf(effect: Effect, direction: Direction): Difference['ver
   return (effect === 'narrows') === (direction === 'request') ? 'breaking' : 'allowed'
 }
 
-export const schemaSite = (name: string): Site => ({ label: name, home: ['schemas', name], path: [] })
+export const schemaSite = (name: string): Site => ({ label: name, declaredAt: ['schemas', name], path: [] })
 
-export const fieldSite = ({ label, home, path }: Site, name: string): Site => ({
+export const fieldSite = ({ label, declaredAt, path }: Site, name: string): Site => ({
   label: `${label}.${name}`,
-  home,
+  declaredAt,
   path: [...path, name],
 })
 
@@ -59,13 +59,15 @@ export const fieldSite = ({ label, home, path }: Site, name: string): Site => ({
 export const innerSite = ({ label }: Site, suffix: string): Site => ({ label: label + suffix, path: [] })
 
 /** The path of a site as a declaration spells it. */
-export function pathOf({ home, path }: Site): string {
-  return home?.[0] === 'schemas' ? path.map((step) => step.replaceAll('.', '\\.')).join('.') : path.join('.')
+export function pathOf({ declaredAt, path }: Site): string {
+  return declaredAt?.[0] === 'schemas'
+    ? path.map((step) => step.replaceAll('.', '\\.')).join('.')
+    : path.join('.')
 }
 
 export function declare(site: Site, kind: string, value: unknown): Declaration | undefined {
   const entry = { [kind]: site.path.length > 0 ? { [pathOf(site)]: value } : value }
-  return site.home?.reduceRight<Declaration>((inner, key) => ({ [key]: inner }), entry)
+  return site.declaredAt?.reduceRight<Declaration>((inner, key) => ({ [key]: inner }), entry)
 }
 
 export const spell = (value: unknown) => (typeof value === 'string' ? value : String(JSON.stringify(value)))

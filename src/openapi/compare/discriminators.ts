@@ -52,15 +52,15 @@ export function compareDiscriminators(comparison: Comparison): void {
   const site = fieldSite(comparison.holder(oldPart, nowPart), now.propertyName)
   const tagEdits = [...new Set(edits.flatMap(({ inner }) => inner.get(now.propertyName) ?? []))]
   if (oldTags.length > 0 && tags.length > 0)
-    comparison.lead({ old: listOf(oldTags), now: listOf(tags), site, edits: tagEdits })
+    comparison.compareWithin({ old: listOf(oldTags), now: listOf(tags), site, edits: tagEdits })
   for (const [tag, heir] of isUnion ? [] : old.mapping) {
     const other = counterpart(now, tag, heir)
     if (other)
-      comparison.lead({
+      comparison.compareWithin({
         old: [heir],
         now: [other],
-        site: comparison.question.site,
-        edits: comparison.question.edits,
+        site: comparison.input.site,
+        edits: comparison.input.edits,
       })
   }
 }

@@ -5,7 +5,7 @@ import type { Comparison } from './comparison.js'
 import { declare, fieldSite, show, spell } from './difference.js'
 import type { Field, FieldSets } from './field.js'
 import { type Guess, guessRenames, placeholderFor } from './guesses.js'
-import { restate } from './restate.js'
+import { applyRenames } from './renames.js'
 
 const declared = ({ edits }: Comparison, kind: 'removed' | 'added', name: string) =>
   edits.flatMap((edit) => edit[kind]).find((presence) => presence.name === name)
@@ -66,7 +66,7 @@ function noteCome(
       declare(site, 'added', isMissed ? { request: placeholderFor(field.schemas) } : {}),
   })
   if (!presence && !guess && unnamed.length > 0 && typesOf(unnamed).size > 0)
-    comparison.lead({ old: unnamed, now: field.schemas, site })
+    comparison.compareWithin({ old: unnamed, now: field.schemas, site })
 }
 
 function compareKept(comparison: Comparison, sets: FieldSets, key: string, old: Field, now: Field): void {
@@ -93,12 +93,12 @@ function compareKept(comparison: Comparison, sets: FieldSets, key: string, old: 
         : undefined,
     })
   }
-  comparison.lead({
+  comparison.compareWithin({
     ...(sets.valuesOf?.(old, now) ?? { old: old.schemas, now: now.schemas }),
     site: { ...site, label: now.sharedLabel ?? site.label },
     place: now.place,
     edits,
-    isText: sets.noun !== 'property' || comparison.question.isText,
+    isText: sets.noun !== 'property' || comparison.input.isText,
   })
 }
 
@@ -121,7 +121,7 @@ function applyPresences(comparison: Comparison, sets: FieldSets): void {
 export function compareFields(comparison: Comparison, sets: FieldSets): void {
   const { old, now } = sets
   applyPresences(comparison, sets)
-  for (const field of restate(comparison, sets)) noteGone(comparison, sets, field)
+  for (const field of applyRenames(comparison, sets)) noteGone(comparison, sets, field)
   const come: Field[] = []
   for (const [key, field] of now) {
     const before = old.get(key)

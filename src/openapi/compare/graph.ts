@@ -1,6 +1,6 @@
 import type { Edits } from '../../versioning/declare/edits.js'
 import type { Schema } from '../schema/model.js'
-import { Comparison, type Context, type Question } from './comparison.js'
+import { Comparison, type ComparisonContext, type ComparisonInput } from './comparison.js'
 import { type Site, schemaSite } from './difference.js'
 import { Sameness } from './sameness.js'
 import { compareSchemas } from './schemas.js'
@@ -10,7 +10,7 @@ const isNear = ({ label, path }: Site) =>
   path.length <= 1 && !/(?:\[\d*\]|\.\*|\)).*(?:\[\d*\]|\.\*|\))/.test(label)
 
 /** Makes each comparison once, however many operations reach it. */
-export class Graph implements Context {
+export class ComparisonGraph implements ComparisonContext {
   readonly hasChanges: boolean
   readonly oldSchemas: ReadonlyMap<string, Schema>
   readonly #edits: ReadonlyMap<Schema, Edits>
@@ -47,7 +47,7 @@ export class Graph implements Context {
     return schema
   }
 
-  isSame({ old, now, edits = [] }: Pick<Question, 'old' | 'now' | 'edits'>): boolean {
+  isSame({ old, now, edits = [] }: Pick<ComparisonInput, 'old' | 'now' | 'edits'>): boolean {
     return (
       edits.length === 0 &&
       old.length === now.length &&
@@ -55,18 +55,18 @@ export class Graph implements Context {
     )
   }
 
-  ask(question: Question): Comparison {
-    const { old, now, direction, site, edits, only, settled, isText, isUnconverted, isBeyondChanges } =
-      question
+  comparisonFor(input: ComparisonInput): Comparison {
+    const { old, now, direction, site, edits, only, settled, isText, ignoresFunction, isUnconvertible } =
+      input
     const [oldName, name] = [old.at(-1)?.name, now.at(-1)?.name]
     const isShared = name !== undefined && name === oldName
     // What differs between schemas that share no name is told of each place that has them.
     const isLocal = !isShared && isNear(site)
     const lists = [old, now, edits, settled].map((list) => this.#key(list)).join('|')
-    const key = `${lists}|${direction}|${only}|${[!isText, !isUnconverted, !isBeyondChanges]}|${isLocal ? [site.label, site.home] : ''}`
+    const key = `${lists}|${direction}|${only}|${[!isText, !ignoresFunction, !isUnconvertible]}|${isLocal ? [site.label, site.declaredAt] : ''}`
     let comparison = this.#comparisons.get(key)
     if (!comparison) {
-      comparison = new Comparison(this, isShared ? { ...question, site: schemaSite(name) } : question)
+      comparison = new Comparison(this, isShared ? { ...input, site: schemaSite(name) } : input)
       this.#comparisons.set(key, comparison)
       this.#unworked.add(comparison)
     }
@@ -76,7 +76,7 @@ export class Graph implements Context {
   explore(start: Comparison | readonly Comparison[], limit = Infinity): Comparison[] {
     const reached = new Set([start].flat())
     for (const comparison of reached) {
-      if (this.#unworked.delete(comparison) && !this.isSame(comparison.question)) compareSchemas(comparison)
+      if (this.#unworked.delete(comparison) && !this.isSame(comparison.input)) compareSchemas(comparison)
       for (const child of comparison.children) if (reached.size < limit) reached.add(child)
     }
     return [...reached]

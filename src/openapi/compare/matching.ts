@@ -1,5 +1,5 @@
 import type { JsonType } from '../schema/model.js'
-import { type Alternative, areTwins, namesakesOf } from './alternatives.js'
+import { type Alternative, areWrittenAlike, withSameLabel } from './alternatives.js'
 import type { Comparison } from './comparison.js'
 import type { Side, Union } from './side.js'
 import { sentTypes, takesType } from './types.js'
@@ -22,14 +22,14 @@ export class Matching {
     this.#sent = sent
     this.#taken = taken
     this.#settled = settled
-    this.#named = new Set(sent.flatMap((alternative) => namesakesOf(alternative, taken)))
+    this.#named = new Set(sent.flatMap((alternative) => withSameLabel(alternative, taken)))
   }
 
   #trial(sent: Side, taken: Side, only: readonly JsonType[]): Comparison {
-    const { isRequest, question } = this.#comparison
+    const { isRequest, input } = this.#comparison
     const [old, now] = isRequest ? [sent, taken] : [taken, sent]
-    return this.#comparison.trial({
-      ...question,
+    return this.#comparison.detached({
+      ...input,
       old: old.schemas,
       now: now.schemas,
       only,
@@ -46,22 +46,22 @@ export class Matching {
   }
 
   #choose(sent: Alternative, type: JsonType, isStrict: boolean): Alternative | undefined {
-    const namesakes = namesakesOf(sent, this.#taken)
+    const sameLabelled = withSameLabel(sent, this.#taken)
     const takes = ({ side }: Alternative) => takesType(this.#comparison, side, type)
     // A named object is not taken for another that merely looks like it.
-    const isOwn = type === 'object' && sent.branch !== undefined && sent.marks[0] !== undefined
+    const isOwn = type === 'object' && sent.branch !== undefined && sent.labels[0] !== undefined
     const open = this.#taken.filter((other) => takes(other) && !(isOwn && this.#named.has(other)))
-    const candidates = namesakes.some(takes) ? namesakes.filter(takes) : open
-    if (candidates.length === 1 && namesakes.some(takes)) return candidates[0]
-    const twin = candidates.find((other) => areTwins(other, sent))
+    const candidates = sameLabelled.some(takes) ? sameLabelled.filter(takes) : open
+    if (candidates.length === 1 && sameLabelled.some(takes)) return candidates[0]
+    const twin = candidates.find((other) => areWrittenAlike(other, sent))
     if (twin) return twin
     const costs = candidates
       .map((other) => ({ other, cost: this.#cost(sent, other, type) }))
       .sort((a, b) => a.cost - b.cost)
     const isFree = (other: Alternative) =>
-      namesakes.includes(other) || !(this.#named.has(other) || this.matched.has(other))
+      sameLabelled.includes(other) || !(this.#named.has(other) || this.matched.has(other))
     const fitting = costs.find(({ cost, other }) => cost < 1 || (!isStrict && isFree(other)))
-    return fitting?.other ?? (isStrict ? undefined : namesakes[0])
+    return fitting?.other ?? (isStrict ? undefined : sameLabelled[0])
   }
 
   /** Returns the types that found none. */

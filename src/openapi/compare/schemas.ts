@@ -10,11 +10,11 @@ import { compareValues } from './values.js'
 
 /** A function stands for all that differs within its value. It is not called for null. */
 function coverByFunction(comparison: Comparison): boolean {
-  const { question, context, edits } = comparison
-  const converted = edits.find((edit) => edit.converted?.[question.direction])?.converted
-  if (!converted || question.isUnconverted) return false
+  const { input, context, edits } = comparison
+  const converted = edits.find((edit) => edit.converted?.[input.direction])?.converted
+  if (!converted || input.ignoresFunction) return false
   compareNull(comparison)
-  const within = context.explore(context.ask({ ...question, isUnconverted: true }))
+  const within = context.explore(context.comparisonFor({ ...input, ignoresFunction: true }))
   if (within.every(({ differences }) => differences.length === 0)) return true
   comparison.used.add(converted.change)
   const said = within[0]?.differences.map(({ says }) => says).join(', and ')

@@ -13,17 +13,17 @@ function showTypes(side: Side): string {
 }
 
 /** The types that the writer may send, as far as this comparison asks. Null is compared apart. */
-export const sentTypes = ({ writer, question: { only } }: Comparison, side = writer) =>
+export const sentTypes = ({ writer, input: { only } }: Comparison, side = writer) =>
   withoutNull(side.types).filter((type) => only?.includes(type) ?? true)
 
-export const takesType = ({ question }: Comparison, reader: Side, type: JsonType) =>
+export const takesType = ({ input }: Comparison, reader: Side, type: JsonType) =>
   reader.types.has(type) ||
-  (question.isText === true && reader.types.has('string') && type !== 'array' && type !== 'object')
+  (input.isText === true && reader.types.has('string') && type !== 'array' && type !== 'object')
 
 export function compareNull(comparison: Comparison): void {
-  const { old, now, question } = comparison
+  const { old, now, input } = comparison
   // From or to anything, null is only one of the types that differ.
-  if (question.only || isAny(old) || isAny(now) || old.types.has('null') === now.types.has('null')) return
+  if (input.only || isAny(old) || isAny(now) || old.types.has('null') === now.types.has('null')) return
   const [oldPart, nowPart] = [old, now].map(({ parts }) =>
     parts.find((part) => part.nullable || part.type?.includes('null')),
   )
@@ -49,11 +49,11 @@ export function noteTypeChange(comparison: Comparison, isBreaking: boolean): voi
 
 /** Returns the types that both sides have. */
 export function compareTypes(comparison: Comparison): Set<JsonType> {
-  const { reader, writer, question } = comparison
+  const { reader, writer, input } = comparison
   const sent = sentTypes(comparison)
   const isBreaking = sent.some((type) => !takesType(comparison, reader, type))
   const takesOthers = withoutNull(reader.types).some((type) => !writer.types.has(type))
-  if (isBreaking || (takesOthers && !question.only)) noteTypeChange(comparison, isBreaking)
+  if (isBreaking || (takesOthers && !input.only)) noteTypeChange(comparison, isBreaking)
   return new Set(
     sent.flatMap((type) =>
       reader.types.has(type) ? [type] : takesType(comparison, reader, type) ? ['string' as const] : [],

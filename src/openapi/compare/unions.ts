@@ -1,7 +1,7 @@
 import {
   type Alternative,
   alternativesOf,
-  areTwins,
+  areWrittenAlike,
   describeAlternative,
   mayOverlap,
   splitByTag,
@@ -18,7 +18,7 @@ function compareUnion(
   takenUnion: Union | undefined,
   settled: Union[],
 ): void {
-  const { writer, reader, isRequest, question } = comparison
+  const { writer, reader, isRequest, input } = comparison
   const isReal = ({ side }: Alternative) => [...side.types].some((type) => type !== 'null')
 
   const taken = alternativesOf(reader, takenUnion).filter(isReal)
@@ -52,9 +52,9 @@ function compareUnion(
   // Where the whole union gave way to one schema, that is one change.
   if (takenUnion) for (const alternative of refused) note([alternative], isRequest)
   else if (refused.length > 0) note(refused, isRequest)
-  if (question.only || taken.length < 2) return
+  if (input.only || taken.length < 2) return
   for (const spare of taken) {
-    if (matching.matched.has(spare) || sent.some((other) => areTwins(other, spare))) continue
+    if (matching.matched.has(spare) || sent.some((other) => areWrittenAlike(other, spare))) continue
     note([spare], !isRequest)
     if (!isRequest || read?.oneOf !== takenUnion || !sent.some((other) => mayOverlap(other, spare))) continue
     const detail = describeAlternative(spare)
@@ -62,7 +62,7 @@ function compareUnion(
     comparison.note({ ...at, rule: 'alternative-overlaps', detail, effect: 'unclear', says })
   }
 
-  const types = taken.flatMap(({ side, marks }) => (side.values || marks[1] ? [] : [...side.types]))
+  const types = taken.flatMap(({ side, labels }) => (side.values || labels[1] ? [] : [...side.types]))
   if (
     written?.anyOf === sentUnion &&
     sentUnion &&
@@ -79,7 +79,7 @@ export function compareUnions(comparison: Comparison): boolean {
   const {
     writer,
     reader,
-    question: { settled = [] },
+    input: { settled = [] },
   } = comparison
   const [sent = [], taken = []] = [writer, reader].map(({ parts }) =>
     openUnions(parts).filter((union) => !settled.includes(union)),

@@ -54,13 +54,13 @@ function compareListed(
   sent: readonly unknown[],
   taken: readonly unknown[] | undefined,
 ): void {
-  const { reader, isRequest, question } = comparison
+  const { reader, isRequest, input } = comparison
   const at = comparison.atKeyword('enum')
   const listed = new Set(taken)
   const fits = (value: unknown) =>
     listed.has(value) ||
     admits(reader.schemas, value) ||
-    (question.isText === true && admits(reader.schemas, spell(value)))
+    (input.isText === true && admits(reader.schemas, spell(value)))
   const [gone, come] = [
     { rule: 'value-removed', says: 'no longer has' },
     { rule: 'value-added', says: 'now has' },
@@ -72,7 +72,7 @@ function compareListed(
     const isMapped = mapping !== undefined && mapping.to !== value
     if (isMapped || (mapping && sent.some((other) => other !== value && !fits(other))))
       comparison.used.add(mapping.change)
-    if (isRequest && question.isText && mapping && mapping.current.length > 1) {
+    if (isRequest && input.isText && mapping && mapping.current.length > 1) {
       const says = `turns a parameter ${show(value)} into ${show(mapping.to)} alone, so a filter no longer finds ${showAll(mapping.current.slice(1))}`
       comparison.note({ ...at, rule: 'value-split', detail: spell(value), effect: 'unclear', says })
     }
@@ -93,7 +93,7 @@ function compareListed(
     })
   }
   const known = new Set(sent)
-  for (const value of question.only ? [] : (taken ?? [])) {
+  for (const value of input.only ? [] : (taken ?? [])) {
     if (known.has(value) || includesValue(sent, value)) continue
     comparison.note({
       ...at,
@@ -131,8 +131,7 @@ export function compareValues(comparison: Comparison): boolean {
   compareNull(comparison)
   const isMapped = edits.some(({ values }) => values.length > 0)
   const isForeign = types.length > 0 && !types.some((type) => takesType(comparison, reader, type))
-  if (isForeign && !(sent && (taken || isMapped || comparison.question.isText)))
-    noteTypeChange(comparison, true)
+  if (isForeign && !(sent && (taken || isMapped || comparison.input.isText))) noteTypeChange(comparison, true)
   else if (sent) compareListed(comparison, sent, taken)
   else {
     const says = `${isRequest ? 'is now' : 'is no longer'} one of ${showAll(taken ?? [])}`

@@ -2,7 +2,7 @@ import type { OperationEdits } from '../changes/model.js'
 import { declare, fieldSite, show, showAll } from '../compare/difference.js'
 import { baseOf } from '../document/access.js'
 import type { Operation } from '../document/model.js'
-import type { OperationPair } from './root.js'
+import type { OperationPair } from './operation-pair.js'
 
 type Way = Operation['security'][number]
 

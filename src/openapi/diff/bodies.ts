@@ -4,7 +4,7 @@ import { covers } from '../../negotiation/type-list.js'
 import type { Comparison } from '../compare/comparison.js'
 import { type Site, show } from '../compare/difference.js'
 import type { Content, Contents } from '../document/model.js'
-import { type OperationPair, sharedLabel } from './root.js'
+import { type OperationPair, sharedLabel } from './operation-pair.js'
 
 /** The formats that are read as data, and so can be converted, with no codec of the app's own. */
 export const DATA_TYPE =
@@ -42,9 +42,9 @@ function noteUnconverted(
   const { context } = root
   if ((DATA_TYPE.test(type) && !isReversed) || context.explore(body).every(({ used }) => used.size === 0))
     return
-  const asWritten = context.explore(context.ask({ ...body.question, isBeyondChanges: true }))
+  const asWritten = context.explore(context.comparisonFor({ ...body.input, isUnconvertible: true }))
   if (!asWritten.some(({ differences }) => differences.some(({ verdict }) => verdict === 'breaking'))) return
-  const at = { site, place: body.question.place, rule: 'body-unconverted', detail: type }
+  const at = { site, place: body.input.place, rule: 'body-unconverted', detail: type }
   if (isReversed)
     root.note({
       ...at,
@@ -71,7 +71,7 @@ function compareContent(
   const children = (['schema', 'itemSchema'] as const)
     .filter((key) => old[key] ?? now[key])
     .map((key) =>
-      root.trial({
+      root.detached({
         old: [old[key] ?? []].flat(),
         now: [now[key] ?? []].flat(),
         site: shared,

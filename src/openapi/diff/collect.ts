@@ -1,9 +1,9 @@
 import type { Comparison } from '../compare/comparison.js'
 import { type Difference, pathOf } from '../compare/difference.js'
 import { fieldsOfPlace, idOf, mergeDeclarations, type OpenApiFinding, VERDICTS } from './finding.js'
-import type { OperationPair } from './root.js'
+import type { OperationPair } from './operation-pair.js'
 
-interface Sighting {
+interface Occurrence {
   readonly difference: Difference
   readonly comparison: Comparison
 }
@@ -31,7 +31,7 @@ function reachOf(pairs: readonly OperationPair[], all: readonly Comparison[]): M
 
 function mendOf(
   worst: readonly Difference[],
-  all: readonly Sighting[],
+  all: readonly Occurrence[],
 ): Pick<OpenApiFinding, 'declaration' | 'functionsAt' | 'hint'> {
   const [{ rule, site, needsFunction, verdict, hint }] = worst as [Difference]
   if (verdict !== 'breaking') return {}
@@ -41,10 +41,10 @@ function mendOf(
   const declarations = worst.flatMap(({ declaration }) => declaration ?? [])
   if (declarations.length > 0) return { declaration: mergeDeclarations(declarations) }
   if (hint) return { hint }
-  if (!site.home && (needsFunction || /^(?:property|value)-/.test(rule)))
+  if (!site.declaredAt && (needsFunction || /^(?:property|value)-/.test(rule)))
     return { hint: 'Give its schema a name in components, and a change can be declared.' }
   const field = site.path.length > 0 ? [pathOf(site)] : []
-  return needsFunction && site.home ? { functionsAt: [...site.home, 'converted', ...field] } : {}
+  return needsFunction && site.declaredAt ? { functionsAt: [...site.declaredAt, 'converted', ...field] } : {}
 }
 
 /** One finding for each difference, however many operations and directions meet it. */
@@ -53,20 +53,20 @@ export function collectFindings(
   all: readonly Comparison[],
 ): OpenApiFinding[] {
   const reach = reachOf(pairs, all)
-  const byId = new Map<string, Sighting[]>()
+  const byId = new Map<string, Occurrence[]>()
   for (const comparison of all) {
     for (const difference of comparison.differences) {
       const id = idOfDifference(difference)
-      const sightings = byId.get(id) ?? []
-      byId.set(id, sightings)
-      sightings.push({ difference, comparison })
+      const occurrences = byId.get(id) ?? []
+      byId.set(id, occurrences)
+      occurrences.push({ difference, comparison })
     }
   }
-  return [...byId].map(([id, sightings]) => {
+  return [...byId].map(([id, occurrences]) => {
     const verdict = VERDICTS.find((wanted) =>
-      sightings.some(({ difference }) => difference.verdict === wanted),
+      occurrences.some(({ difference }) => difference.verdict === wanted),
     )
-    const worst = sightings.filter(({ difference }) => difference.verdict === verdict)
+    const worst = occurrences.filter(({ difference }) => difference.verdict === verdict)
     const differences = worst.map(({ difference }) => difference)
     const [first] = differences as [Difference]
     const bits = worst.reduce((sum, { comparison }) => sum | (reach.get(comparison) ?? 0n), 0n).toString(2)
@@ -82,7 +82,7 @@ export function collectFindings(
       advice: differences.find(({ advice }) => advice)?.advice,
       operations: [...new Set(labels)],
       ...fieldsOfPlace(first.place),
-      ...mendOf(differences, sightings),
+      ...mendOf(differences, occurrences),
     }
   })
 }

@@ -3,11 +3,11 @@ import { list } from '../../text/quote.js'
 import { loadChanges } from '../changes/load.js'
 import { type Changes, checkChanges } from '../changes/model.js'
 import { schemaSite } from '../compare/difference.js'
-import { Graph } from '../compare/graph.js'
+import { ComparisonGraph } from '../compare/graph.js'
 import { checkDocument, type OpenApiDocument } from '../document/model.js'
 import { wholeFile } from '../document/place.js'
 import { objectSource, readSource } from '../document/source.js'
-import { testSamples } from '../samples/test.js'
+import { testSamples } from '../samples/run.js'
 import { type Accept, applyAccepted, readAccepted } from './accepted.js'
 import { compareServers } from './access.js'
 import { collectFindings } from './collect.js'
@@ -49,13 +49,19 @@ function placesIn(changes: OpenApiDiffOptions['changes']) {
 }
 
 /** A schema that no operation has may still be converted by `converterFor`, so its declarations can match too. */
-function compareDeclared(graph: Graph, { schemas }: Declared) {
+function compareDeclared(graph: ComparisonGraph, { schemas }: Declared) {
   return [...schemas.keys()].flatMap((schema) => {
     const { name = '', place } = schema
     const old = graph.oldSchemas.get(name)
     return old
       ? graph.explore(
-          graph.ask({ old: [old], now: [schema], direction: 'response', site: schemaSite(name), place }),
+          graph.comparisonFor({
+            old: [old],
+            now: [schema],
+            direction: 'response',
+            site: schemaSite(name),
+            place,
+          }),
         )
       : []
   })
@@ -93,7 +99,7 @@ export async function diffOpenApi(
   const declaration = { document: now, previous: old, changes: changes[major], major }
   const declared = new Declared(declaration, placesIn(options.changes))
 
-  const graph = new Graph(old.schemas, declared.schemas)
+  const graph = new ComparisonGraph(old.schemas, declared.schemas)
   const pairing = new Pairing(graph, (operation) => declared.operations.get(operation))
   pairing.add('operation', old.operations, now.operations)
   pairing.add('webhook', old.webhooks, now.webhooks, 'webhook ', true)

@@ -1,13 +1,13 @@
 import type { OperationEdits } from '../changes/model.js'
 import { routeKeyOf } from '../changes/operations.js'
-import type { Context } from '../compare/comparison.js'
+import type { ComparisonContext } from '../compare/comparison.js'
 import { type Note, show } from '../compare/difference.js'
 import type { Operation } from '../document/model.js'
 import { compareSecurity } from './access.js'
 import { compareBodies } from './bodies.js'
+import { OperationPair } from './operation-pair.js'
 import { compareParameters } from './parameters.js'
 import { compareResponses } from './responses.js'
-import { OperationPair } from './root.js'
 
 type Kind = 'operation' | 'webhook' | 'callback'
 
@@ -34,10 +34,10 @@ function excuseFor(operation: Operation): string | undefined {
 /** Pairs the operations of two documents, and starts the comparisons of each pair. */
 export class Pairing {
   readonly pairs: OperationPair[] = []
-  readonly #context: Context
+  readonly #context: ComparisonContext
   readonly #editsOf: (operation: Operation) => OperationEdits | undefined
 
-  constructor(context: Context, editsOf: (operation: Operation) => OperationEdits | undefined) {
+  constructor(context: ComparisonContext, editsOf: (operation: Operation) => OperationEdits | undefined) {
     this.#context = context
     this.#editsOf = editsOf
   }

@@ -5,8 +5,8 @@ import { type Field, type Fields, fieldsOf } from '../compare/field.js'
 import { compareFields } from '../compare/fields.js'
 import { Side } from '../compare/side.js'
 import { type Operation, type Parameter, partsOfPath } from '../document/model.js'
-import { type OperationPair, sharedLabel } from './root.js'
-import { compareSpelling, isSingle } from './spelling.js'
+import { type OperationPair, sharedLabel } from './operation-pair.js'
+import { compareSpelling, isSingle } from './parameter-style.js'
 
 interface ParameterField extends Field {
   readonly parameter?: Parameter

@@ -2,8 +2,8 @@ import type { OperationEdits } from '../changes/model.js'
 import { declare } from '../compare/difference.js'
 import type { OperationResponse } from '../document/model.js'
 import { compareContents } from './bodies.js'
+import type { OperationPair } from './operation-pair.js'
 import { compareHeaders } from './parameters.js'
-import type { OperationPair } from './root.js'
 
 type Responses = ReadonlyMap<string, OperationResponse>
 

@@ -3,7 +3,7 @@ import type { Comparison } from '../compare/comparison.js'
 import type { Difference } from '../compare/difference.js'
 import { ruleOf } from '../compare/limits.js'
 import type { Schema } from '../schema/model.js'
-import type { Fault } from './judge.js'
+import type { Fault } from './validator.js'
 
 /** Whether a difference is the reason for a complaint about the schema that has it. */
 function explains({ rule, site }: Difference, { error: { keyword, params } }: Fault): boolean {

@@ -1,6 +1,6 @@
 import type { Edits } from '../../versioning/declare/edits.js'
 import type { Direction } from '../../versioning/run/plan.js'
-import { Comparison, type Context } from '../compare/comparison.js'
+import { Comparison, type ComparisonContext } from '../compare/comparison.js'
 import type { Site } from '../compare/difference.js'
 import type { Operation } from '../document/model.js'
 import { fromPointer, type Place } from '../document/place.js'
@@ -14,9 +14,15 @@ export class OperationPair {
   /** The server sends the request, and the client answers. */
   readonly isReversed: boolean
   readonly roots: Comparison[] = []
-  readonly #context: Context
+  readonly #context: ComparisonContext
 
-  constructor(context: Context, old: Operation, now: Operation, label: string, isReversed: boolean) {
+  constructor(
+    context: ComparisonContext,
+    old: Operation,
+    now: Operation,
+    label: string,
+    isReversed: boolean,
+  ) {
     this.#context = context
     this.old = old
     this.now = now
@@ -26,22 +32,22 @@ export class OperationPair {
 
   /** `section` is where the operation's changes declare what is there. */
   site(suffix: string, section?: string): Site {
-    const home = section && !this.isReversed ? ['operations', this.now.key, section] : undefined
-    return { label: `${this.label} ${suffix}`.trim(), home, path: [] }
+    const declaredAt = section && !this.isReversed ? ['operations', this.now.key, section] : undefined
+    return { label: `${this.label} ${suffix}`.trim(), declaredAt, path: [] }
   }
 
   /** A comparison of no schemas, to note differences on and to lead on from. */
-  root(message: Direction, edits?: Edits, isBeyondChanges = false): Comparison {
+  root(message: Direction, edits?: Edits, isUnconvertible = false): Comparison {
     const direction = (message === 'request') === this.isReversed ? 'response' : 'request'
-    const question = {
+    const input = {
       old: [],
       now: [],
       direction,
       site: this.site(''),
       place: this.now.place,
-      isBeyondChanges,
+      isUnconvertible,
     } as const
-    const root = new Comparison(this.#context, { ...question, edits: edits && [edits] })
+    const root = new Comparison(this.#context, { ...input, edits: edits && [edits] })
     this.roots.push(root)
     return root
   }

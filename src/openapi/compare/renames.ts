@@ -1,7 +1,7 @@
 import type { Rename } from '../../versioning/declare/edits.js'
 import type { Path } from '../../versioning/declare/field-path.js'
 import { partsOf } from '../schema/parts.js'
-import type { Comparison, Context } from './comparison.js'
+import type { Comparison, ComparisonContext } from './comparison.js'
 import { fieldSite, show } from './difference.js'
 import { type Field, type FieldSets, type Fields, fieldsOf } from './field.js'
 
@@ -14,7 +14,7 @@ function fieldAt(fields: Fields, [step = '', ...rest]: Path): Field | undefined 
 }
 
 /** A holder whose schemas have these fields in place of their own. */
-function withFields(context: Context, holder: Field, fields: Fields): Field {
+function withFields(context: ComparisonContext, holder: Field, fields: Fields): Field {
   const { place } = holder
   const bare = partsOf(holder.schemas).map((part) =>
     context.intern([part], () => ({ ...part, allOf: undefined, properties: undefined, required: undefined })),
@@ -33,7 +33,7 @@ function withFields(context: Context, holder: Field, fields: Fields): Field {
 }
 
 /** As a conversion does, it also takes out an object that held nothing else. */
-function take(context: Context, fields: Fields, [step = '', ...rest]: Path): void {
+function take(context: ComparisonContext, fields: Fields, [step = '', ...rest]: Path): void {
   const holder = fields.get(step)
   const inner = holder && rest.length > 0 ? fieldsOf(holder.schemas) : undefined
   if (inner) take(context, inner, rest)
@@ -42,7 +42,7 @@ function take(context: Context, fields: Fields, [step = '', ...rest]: Path): voi
 }
 
 function put(
-  context: Context,
+  context: ComparisonContext,
   [fields, current]: [Fields, Fields],
   [step = '', ...rest]: Path,
   field: Field,
@@ -76,7 +76,7 @@ function put(
 }
 
 /** Gives the old fields their current names. Returns those that lose their name to another. */
-export function restate(comparison: Comparison, { old, now, siteOf }: FieldSets): Field[] {
+export function applyRenames(comparison: Comparison, { old, now, siteOf }: FieldSets): Field[] {
   const { context, edits } = comparison
   const moves = edits
     .flatMap(({ renamed }) => renamed)

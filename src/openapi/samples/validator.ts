@@ -19,7 +19,7 @@ const IN_PLACE = ['allOf', 'oneOf', 'anyOf', 'not', 'if', 'then', 'else', 'depen
  * through a keyword of our own, which remembers its answers: with `$ref`, each branch of a union would validate
  * it again, at every depth. That also leaves uncompiled whatever no sample has.
  */
-export class Judge {
+export class Validator {
   readonly #ajv: Ajv2020
   readonly #hidden: 'readOnly' | 'writeOnly'
   readonly #schemas: Schema[] = []
@@ -89,14 +89,14 @@ export class Judge {
 const unwrap = <Export>(module: { default: unknown }) =>
   ((module.default as { default?: unknown }).default ?? module.default) as Export
 
-export async function createJudges(): Promise<Record<Direction, Judge>> {
+export async function createValidators(): Promise<Record<Direction, Validator>> {
   const purpose = 'testing with samples'
   const Ajv = unwrap<typeof Ajv2020>(await importPeer('ajv', purpose, () => import('ajv/dist/2020.js')))
   const addFormats = unwrap<(ajv: Ajv2020) => void>(
     await importPeer('ajv-formats', purpose, () => import('ajv-formats')),
   )
   const regExp = Object.assign((pattern: string) => compilePattern(pattern) ?? /(?:)/, { code: 'RegExp' })
-  function judgeOf(direction: Direction): Judge {
+  function validatorFor(direction: Direction): Validator {
     const lenient = {
       strict: false,
       validateSchema: false,
@@ -113,7 +113,7 @@ export async function createJudges(): Promise<Record<Direction, Judge>> {
       verbose: true,
     })
     addFormats(ajv)
-    return new Judge(ajv, direction)
+    return new Validator(ajv, direction)
   }
-  return { request: judgeOf('request'), response: judgeOf('response') }
+  return { request: validatorFor('request'), response: validatorFor('response') }
 }

@@ -7,15 +7,15 @@ import type { Comparison } from '../compare/comparison.js'
 import { show } from '../compare/difference.js'
 import type { Declared } from '../diff/declared.js'
 import { fieldsOfPlace, idOf, type OpenApiFinding } from '../diff/finding.js'
-import type { OperationPair } from '../diff/root.js'
+import type { OperationPair } from '../diff/operation-pair.js'
 import type { Place } from '../document/place.js'
+import { FunctionMonitor } from './function-monitor.js'
 import { Sampler } from './generate.js'
-import { createJudges, type Judge } from './judge.js'
-import { KnownBreaks } from './known.js'
+import { KnownBreaks } from './known-breaks.js'
 import { distinctMessages, type Message } from './messages.js'
 import { Random } from './random.js'
 import { shrink } from './shrink.js'
-import { Watch } from './watch.js'
+import { createValidators, type Validator } from './validator.js'
 
 export interface SampleRun {
   readonly declaration: Declaration
@@ -35,7 +35,12 @@ interface Failure {
 
 const TRIES_PER_SAMPLE = 5
 
-function failureOf(message: Message, value: unknown, judge: Judge, known: KnownBreaks): Failure | undefined {
+function failureOf(
+  message: Message,
+  value: unknown,
+  validator: Validator,
+  known: KnownBreaks,
+): Failure | undefined {
   const { to, direction, label } = message
   let result: unknown
   try {
@@ -47,7 +52,7 @@ function failureOf(message: Message, value: unknown, judge: Judge, known: KnownB
       place: to.place,
     }
   }
-  const [fault] = known.unexplained(judge.faultsOf(to, result), direction, label)
+  const [fault] = known.unexplained(validator.faultsOf(to, result), direction, label)
   if (!fault) return undefined
   const { instancePath, keyword, message: complaint } = fault.error
   const reader = direction === 'request' ? 'current' : 'old'
@@ -67,9 +72,12 @@ export async function testSamples({
   samples,
   seed,
 }: SampleRun): Promise<OpenApiFinding[]> {
-  const judges = await createJudges()
-  const watch = new Watch()
-  const planOf = planOperations({ ...declaration, changes: watch.over(declaration.changes) as MajorChanges })
+  const validators = await createValidators()
+  const monitor = new FunctionMonitor()
+  const planOf = planOperations({
+    ...declaration,
+    changes: monitor.over(declaration.changes) as MajorChanges,
+  })
   const known = new KnownBreaks(comparisons)
   const reach = new Reach(
     comparisons.filter(({ edits }) => edits.length > 0).flatMap(({ writer }) => writer.schemas),
@@ -77,26 +85,26 @@ export async function testSamples({
 
   function test(message: Message, operations: string[]): OpenApiFinding | undefined {
     const { label: subject, direction, from } = message
-    const judge = judges[direction]
+    const validator = validators[direction]
     const sampler = new Sampler(
       new Random(`${seed} ${subject}`),
       direction,
       (schema) => schema === from || reach.has(schema),
     )
-    const isValid = (value: unknown) => judge.fits(from, value) && (message.canSend?.(value) ?? true)
+    const isValid = (value: unknown) => validator.fits(from, value) && (message.canSend?.(value) ?? true)
     const common = { direction, subject, operations }
     let tested = 0
     for (let tries = 0; tested < samples && tries < samples * TRIES_PER_SAMPLE + 50; tries++) {
       const value = sampler.sample(from)
       if (!isValid(value)) continue
       tested++
-      const first = failureOf(message, value, judge, known)
+      const first = failureOf(message, value, validator, known)
       if (!first) continue
       const sample = shrink(
         value,
-        (smaller) => isValid(smaller) && failureOf(message, smaller, judge, known)?.cause === first.cause,
+        (smaller) => isValid(smaller) && failureOf(message, smaller, validator, known)?.cause === first.cause,
       )
-      const { says, place } = failureOf(message, sample, judge, known) ?? first
+      const { says, place } = failureOf(message, sample, validator, known) ?? first
       const text = `${subject}: the sample ${excerpt(JSON.stringify(sample), 1000)} ${says}.`
       return {
         ...common,
@@ -123,7 +131,7 @@ export async function testSamples({
   )
   return [
     ...findings,
-    ...[...watch.drifts].map(([keys, { sent, back }]) =>
+    ...[...monitor.drifts].map(([keys, { sent, back }]) =>
       declared.finding(
         'round-trip',
         keys,
@@ -131,7 +139,7 @@ export async function testSamples({
         `gives a client that sent ${show(sent)} back ${show(back)}.`,
       ),
     ),
-    ...[...watch.idle].map((keys) =>
+    ...[...monitor.idle].map((keys) =>
       declared.finding('function-untested', keys, 'unclear', 'was called for no sample.'),
     ),
   ]

@@ -2,7 +2,7 @@ import type { Comparison } from '../compare/comparison.js'
 import { declare, type Site, show, spell } from '../compare/difference.js'
 import { Side } from '../compare/side.js'
 import type { Parameter } from '../document/model.js'
-import { sharedLabel } from './root.js'
+import { sharedLabel } from './operation-pair.js'
 
 export const isSingle = ({ types }: Side) => !types.has('array') && !types.has('object')
 const sideOf = ({ schema }: Parameter) => new Side(schema ? [schema] : [])

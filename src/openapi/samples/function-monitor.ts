@@ -13,7 +13,7 @@ export interface Drift {
 const sizeOf = (value: unknown) => String(JSON.stringify(value)).length
 
 /** Sees what samples do to the declared functions. */
-export class Watch {
+export class FunctionMonitor {
   /** The functions that no sample has reached. */
   readonly idle = new Set<Keys>()
   /** The smallest for each pair. No schema shows a wrong factor, but a round trip does. */
