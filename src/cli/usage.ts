@@ -3,7 +3,7 @@ export const USAGE = `Usage:
   compatible-with spec check DIR
   compatible-with spec diff OLD NEW [--new-major] [--all] [--accept FILE]
   compatible-with openapi check FILE
-  compatible-with openapi diff OLD NEW [options]
+  compatible-with openapi diff OLD [BETWEEN...] NEW [options]
   compatible-with openapi emit FILE --vendor V --major N [--format json|yaml]
 
 test: runs YAML REST tests against a server
@@ -29,17 +29,19 @@ spec diff: reports what NEW breaks
 
 openapi check: reports what cannot be used in a document
 
-openapi diff: reports what NEW breaks for a client of OLD
+openapi diff: reports what NEW breaks for a client of OLD. A document is a file, or REVISION:FILE of git
   --changes FILE           judge what a client meets after these changes are applied
   --accept FILE            the ids of the breaks that are meant
   --format FORMAT          text, json, markdown (the upgrade guide) or github
   --all                    list what is accepted, covered or allowed too
-  --write FILE             write the declarations that are missing to a new file
-  --samples N              run N samples of each message through the conversions
+  --fail-on unclear        also fail on what could not be decided
+  --write FILE             add guesses at the missing declarations, marked unconfirmed
+  --samples N              samples of each message to convert (default: 25 where Ajv is installed)
   --seed N                 for the samples (default: 1)
   --major N                the old major (default: from the changes, else info.version)
+  --versions A,B,C         the documents' versions (default: from the changes and info.version)
 
-openapi emit: prints a major's document as the server speaks it
+openapi emit: prints a version's document as the server speaks it; --major is a number or a name
 
 Exit codes: 0 success, 1 findings, 2 a wrong call.`
 

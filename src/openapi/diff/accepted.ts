@@ -16,9 +16,9 @@ interface Entry {
   readonly place: Place
 }
 
-// What `openapi diff` prints besides the ids of its breaks, so that its output can be saved as it is.
-const PASSED_OVER = /^(?:$|#|(?:unclear|unused|covered|allowed)\s|\d+ breaking\b)/
-const LINE = /^(?:(?:breaking|invalid|accepted|-)\s+)?([a-z-]+:\S.*?)(?:\s+#\s*(.*))?$/
+// What a proof prints besides the ids of its breaks, so that its output can be saved as it is.
+const PASSED_OVER = /^(?:$|#|(?:unclear|unused|covered|allowed)\s|\d+ breaking\b|Not checked:|Compared \d)/
+const LINE = /^(?:(?:breaking|invalid|accepted|-)\s+)?([a-z*-]+:\S.*?)(?:\s+#\s*(.*))?$/
 
 function readLines(file: string): Entry[] {
   let text: string
@@ -62,20 +62,43 @@ export function readAccepted(accept: Accept): Entry[] {
 
 const spaced = (id: string) => id.replace(/\s+/g, ' ').trim()
 
+// Neither changes that a server cannot start with nor a proof of nothing are ever meant.
+const NEVER_MEANT = /^(?:changes-refused|declaration-unconfirmed|nothing-compared):/
+
+const isAcceptable = (finding: OpenApiFinding) =>
+  (fails(finding) || finding.verdict === 'unclear') && !NEVER_MEANT.test(finding.id)
+
+/** Whether an id has these pieces in turn, with any text where the stars stood between them. */
+function hasPieces(id: string, [first = '', ...pieces]: readonly string[]): boolean {
+  const last = pieces.pop() ?? ''
+  let end = first.length
+  for (const piece of pieces) {
+    const start = id.indexOf(piece, end)
+    if (start === -1) return false
+    end = start + piece.length
+  }
+  return id.startsWith(first) && id.endsWith(last) && end <= id.length - last.length
+}
+
 /** Marks the breaks that are meant, and adds a finding for each entry that matches none. */
 export function applyAccepted(
   findings: readonly OpenApiFinding[],
   entries: readonly Entry[],
 ): OpenApiFinding[] {
   const byId = new Map(entries.map((entry) => [spaced(entry.id), entry]))
+  const ids = new Set(findings.map(({ id }) => spaced(id)))
+  // An id may have a star of its own, as in `Labels.*`. An entry that spells such an id means only that one.
+  const patterns = [...byId]
+    .filter(([id]) => id.includes('*') && !ids.has(id))
+    .map(([id, entry]) => ({ pieces: id.split('*'), entry }))
   const idle = new Set(byId.values())
   const judged = findings.map((finding): OpenApiFinding => {
-    const entry = byId.get(spaced(finding.id))
-    // Changes that a server cannot start with are never meant.
-    const isAcceptable =
-      (fails(finding) || finding.verdict === 'unclear') && !finding.id.startsWith('changes-refused:')
-    if (!entry || !isAcceptable) return finding
-    idle.delete(entry)
+    if (!isAcceptable(finding)) return finding
+    const id = spaced(finding.id)
+    const matches = patterns.filter(({ pieces }) => hasPieces(id, pieces)).map(({ entry }) => entry)
+    const entry = byId.get(id) ?? matches[0]
+    if (!entry) return finding
+    for (const used of [entry, ...matches]) idle.delete(used)
     return {
       ...finding,
       verdict: 'accepted',

@@ -2,7 +2,7 @@ import { isRecord } from '../../options/checks.js'
 import { excerpt } from '../../text/quote.js'
 import type { Place } from '../document/place.js'
 
-/** One difference between two documents, or one fault in the files that go with them. */
+/** One difference between two documents or two recordings, or one fault in the files that go with them. */
 export interface OpenApiFinding {
   /** `rule:subject`. It stays the same when the documents are reordered or edited elsewhere. */
   readonly id: string
@@ -29,6 +29,8 @@ export interface OpenApiFinding {
   readonly reason?: string
   /** The smallest value for which a conversion failed. */
   readonly sample?: unknown
+  /** Among more than two documents, the name of the version that its step starts from. */
+  readonly step?: string
 }
 
 /** The worst first. */
