@@ -2,6 +2,7 @@ import { optionError } from '../../options/checks.js'
 import type { Conversion } from '../../versioning/conversion.js'
 import { parameterSteps } from '../../versioning/run/parameters.js'
 import type { OpenApiDocument, Operation } from '../document/model.js'
+import { routeKeyOf } from '../document/urls.js'
 import { apiKeysOf } from './api-keys.js'
 import { requestSteps, responseSteps } from './bodies.js'
 import { type OperationChanges, type OperationEdits, readOperationEdits, sectionOf } from './model.js'
@@ -9,9 +10,7 @@ import { unknownName } from './names.js'
 import { checkParameters, inheritSchemaEdits } from './parameters.js'
 import { type Declaration, planSchemas } from './schema-plans.js'
 
-/** Operations are the same if they differ only in what they call the parts of their path. */
-export const routeKeyOf = ({ method, path }: Pick<Operation, 'method' | 'path'>) =>
-  `${method.toUpperCase()} ${path.replace(/\{[^}]*\}/g, '{}')}`
+export { routeKeyOf }
 
 /** The operation that a key of `operations` names. */
 export function operationNamed({ operations }: OpenApiDocument, name: string): Operation | undefined {

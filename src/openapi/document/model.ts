@@ -1,12 +1,21 @@
 import { check } from '../../options/checks.js'
 import type { Schema } from '../schema/model.js'
-import type { Place } from './place.js'
+import type { Place, Unresolved } from './place.js'
+
+/** A part of an operation that is unknown, because its reference leads nowhere. */
+export interface UnresolvedPart extends Unresolved {
+  readonly part: 'parameter' | 'body' | 'response'
+  /** Which response it is, or is in. */
+  readonly status?: string | undefined
+}
 
 /** What a body holds in one media type. */
 export interface Content {
   readonly schema: Schema | undefined
   /** Each item of a sequential type, such as NDJSON. */
   readonly itemSchema: Schema | undefined
+  /** The object as written, for its `encoding` and examples. */
+  readonly raw: Readonly<Record<string, unknown>>
   readonly place: Place
 }
 
@@ -19,6 +28,8 @@ export interface Parameter {
   readonly in: 'query' | 'header' | 'path' | 'cookie' | 'querystring'
   readonly required: boolean
   readonly deprecated: boolean
+  /** From `x-sunset`. */
+  readonly sunset: Date | undefined
   readonly description: string | undefined
   /** With the specification's default filled in, as `explode` is. */
   readonly style: string
@@ -54,6 +65,8 @@ export interface Operation {
   readonly path: string
   readonly operationId: string | undefined
   readonly deprecated: boolean
+  /** From `x-sunset`. */
+  readonly sunset: Date | undefined
   /** Its own, and those of its path. */
   readonly parameters: readonly Parameter[]
   readonly body: RequestBody | undefined
@@ -61,8 +74,11 @@ export interface Operation {
   readonly responses: ReadonlyMap<string, OperationResponse>
   /** The requests that the server sends later, by the callback's name. */
   readonly callbacks: ReadonlyMap<string, readonly Operation[]>
-  /** The URLs that apply to it, with each variable's default filled in. */
+  /** The URLs that apply to it. A variable has its default, and in the path each of its listed values too. */
   readonly servers: readonly string[]
+  /** The base paths with a variable that takes any value, such as `/{tenant}`. */
+  readonly variableBases: readonly string[]
+  readonly unresolved: readonly UnresolvedPart[]
   /** The ways to authenticate, each with its scopes by what is sent: `header x-key`, `bearer` or `oauth2`. */
   readonly security: readonly ReadonlyMap<string, readonly string[]>[]
   /** The object as written, for its `x-` fields. */
@@ -82,11 +98,17 @@ export interface OpenApiDocument {
   readonly webhooks: readonly Operation[]
   /** Those of `components`, and those in other files by their key or their file's name. */
   readonly schemas: ReadonlyMap<string, Schema>
+  /** The other schemas that stand for a name: those that a generator wrote in place, and uses of a generic one. */
+  readonly copies: ReadonlyMap<string, readonly Schema[]>
+  readonly unresolved: readonly Unresolved[]
 }
+
+export const isDocument = (value: unknown): value is OpenApiDocument =>
+  (value as OpenApiDocument | undefined)?.schemas instanceof Map
 
 /** A file's name in place of its document, or a missing `await`, is the likely slip. */
 export function checkDocument(document: OpenApiDocument, name: string): void {
-  check(document?.schemas instanceof Map, name, 'the awaited result of loadOpenApi()', document)
+  check(isDocument(document), name, 'the awaited result of loadOpenApi()', document)
 }
 
 /** The names of a path template's parts, in order. */

@@ -1,8 +1,17 @@
 import type { SchemaReader } from '../schema/reader.js'
-import { readSecurity, readServers } from './access.js'
-import type { Contents, Operation, OperationResponse, Parameter, RequestBody } from './model.js'
+import { readSecurity } from './access.js'
+import type {
+  Contents,
+  Operation,
+  OperationResponse,
+  Parameter,
+  RequestBody,
+  UnresolvedPart,
+} from './model.js'
 import type { DocumentNode } from './node.js'
 import type { References } from './references.js'
+import { readServers } from './servers.js'
+import { dateOf, readSunset } from './sunset.js'
 
 export const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace', 'query']
 const LOCATIONS = ['query', 'header', 'path', 'cookie', 'querystring'] as const
@@ -38,7 +47,7 @@ export class OperationReader {
       node.entries().map(([type, item]) => {
         const place = this.#follow(item)
         const [schema, itemSchema] = ['schema', 'itemSchema'].map((key) => this.#schema(place.get(key)))
-        return [type, { schema, itemSchema, place }]
+        return [type, { schema, itemSchema, raw: place.record(), place }]
       }),
     )
   }
@@ -52,6 +61,7 @@ export class OperationReader {
       in: location,
       required: location === 'path' || (place.get('required').flag() ?? false),
       deprecated: place.get('deprecated').flag() ?? false,
+      sunset: readSunset(place),
       description: place.get('description').text(),
       style,
       explode: place.get('explode').flag() ?? (style === 'form' || style === 'cookie'),
@@ -96,6 +106,35 @@ export class OperationReader {
     return { content: this.#content(place.get('content')), headers: new Map(headers), place }
   }
 
+  #unresolvedParts(operation: DocumentNode, sharedParameters: DocumentNode): UnresolvedPart[] {
+    const { unresolved } = this.#references
+    if (unresolved.size === 0) return []
+    const among = (nodes: readonly DocumentNode[], part: UnresolvedPart['part'], status?: string) =>
+      nodes.flatMap(({ value }) => unresolved.get(value) ?? []).map((found) => ({ ...found, part, status }))
+    const withMembers = (message: DocumentNode) => [
+      message,
+      ...['content', 'headers']
+        .flatMap((key) => this.#follow(message).get(key).entries())
+        .map(([, node]) => node),
+    ]
+    return [
+      ...among([...sharedParameters.items(), ...operation.get('parameters').items()], 'parameter'),
+      ...among(withMembers(operation.get('requestBody')), 'body'),
+      ...operation
+        .get('responses')
+        .fields()
+        .flatMap(([status, node]) => among(withMembers(node), 'response', status)),
+    ]
+  }
+
+  /** Without its target, nobody can tell which operations a path has. */
+  followWhole(node: DocumentNode): DocumentNode {
+    const target = this.#follow(node)
+    const unresolved = this.#references.unresolved.get(node.value)
+    if (unresolved) node.fail(unresolved.problem)
+    return target
+  }
+
   #operation(
     method: string,
     path: string,
@@ -114,17 +153,15 @@ export class OperationReader {
       path,
       operationId: place.get('operationId').text(),
       deprecated: place.get('deprecated').flag() ?? false,
+      sunset: dateOf(place.get('x-sunset').value),
       parameters: [...new Map(parameters.map((parameter) => [parameterKey(parameter), parameter])).values()],
       body: this.#body(place.get('requestBody')),
       responses: new Map(
         responses.map(([status, node]) => [status.replace(/xx$/, 'XX'), this.#response(node)]),
       ),
       callbacks: new Map(callbacks.map(([name, node]) => [name, this.read(this.#follow(node).fields())])),
-      servers:
-        readServers(place.get('servers')) ??
-        readServers(inPath('servers')) ??
-        readServers(root.get('servers')) ??
-        [],
+      ...readServers(place.get('servers'), inPath('servers'), root.get('servers')),
+      unresolved: this.#unresolvedParts(place, inPath('parameters')),
       security: readSecurity((place.get('security').exists ? place : root).get('security'), this.#references),
       raw: place.record(),
       place,
@@ -133,7 +170,7 @@ export class OperationReader {
 
   read(pathItems: readonly [string, DocumentNode][]): Operation[] {
     return pathItems.flatMap(([path, own]) => {
-      const shared = this.#follow(own)
+      const shared = this.followWhole(own)
       if (this.#open.has(shared.value)) return []
       this.#open.add(shared.value)
       // A path item may have fields beside its reference.
@@ -142,7 +179,7 @@ export class OperationReader {
         .filter((key) => METHODS.includes(key) && inPath(key).exists)
         .map((method): [string, DocumentNode] => [method, inPath(method)])
         .concat(inPath('additionalOperations').entries())
-        .map(([method, node]) => this.#operation(method.toUpperCase(), path, this.#follow(node), inPath))
+        .map(([method, node]) => this.#operation(method.toUpperCase(), path, this.followWhole(node), inPath))
       this.#open.delete(shared.value)
       return operations
     })

@@ -9,6 +9,14 @@ export interface Place {
   readonly line: number | undefined
 }
 
+/** A reference whose target is missing. */
+export interface Unresolved {
+  readonly reference: string
+  /** Such as `cannot follow the reference [#/components/schemas/Gone]: nothing is there`. */
+  readonly problem: string
+  readonly place: Place
+}
+
 export const showFile = ({ file, line }: Place) => (line === undefined ? file : `${file}:${line}`)
 
 /** Something in a document, or in a file that goes with it, cannot be used. */

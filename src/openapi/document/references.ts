@@ -1,9 +1,10 @@
-import { dirname, isAbsolute, join, resolve } from 'node:path'
+import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { isRecord } from '../../options/checks.js'
 import { messageOf, quote } from '../../text/quote.js'
+import { findIdentified, resolveId, resourceOf } from './identifiers.js'
 import { DocumentNode, type Report } from './node.js'
-import { fromPointer } from './place.js'
+import { fromPointer, type Unresolved } from './place.js'
 import { readSource, type Source } from './source.js'
 
 export const referenceIn = ({ value }: DocumentNode) =>
@@ -17,34 +18,17 @@ function decode(text: string): string {
   }
 }
 
-/** The schemas that name themselves, by their `$id` or by `#` and their anchor. */
-function findNamed(top: DocumentNode): Map<string, DocumentNode> {
-  const named = new Map<string, DocumentNode>()
-  const seen = new Set<unknown>()
-  const nodes = [top]
-  for (const node of nodes) {
-    if (typeof node.value !== 'object' || node.value === null || seen.has(node.value)) continue
-    seen.add(node.value)
-    for (const [key, value] of Object.entries(node.value)) {
-      if (typeof value !== 'string') nodes.push(node.get(key))
-      else if (key === '$id') named.set(value.replace(/#$/, ''), node)
-      else if (key === '$anchor' || key === '$dynamicAnchor') named.set(`#${value}`, node)
-    }
-  }
-  return named
-}
-
-/** The schema around a node whose `$id` is the base of its references (JSON Schema 2020-12 §8.2.1). */
-function resourceOf(node: DocumentNode | undefined): DocumentNode | undefined {
-  return !node || typeof node.get('$id').value === 'string' ? node : resourceOf(node.parent)
-}
+/** Says that the target of a reference is absent, which leaves the rest of a document usable. */
+class MissingTarget extends Error {}
 
 /** Follows references within and between files. It never fetches a URL. */
 export class References {
   readonly root: DocumentNode
+  /** The references that were asked for and lead nowhere, by the object that holds each. */
+  readonly unresolved = new Map<unknown, Unresolved>()
   readonly #report: Report
   readonly #files = new Map<string, DocumentNode>()
-  readonly #named = new Map<unknown, Map<string, DocumentNode>>()
+  readonly #identified = new Map<unknown, Map<string, DocumentNode>>()
 
   constructor(source: Source, report: Report) {
     this.root = new DocumentNode(source, report)
@@ -53,18 +37,24 @@ export class References {
   }
 
   #open(file: string): DocumentNode {
-    const top = this.#files.get(resolve(file)) ?? new DocumentNode(readSource(file), this.#report)
-    this.#files.set(resolve(file), top)
-    return top
+    const known = this.#files.get(resolve(file))
+    if (known) return known
+    try {
+      const top = new DocumentNode(readSource(file), this.#report)
+      this.#files.set(resolve(file), top)
+      return top
+    } catch (error) {
+      throw messageOf(error).includes('there is no such file') ? new MissingTarget(messageOf(error)) : error
+    }
   }
 
-  #byName(top: DocumentNode, name: string): DocumentNode | undefined {
-    if (!this.#named.has(top.value)) this.#named.set(top.value, findNamed(top))
-    return this.#named.get(top.value)?.get(name)
+  #byId(top: DocumentNode, id: string): DocumentNode | undefined {
+    if (!this.#identified.has(top.value)) this.#identified.set(top.value, findIdentified(top))
+    return this.#identified.get(top.value)?.get(id)
   }
 
   #within(top: DocumentNode, fragment: string): DocumentNode | undefined {
-    if (fragment !== '' && !fragment.startsWith('/')) return this.#byName(top, `#${fragment}`)
+    if (fragment !== '' && !fragment.startsWith('/')) return this.#byId(top, `#${fragment}`)
     let node = top
     for (const key of fromPointer(fragment)) {
       // A pointer may lead through another reference.
@@ -75,17 +65,17 @@ export class References {
   }
 
   #locate(from: DocumentNode, address: string): DocumentNode {
-    const { file } = from.source
-    if (address === '') return this.#open(file)
-    const base = String(resourceOf(from)?.get('$id').value)
-    const id = URL.canParse(address, base) ? new URL(address, base).href : address
-    const named = this.#byName(this.#open(file), id) ?? this.#byName(this.root, id)
-    if (named) return named
+    const top = this.#open(from.source.file)
+    if (address === '') return top
+    // Fastify and TypeBox refer to an `$id` by its text, whatever the base is.
+    for (const id of [resolveId(from, address), address]) {
+      const identified = this.#byId(top, id) ?? this.#byId(this.root, id)
+      if (identified) return identified
+    }
     if (address.startsWith('file:')) return this.#open(fileURLToPath(address))
     if (/^(?:[a-z][a-z\d+.-]+:|\/\/)/i.test(address))
       throw new Error('a URL is never fetched. Save it beside the document, and refer to that file')
-    const path = decode(address)
-    return this.#open(isAbsolute(path) ? path : join(dirname(file), path))
+    return this.#open(from.source.beside(decode(address)))
   }
 
   /** Throws an error that says why, where the reference leads nowhere. */
@@ -95,17 +85,20 @@ export class References {
     const resource = address === '' ? resourceOf(from) : undefined
     const target =
       (resource && this.#within(resource, fragment)) ?? this.#within(this.#locate(from, address), fragment)
-    if (!target) throw new Error('nothing is there')
+    if (!target) throw new MissingTarget('nothing is there')
     return target
   }
 
-  /** One step along a reference. One that leads nowhere is reported. */
+  /** The target of one reference. A missing one is kept in `unresolved`, and any other fault is reported. */
   step(from: DocumentNode, reference: string, fatal = true): DocumentNode | undefined {
     try {
       return this.find(from, reference)
     } catch (error) {
       const why = error instanceof RangeError ? 'it leads back to itself' : messageOf(error)
-      return from.fail(`cannot follow the reference ${quote(reference)}: ${why}`, fatal)
+      const problem = `cannot follow the reference ${quote(reference)}: ${why}`
+      if (!fatal || !(error instanceof MissingTarget)) return from.fail(problem, fatal)
+      this.unresolved.set(from.value, { reference, problem, place: from })
+      return undefined
     }
   }
 
@@ -117,7 +110,10 @@ export class References {
       if (reference === undefined || !goesOn(node)) return node
       if (seen.has(node.value)) return start.fail(`the reference ${quote(reference)} leads back to itself`)
       seen.add(node.value)
-      node = this.step(node, reference)
+      const from: DocumentNode = node
+      node = this.step(from, reference)
+      const unresolved = node ? undefined : this.unresolved.get(from.value)
+      if (unresolved) this.unresolved.set(start.value, unresolved)
     }
     return undefined
   }

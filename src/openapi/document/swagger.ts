@@ -1,3 +1,4 @@
+import { isRecord } from '../../options/checks.js'
 import { messageOf } from '../../text/quote.js'
 import { importPeer } from '../peer.js'
 import { bundle } from './bundle.js'
@@ -28,6 +29,25 @@ function originOf(
   return node
 }
 
+const membersOf = (value: unknown) => (isRecord(value) ? Object.values(value).filter(isRecord) : [])
+
+/** A response of 2.0 has one schema for all its types. The translator leaves it out of a type that only an example names. */
+function shareSchemas({
+  paths,
+  components,
+}: {
+  paths?: unknown
+  components?: { responses?: unknown }
+}): void {
+  const operations = membersOf(paths).flatMap(membersOf)
+  for (const { content } of [...operations, components ?? {}].flatMap(({ responses }) =>
+    membersOf(responses),
+  )) {
+    const schema = membersOf(content).find((entry) => entry.schema)?.schema
+    for (const entry of membersOf(content)) entry.schema ??= schema
+  }
+}
+
 /** Translates OpenAPI 2.0 to 3.0. Places stay those of the files as they were written. */
 export async function fromSwagger(references: References): Promise<Source> {
   const { root } = references
@@ -40,7 +60,8 @@ export async function fromSwagger(references: References): Promise<Source> {
       JSON.parse(JSON.stringify({ ...value, swagger: '2.0' })),
       options,
     )
-    return { file: root.source.file, value: openapi, placeOf: (keys) => originOf(root, origins, keys) }
+    shareSchemas(openapi)
+    return { ...root.source, value: openapi, placeOf: (keys) => originOf(root, origins, keys) }
   } catch (error) {
     throw new OpenApiError(root, `cannot be read as OpenAPI 2.0: ${messageOf(error)}`)
   }

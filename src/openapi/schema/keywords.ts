@@ -1,4 +1,5 @@
 import type { DocumentNode } from '../document/node.js'
+import { readSunset } from '../document/sunset.js'
 import {
   FLAG_KEYWORDS,
   JSON_TYPES,
@@ -57,7 +58,7 @@ const READERS = new Map<string, KeywordReader>([
 
 /** Whether a keyword says anything about values, as a description does not. */
 export const isKeyword = (key: string) =>
-  READERS.has(key) || ['const', 'default', 'discriminator', 'x-nullable'].includes(key)
+  READERS.has(key) || ['const', 'default', 'discriminator', 'x-nullable', 'x-sunset'].includes(key)
 
 /** Spellings of OpenAPI 3.0 and of older drafts of JSON Schema. */
 function readOldSpellings(node: DocumentNode, schema: Draft, read: Read): void {
@@ -94,5 +95,6 @@ export function readKeywords(node: DocumentNode, schema: Draft, read: Read): voi
   if (raw.type === null) schema.type = ['null']
   if (raw.const !== undefined) schema.enum = [raw.const]
   if (raw.default !== undefined) schema.default = raw.default
+  if (raw['x-sunset'] !== undefined) schema.sunset = readSunset(node)
   readOldSpellings(node, schema, read)
 }

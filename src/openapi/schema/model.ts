@@ -1,4 +1,4 @@
-import type { Place } from '../document/place.js'
+import type { Place, Unresolved } from '../document/place.js'
 
 export type JsonType = 'null' | 'boolean' | 'integer' | 'number' | 'string' | 'array' | 'object'
 
@@ -60,7 +60,7 @@ export interface Discriminator {
 /**
  * A schema in one spelling, whichever version of OpenAPI it came from. A reference is the schema that it names,
  * and one with keywords beside it is an `allOf` of one. `true` has no keywords, `false` has an empty `type`,
- * `const` is an `enum` of one, and exclusive bounds are numbers. `nullable` admits null, whatever else is said.
+ * `const` is an `enum` of one, a union of constants is an `enum`, and exclusive bounds are numbers. `nullable` admits null, whatever else is said.
  */
 export interface Schema
   extends Fields<typeof NUMBER_KEYWORDS, number>,
@@ -77,6 +77,10 @@ export interface Schema
   readonly required?: readonly string[]
   readonly dependentRequired?: ReadonlyMap<string, readonly string[]>
   readonly discriminator?: Discriminator
+  /** From `x-sunset`. */
+  readonly sunset?: Date
+  /** Set where its reference leads nowhere, so that it says less than its author meant. */
+  readonly unresolved?: Unresolved
   /** The object as written, for its description, examples and `x-` fields. */
   readonly raw: Readonly<Record<string, unknown>>
   readonly place: Place

@@ -2,6 +2,9 @@ import { parse } from 'node:path'
 import { isRecord } from '../../options/checks.js'
 import type { DocumentNode } from '../document/node.js'
 import { type References, referenceIn } from '../document/references.js'
+import { findCopies } from './copies.js'
+import { isGeneric, Scope } from './generics.js'
+import { readIdioms } from './idioms.js'
 import { type Draft, isKeyword, readKeywords } from './keywords.js'
 import { holdsSchemas, type Schema } from './model.js'
 import { partsOf } from './parts.js'
@@ -9,13 +12,27 @@ import { partsOf } from './parts.js'
 /** What a schema in another file goes by: its key there, or the file's name. */
 export const outsideName = (node: DocumentNode) => node.keys.at(-1) ?? parse(node.source.file).name
 
+/** The named schemas that include each schema through `allOf`. */
+function heirsByParent(named: Iterable<Schema>): Map<Schema, Schema[]> {
+  const heirs = new Map<Schema, Schema[]>()
+  for (const heir of named) {
+    for (const parent of partsOf(heir).filter((part) => part !== heir && part.discriminator)) {
+      if (!heirs.has(parent)) heirs.set(parent, [])
+      heirs.get(parent)?.push(heir)
+    }
+  }
+  return heirs
+}
+
 /** Makes one Schema of each schema in a document, however many places refer to it. */
 export class SchemaReader {
   readonly named = new Map<string, Schema>()
+  /** Known once `finish` has run. */
+  copies = new Map<string, Schema[]>()
   readonly #references: References
-  readonly #known = new Map<unknown, Draft>()
+  readonly #top = new Scope()
   // A queue, since references can lead deeper than the stack goes.
-  readonly #unread: [DocumentNode, Draft][] = []
+  readonly #unread: [DocumentNode, Draft, Scope][] = []
   readonly #outside = new Map<Draft, string>()
 
   constructor(references: References) {
@@ -24,8 +41,10 @@ export class SchemaReader {
     // Another name for a component is a schema of its own, so that a change to it leaves the original alone.
     const isAlias = (node: DocumentNode) => /^#\/components\/schemas\/[^/]+$/.test(referenceIn(node) ?? '')
     for (const [, node] of components)
-      if (referenceIn(node) === undefined || (isAlias(node) && references.follow(node))) this.#draft(node)
-    for (const [name, node] of components) this.#name(this.#known.get(node.value) ?? this.read(node), name)
+      if (referenceIn(node) === undefined || (isAlias(node) && references.follow(node)))
+        this.#draft(node, this.#top)
+    for (const [name, node] of components)
+      this.#name(this.#top.drafts.get(node.value) ?? this.read(node), name)
   }
 
   #name(schema: Draft, name: string): void {
@@ -33,41 +52,60 @@ export class SchemaReader {
     this.named.set(name, schema)
   }
 
-  #draft(node: DocumentNode, isInline = false): Draft {
+  #draft(node: DocumentNode, within: Scope, isInline = false): Draft {
     const { value } = node
     if (!isRecord(value)) {
       if (node.exists && typeof value !== 'boolean') node.expected('a schema')
       return value === false ? { raw: {}, place: node, type: [] } : { raw: {}, place: node }
     }
-    const known = this.#known.get(value)
+    const scope = within === this.#top || isGeneric(node, this.#references) ? within : this.#top
+    const known = scope.drafts.get(value)
     // A program or a YAML alias may put one `{ type: 'string' }` in many places, and each is a place of its own.
-    if (known && !(isInline && known.name === undefined && !Object.keys(value).some(holdsSchemas)))
-      return known
+    const isOwnPlace = isInline && known?.name === undefined && !Object.keys(value).some(holdsSchemas)
+    if (known && !isOwnPlace) return known
     const schema = { raw: value, place: node }
-    if (!known) this.#known.set(value, schema)
-    this.#unread.push([node, schema])
+    if (!known) scope.drafts.set(value, schema)
+    this.#unread.push([node, schema, scope])
     return schema
   }
 
   /** The schema is filled in by `finish`. */
-  readonly read = (start: DocumentNode): Schema => {
-    if (referenceIn(start) === undefined) return this.#draft(start, true)
+  read(start: DocumentNode, scope = this.#top): Schema {
+    if (referenceIn(start) === undefined) return this.#draft(start, scope, true)
     const isBare = (node: DocumentNode) =>
-      !this.#known.has(node.value) && !Object.keys(node.record()).some(isKeyword)
-    return this.#target(this.#references.follow(start, isBare), start)
+      !this.#top.drafts.has(node.value) &&
+      !node.get('$defs').exists &&
+      !Object.keys(node.record()).some(isKeyword)
+    const target = this.#references.follow(start, isBare)
+    if (target) return this.#target(target, start, scope)
+    return { raw: {}, place: start, unresolved: this.#references.unresolved.get(start.value) }
   }
 
-  #target(node: DocumentNode | undefined, from: DocumentNode): Schema {
-    if (!node) return { raw: {}, place: from }
-    const schema = this.#draft(node)
+  #target(node: DocumentNode, from: DocumentNode, scope: Scope): Schema {
+    const schema = this.#draft(node, scope)
     if (node.source !== this.#references.root.source && node.value !== from.value)
       this.#outside.set(schema, outsideName(node))
     return schema
   }
 
-  #referredTo(from: DocumentNode, reference: string, fatal: boolean): Schema | undefined {
+  #referredTo(from: DocumentNode, reference: string, fatal: boolean, scope = this.#top): Schema | undefined {
     const node = this.#references.step(from, reference, fatal)
-    return node && (referenceIn(node) === undefined ? this.#target(node, from) : this.read(node))
+    return (
+      node && (referenceIn(node) === undefined ? this.#target(node, from, scope) : this.read(node, scope))
+    )
+  }
+
+  /** A reference with keywords beside it becomes the first part of an `allOf`. */
+  #readReference(node: DocumentNode, schema: Draft, scope: Scope): void {
+    const { $ref, $dynamicRef } = schema.raw
+    const reference = $ref ?? $dynamicRef
+    if (typeof reference !== 'string') return
+    const anchor = $ref === undefined ? scope.find(reference) : undefined
+    const target = anchor
+      ? this.#draft(anchor.node, anchor.scope)
+      : this.#referredTo(node, reference, true, scope)
+    if (target) schema.allOf = [target, ...(schema.allOf ?? [])]
+    else schema.unresolved = this.#references.unresolved.get(node.value)
   }
 
   #readDiscriminator(node: DocumentNode): Schema['discriminator'] {
@@ -89,26 +127,35 @@ export class SchemaReader {
     return { propertyName, mapping, defaultMapping: find(node.get('defaultMapping')) }
   }
 
-  #mapImplicitly(schema: Schema, mapping: Map<string, Schema>): void {
-    const mapped = new Set(mapping.values())
-    const isHeir = (other: Schema) => other !== schema && other.allOf && partsOf(other).includes(schema)
-    for (const branch of schema.oneOf ?? schema.anyOf ?? [...this.named.values()].filter(isHeir))
-      if (branch.name !== undefined && !mapped.has(branch) && !mapping.has(branch.name))
-        mapping.set(branch.name, branch)
+  /** A branch or an heir that a discriminator's mapping leaves out goes by its name. */
+  #completeMappings(schemas: readonly Schema[]): void {
+    const discriminated = schemas.filter(({ discriminator }) => discriminator)
+    const heirs = heirsByParent(discriminated.length > 0 ? this.named.values() : [])
+    for (const schema of discriminated) {
+      const mapping = schema.discriminator?.mapping as Map<string, Schema>
+      const mapped = new Set(mapping.values())
+      for (const branch of schema.oneOf ?? schema.anyOf ?? heirs.get(schema) ?? [])
+        if (branch.name !== undefined && !mapped.has(branch) && !mapping.has(branch.name))
+          mapping.set(branch.name, branch)
+    }
   }
 
   finish(): void {
-    for (const [node, schema] of this.#unread) {
-      readKeywords(node, schema, this.read)
-      const reference = schema.raw.$ref ?? schema.raw.$dynamicRef
-      const target = typeof reference === 'string' && this.#referredTo(node, reference, true)
-      if (target) schema.allOf = [target, ...(schema.allOf ?? [])]
+    for (const [node, schema, outer] of this.#unread) {
+      const scope = outer.within(node)
+      readKeywords(node, schema, (inner) => this.read(inner, scope))
+      this.#readReference(node, schema, scope)
       if (schema.raw.discriminator) schema.discriminator = this.#readDiscriminator(node.get('discriminator'))
     }
     for (const [schema, name] of this.#outside)
       if (schema.name === undefined && !this.named.has(name)) this.#name(schema, name)
-    for (const [, schema] of this.#unread)
-      if (schema.discriminator)
-        this.#mapImplicitly(schema, schema.discriminator.mapping as Map<string, Schema>)
+    const schemas = this.#unread.map(([, schema]) => schema)
+    readIdioms(schemas)
+    this.#completeMappings(schemas)
+    this.copies = findCopies(schemas, this.named)
+    for (const [node, schema, scope] of this.#unread) {
+      const name = scope === this.#top ? undefined : this.#top.drafts.get(node.value)?.name
+      if (name !== undefined) this.copies.set(name, [...(this.copies.get(name) ?? []), schema])
+    }
   }
 }

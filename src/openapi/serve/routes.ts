@@ -1,9 +1,9 @@
 import { compileSchedule } from '../../deprecation/lifecycle.js'
 import type { PolicyOptions } from '../../policy/options.js'
 import { routeKeyOf } from '../changes/operations.js'
-import { baseOf } from '../document/access.js'
 import type { OpenApiDocument, Operation } from '../document/model.js'
 import { OpenApiError } from '../document/place.js'
+import { baseOf } from '../document/servers.js'
 
 /** The operations of each major that share a method and a path. */
 export interface SharedRoute {
