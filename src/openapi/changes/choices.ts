@@ -23,36 +23,37 @@ function inheritedDiscriminator(branches: readonly Schema[]): Discriminator | un
     ?.discriminator
 }
 
-/** What is still open about a value that has all of these schemas. */
-export function choicesOf(parts: readonly Schema[]): Choice[] {
+function unionOf(owner: Schema, keyword: 'oneOf' | 'anyOf', listed: readonly Schema[]): Choice {
+  const included = new Set([owner, ...partsOf(listed)])
+  const unlisted = namedBy(owner.discriminator).filter((named) => !included.has(named))
+  const discriminator = owner.discriminator ?? inheritedDiscriminator(listed)
+  return { id: listed, owner, keyword, branches: [...new Set([...listed, ...unlisted])], discriminator }
+}
+
+/** A Dog may still be a Puppy, but no Cat. */
+function heirsOf(owner: Schema, discriminator: Discriminator, parts: ReadonlySet<Schema>): Choice {
+  const heirs = [...new Set(namedBy(discriminator))].filter((heir) => heir !== owner)
+  const known = heirs.filter((heir) => parts.has(heir))
+  const branches = heirs.filter(
+    (heir) => !parts.has(heir) && known.every((part) => partsOf(heir).includes(part)),
+  )
+  return { id: discriminator, owner, keyword: 'discriminator', branches, discriminator }
+}
+
+/** What is still open about a value that has all of these schemas. `settled` has the ids of those that are not. */
+export function choicesOf(schemas: readonly Schema[], settled: ReadonlySet<object>): Choice[] {
+  const parts = new Set(schemas)
   const choices: Choice[] = []
-  for (const owner of parts) {
-    const { discriminator } = owner
+  for (const owner of schemas) {
     for (const keyword of ['oneOf', 'anyOf'] as const) {
       const listed = owner[keyword]
-      if (!listed) continue
-      const unlisted = namedBy(discriminator).filter(
-        (named) => named !== owner && !partsOf(listed).includes(named),
-      )
-      const branches = [...new Set([...listed, ...unlisted])]
-      if (branches.some((branch) => parts.includes(branch))) continue
-      choices.push({
-        id: listed,
-        owner,
-        keyword,
-        branches,
-        discriminator: discriminator ?? inheritedDiscriminator(listed),
-      })
+      const choice = listed && !settled.has(listed) && unionOf(owner, keyword, listed)
+      if (choice && !choice.branches.some((branch) => parts.has(branch))) choices.push(choice)
     }
-    if (!discriminator || owner.oneOf || owner.anyOf) continue
-    // A Dog may still be a Puppy, but no Cat.
-    const heirs = [...new Set(namedBy(discriminator))].filter((heir) => heir !== owner)
-    const known = heirs.filter((heir) => parts.includes(heir))
-    const branches = heirs.filter(
-      (heir) => !known.includes(heir) && known.every((part) => partsOf(heir).includes(part)),
-    )
-    if (branches.length > 0)
-      choices.push({ id: discriminator, owner, keyword: 'discriminator', branches, discriminator })
+    const { discriminator } = owner
+    if (!discriminator || owner.oneOf || owner.anyOf || settled.has(discriminator)) continue
+    const choice = heirsOf(owner, discriminator, parts)
+    if (choice.branches.length > 0) choices.push(choice)
   }
   return choices
 }

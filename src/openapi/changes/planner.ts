@@ -2,62 +2,81 @@ import { applyEdits, type Direction, Plan, planOfEdits } from '../../versioning/
 import { OpenApiError } from '../document/place.js'
 import type { Schema } from '../schema/model.js'
 import type { Choice } from './choices.js'
-import { Reach } from './reach.js'
+import { Dependents } from './dependents.js'
 import type { Shape, Shapes } from './shape.js'
-import { Union } from './union.js'
+import { Union } from './unions/union.js'
 
 const isIdle = (plan: Plan) =>
   plan.fields.size + plan.moves.length === 0 &&
   !(plan.entry ?? plan.items ?? plan.tuple ?? plan.values ?? plan.converter ?? plan.union)
 
-const isContainer = ({ types }: Shape) => types.has('object') || types.has('array')
+/** A union within unions occurs in many combinations. Past this many, it is judged by the values that come. */
+const MAX_CHECKS = 16
 
 /** Plans the conversion of any schema in one direction. Each shape is planned once. */
 export class Planner {
   readonly #shapes: Shapes
   readonly #direction: Direction
-  readonly #reach: Reach
-  readonly #plans = new Map<Shape, Plan | undefined>()
+  readonly #dependents: Dependents
+  readonly #plans = new WeakMap<Shape, Plan | undefined>()
   /** Plans that were handed out before they were whole. */
-  readonly #shared = new Set<Plan | undefined>()
-  readonly #unchecked: Union[] = []
+  readonly #shared = new WeakSet<Plan>()
+  /** The unions that `planFor` has yet to check. Undefined while a request is served. */
+  #unchecked: Union[] | undefined
+  readonly #checks = new Map<object, number>()
 
   constructor(shapes: Shapes, direction: Direction) {
     this.#shapes = shapes
     this.#direction = direction
     const changed = [...shapes.editsBySchema].filter(([, edits]) => planOfEdits(edits, direction))
-    this.#reach = new Reach(changed.map(([schema]) => schema))
+    this.#dependents = new Dependents(changed.map(([schema]) => schema))
   }
 
   /** Undefined where nothing can change. Throws for a union that cannot be decided. */
   planFor(schema: Schema | undefined): Plan | undefined {
-    if (!schema || !this.#reach.has(schema)) return undefined
-    const plan = this.#planOf(this.#shapes.of([schema]))
-    for (const union of this.#unchecked.splice(0)) union.check()
-    return plan
+    if (!schema || !this.#dependents.has(schema)) return undefined
+    this.#unchecked = []
+    try {
+      const plan = this.#planOf(this.#shapes.of([schema]))
+      for (const union of this.#unchecked) this.#check(union)
+      return plan
+    } finally {
+      this.#unchecked = undefined
+    }
+  }
+
+  #check(union: Union): void {
+    const isDue = ({ id }: Choice) => (this.#checks.get(id) ?? 0) < MAX_CHECKS
+    if (!union.choices.some(isDue)) return
+    for (const { id } of union.choices) this.#checks.set(id, (this.#checks.get(id) ?? 0) + 1)
+    for (const alternatives of union.alternatives) alternatives.check()
   }
 
   #planOf = (shape: Shape): Plan | undefined => {
     if (this.#plans.has(shape)) {
-      this.#shared.add(this.#plans.get(shape))
-      return this.#plans.get(shape)
+      const known = this.#plans.get(shape)
+      if (known) this.#shared.add(known)
+      return known
     }
     const direction = this.#direction
-    if (!shape.parts.some(this.#reach.has) && !shape.edits.some((edits) => planOfEdits(edits, direction)))
+    if (
+      !shape.parts.some(this.#dependents.has) &&
+      !shape.edits.some((edits) => planOfEdits(edits, direction))
+    )
       return undefined
     const isTakenOver = shape.edits.some(({ converted }) => converted?.[direction])
-    const choice = isTakenOver
-      ? undefined
-      : shape.choices.find(({ branches }) => branches.some(this.#reach.has))
-    const only = choice && this.#onlyBranch(shape, choice)
+    const choices = isTakenOver
+      ? []
+      : shape.choices.filter(({ branches }) => branches.some(this.#dependents.has))
+    const only = choices.length === 1 && this.#onlyBranch(shape, choices[0] as Choice)
     if (only) return this.#planOf(only)
 
     const plan = new Plan()
     this.#plans.set(shape, plan)
-    if (choice) {
-      const union = new Union(shape, choice, direction, this.#planOf)
+    if (choices.length > 0) {
+      const union = new Union(shape, choices, direction, this.#planOf)
       plan.union = union
-      this.#unchecked.push(union)
+      this.#unchecked?.push(union)
     } else {
       if (!isTakenOver) this.#planWithin(plan, shape)
       applyEdits(plan, shape.edits, direction)
@@ -68,23 +87,23 @@ export class Planner {
 
   /** A plan for an object does nothing to null or a string, so "a Book or null" needs no decision. */
   #onlyBranch(shape: Shape, choice: Choice): Shape | undefined {
-    const others = choice.branches.filter((branch) => !this.#reach.has(branch))
-    const [changed, ...more] = choice.branches.filter(this.#reach.has)
+    const others = choice.branches.filter((branch) => !this.#dependents.has(branch))
+    const [changed, ...more] = choice.branches.filter(this.#dependents.has)
     if (!changed || more.length > 0 || choice.keyword === 'discriminator') return undefined
-    const only = shape.decided(choice, changed)
+    const only = shape.decided([choice], [changed])
     const isWhole = only.variants.some(({ edits }) =>
       edits.some(({ values, converted }) => converted || values.length > 0),
     )
     const isHarmless = (other: Shape) =>
-      isWhole ? [...other.types].every((type) => type === 'null') : !isContainer(other)
-    return others.every((other) => isHarmless(shape.decided(choice, other))) ? only : undefined
+      isWhole ? [...other.types].every((type) => type === 'null') : !other.isContainer
+    return others.every((other) => isHarmless(shape.decided([choice], [other]))) ? only : undefined
   }
 
   #planWithin(plan: Plan, shape: Shape): void {
     for (const part of shape.parts) {
       const conditional = [part.then, part.else, part.contains, ...(part.dependentSchemas?.values() ?? [])]
-      const changed = conditional.find((schema) => schema && this.#reach.has(schema))
-      const isKey = part.propertyNames && this.#reach.has(part.propertyNames)
+      const changed = conditional.find((schema) => schema && this.#dependents.has(schema))
+      const isKey = part.propertyNames && this.#dependents.has(part.propertyNames)
       if (!changed && !isKey) continue
       const problem = changed
         ? 'a changed schema is used under a condition, which is not evaluated. Write it as a oneOf'

@@ -12,24 +12,32 @@ export interface Entries {
 
 const MAX_VARIANTS = 256
 
+/** This many shapes may be made while requests are served, on top of those from start-up. */
+const SPARE_SHAPES = 5000
+
+const ANNOTATIONS = new Set([
+  'allOf',
+  'raw',
+  'place',
+  'readOnly',
+  'writeOnly',
+  'deprecated',
+  'sunset',
+  'default',
+])
+
 /** A reference with a description beside it is the schema that it names. */
-const isWrapper = ({
-  name,
-  allOf,
-  raw,
-  place,
-  readOnly,
-  writeOnly,
-  deprecated,
-  default: _,
-  ...keywords
-}: Schema) => name === undefined && Object.values(keywords).every((value) => value === undefined)
+const isWrapper = (schema: Schema) =>
+  Object.entries(schema).every(([keyword, value]) => value === undefined || ANNOTATIONS.has(keyword))
 
 /** Hands out one shape for each combination, so that a schema which holds itself leads back to its own shape. */
 export class Shapes {
   readonly editsBySchema: ReadonlyMap<Schema, Edits>
+  /** What was worked out from the shapes, by whoever did so. */
+  derived = new WeakMap<object, unknown>()
   readonly #ids = new Map<object, number>()
   readonly #known = new Map<string, Shape>()
+  #limit: number | undefined
 
   constructor(editsBySchema: ReadonlyMap<Schema, Edits> = new Map()) {
     this.editsBySchema = editsBySchema
@@ -41,12 +49,23 @@ export class Shapes {
   }
 
   of(schemas: readonly Schema[], inherited: readonly Edits[] = [], settled: readonly object[] = []): Shape {
-    const parts = partsOf(schemas).filter((part) => !isWrapper(part))
+    const parts = partsOf(schemas).filter((part) => this.editsBySchema.has(part) || !isWrapper(part))
     const edits = [...new Set([...inherited, ...parts.flatMap((part) => this.editsBySchema.get(part) ?? [])])]
     const key = [parts, edits, settled].map((items) => items.map(this.#idOf).sort()).join(' ')
     const shape = this.#known.get(key) ?? new Shape(this, parts, edits, settled)
     this.#known.set(key, shape)
     return shape
+  }
+
+  /**
+   * Clients choose which combinations of branches are planned, so memory would grow with what they send. Past a
+   * limit all is forgotten, and planned again when it is needed. No request is refused for it.
+   */
+  trim(): void {
+    this.#limit ??= 2 * this.#known.size + SPARE_SHAPES
+    if (this.#known.size <= this.#limit) return
+    this.#known.clear()
+    this.derived = new WeakMap()
   }
 }
 
@@ -55,14 +74,15 @@ export class Shape {
   readonly parts: readonly Schema[]
   readonly edits: readonly Edits[]
   readonly properties: ReadonlyMap<string, readonly Schema[]>
-  readonly #shapes: Shapes
+  readonly shapes: Shapes
   /** The unions among its parts that are decided. */
   readonly #settled: readonly object[]
   #types: ReadonlySet<JsonType> | undefined
+  #choices: readonly Choice[] | undefined
   #variants: readonly Shape[] | undefined
 
   constructor(shapes: Shapes, parts: readonly Schema[], edits: readonly Edits[], settled: readonly object[]) {
-    this.#shapes = shapes
+    this.shapes = shapes
     this.parts = parts
     this.edits = edits
     this.#settled = settled
@@ -79,13 +99,20 @@ export class Shape {
     return this.#types
   }
 
-  get choices(): Choice[] {
-    return choicesOf(this.parts).filter(({ id }) => !this.#settled.includes(id))
+  get isContainer(): boolean {
+    return this.types.has('object') || this.types.has('array')
   }
 
-  /** The shape once a union has turned out to be some of its branches. */
-  decided({ id }: Choice, ...branches: Schema[]): Shape {
-    return this.#shapes.of([...branches, ...this.parts], this.edits, [...this.#settled, id])
+  /** The unions that are still open. */
+  get choices(): readonly Choice[] {
+    this.#choices ??= choicesOf(this.parts, new Set(this.#settled))
+    return this.#choices
+  }
+
+  /** The shape once some unions have turned out to be these branches. */
+  decided(choices: readonly Choice[], branches: readonly Schema[]): Shape {
+    const settled = [...this.#settled, ...choices.map(({ id }) => id)]
+    return this.shapes.of([...branches, ...this.parts], this.edits, settled)
   }
 
   /** The shapes that it can turn out to be. */
@@ -96,7 +123,7 @@ export class Shape {
     for (const shape of pending) {
       const [choice] = pending.length < MAX_VARIANTS ? shape.choices : []
       if (!choice || choice.keyword === 'discriminator') variants.push(shape)
-      if (choice) pending.push(...choice.branches.map((branch) => shape.decided(choice, branch)))
+      if (choice) pending.push(...choice.branches.map((branch) => shape.decided([choice], [branch])))
     }
     this.#variants = variants
     return variants
@@ -114,7 +141,7 @@ export class Shape {
       ...patterned.map(([, schema]) => schema),
       ...entries.flatMap(({ shape }) => shape.parts),
     ]
-    return this.#shapes.of(
+    return this.shapes.of(
       schemas,
       this.edits.flatMap(({ inner }) => inner.get(name) ?? []),
     )
@@ -124,12 +151,12 @@ export class Shape {
     return this.parts.flatMap((part) => {
       const patterned = [...(part.patternProperties ?? [])].map(([source, schema]) => {
         const pattern = compilePattern(source)
-        return { shape: this.#shapes.of([schema]), matches: (name: string) => pattern?.test(name) === true }
+        return { shape: this.shapes.of([schema]), matches: (name: string) => pattern?.test(name) === true }
       })
       const other = part.additionalProperties ?? part.unevaluatedProperties
       if (!other || other.type?.length === 0) return patterned
       const matches = (name: string) => !patterned.some((entries) => entries.matches(name))
-      return [...patterned, { shape: this.#shapes.of([other]), matches }]
+      return [...patterned, { shape: this.shapes.of([other]), matches }]
     })
   }
 
@@ -138,6 +165,6 @@ export class Shape {
     const schemas = this.parts.flatMap(
       (part) => part.prefixItems?.[index] ?? part.items ?? part.unevaluatedItems ?? [],
     )
-    return this.#shapes.of(schemas, this.edits)
+    return this.shapes.of(schemas, this.edits)
   }
 }

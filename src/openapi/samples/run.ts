@@ -1,7 +1,7 @@
 import { excerpt, messageOf } from '../../text/quote.js'
+import { Dependents } from '../changes/dependents.js'
 import type { MajorChanges } from '../changes/model.js'
 import { planOperations } from '../changes/operations.js'
-import { Reach } from '../changes/reach.js'
 import type { Declaration } from '../changes/schema-plans.js'
 import type { Comparison } from '../compare/comparison.js'
 import { show } from '../compare/difference.js'
@@ -79,7 +79,7 @@ export async function testSamples({
     changes: monitor.over(declaration.changes) as MajorChanges,
   })
   const known = new KnownBreaks(comparisons)
-  const reach = new Reach(
+  const reach = new Dependents(
     comparisons.filter(({ edits }) => edits.length > 0).flatMap(({ writer }) => writer.schemas),
   )
 

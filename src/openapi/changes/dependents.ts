@@ -11,24 +11,24 @@ function within(schema: Schema): Schema[] {
   })
 }
 
-/** Knows which schemas lead to a changed one. It looks at each schema once, and only when asked about it. */
-export class Reach {
-  readonly #reaching: Set<Schema>
+/** The changed schemas, and all that hold one. It looks at each schema once, and only when asked about it. */
+export class Dependents {
+  readonly #found: Set<Schema>
   readonly #holders = new Map<Schema, Schema[]>()
   readonly #seen = new Set<Schema>()
 
   constructor(changed: Iterable<Schema>) {
-    this.#reaching = new Set(changed)
+    this.#found = new Set(changed)
   }
 
   has = (start: Schema): boolean => {
-    if (this.#reaching.size === 0 || this.#seen.has(start)) return this.#reaching.has(start)
+    if (this.#found.size === 0 || this.#seen.has(start)) return this.#found.has(start)
     const found = new Set<Schema>()
     const fresh = [start]
     this.#seen.add(start)
     for (const schema of fresh) {
       for (const inner of within(schema)) {
-        if (this.#reaching.has(inner)) found.add(schema)
+        if (this.#found.has(inner)) found.add(schema)
         const holders = this.#holders.get(inner) ?? []
         this.#holders.set(inner, holders)
         holders.push(schema)
@@ -37,9 +37,9 @@ export class Reach {
       }
     }
     for (const schema of found) {
-      this.#reaching.add(schema)
+      this.#found.add(schema)
       for (const holder of this.#holders.get(schema) ?? []) found.add(holder)
     }
-    return this.#reaching.has(start)
+    return this.#found.has(start)
   }
 }

@@ -1,5 +1,5 @@
-import type { Plan } from '../../versioning/run/plan.js'
-import type { JsonType } from '../schema/model.js'
+import type { Plan } from '../../../versioning/run/plan.js'
+import type { JsonType } from '../../schema/model.js'
 
 type Maybe = Plan | undefined
 /** The pairs that have been met. The first difference ends a comparison, so none of them has shown one. */

@@ -1,8 +1,8 @@
-import { isPlainObject } from '../../body/plain-data.js'
-import type { Direction } from '../../versioning/run/plan.js'
-import { JSON_TYPES, type JsonType } from '../schema/model.js'
-import { jsonTypeOf, type Look, lookOf } from './looks.js'
-import type { Shape } from './shape.js'
+import { isPlainObject } from '../../../body/plain-data.js'
+import type { Direction } from '../../../versioning/run/plan.js'
+import { JSON_TYPES, type JsonType } from '../../schema/model.js'
+import type { Shape } from '../shape.js'
+import { type Form, formOf, jsonTypeOf } from './form.js'
 
 // A value that breaks its schema is still converted as the branch that it is nearest to.
 export const UNDECLARED = 1
@@ -15,38 +15,38 @@ const SAMPLE = 8
 
 function distanceOfFields(
   value: Record<string, unknown>,
-  look: Look,
+  form: Form,
   direction: Direction,
   depth: number,
 ): number {
   let sum = 0
   let declared = 0
-  for (const [name, { shape, isRequired, alias }] of look.fields) {
+  for (const [name, { shape, isRequired, alias }] of form.fields) {
     if (Object.hasOwn(value, name)) {
       declared++
       if (shape && depth > 0) sum += distance(value[name], shape, direction, depth - 1)
-    } else if (alias !== undefined && Object.hasOwn(value, alias) && !look.fields.has(alias)) {
+    } else if (alias !== undefined && Object.hasOwn(value, alias) && !form.fields.has(alias)) {
       declared++
       sum += UNDECLARED
     } else if (isRequired) sum += BROKEN_RULE
   }
   const others = Object.keys(value).length - declared
-  return sum + (look.isClosed && others > 0 ? BROKEN_RULE : 0) + Math.min(others * UNDECLARED, STRAY_NULL - 1)
+  return sum + (form.isClosed && others > 0 ? BROKEN_RULE : 0) + Math.min(others * UNDECLARED, STRAY_NULL - 1)
 }
 
 /** How far a value is from a shape, down to a depth. It is no validator: it reads only what tells branches apart. */
 export function distance(value: unknown, shape: Shape, direction: Direction, depth: number): number {
   let nearest = Infinity
   for (const variant of shape.variants) {
-    const look = lookOf(variant, direction)
+    const form = formOf(variant, direction)
     let sum = 0
-    if (look.types?.has(jsonTypeOf(value)) === false) sum = value === null ? STRAY_NULL : WRONG_VALUE
-    else if (isPlainObject(value)) sum = distanceOfFields(value, look, direction, depth)
+    if (form.types?.has(jsonTypeOf(value)) === false) sum = value === null ? STRAY_NULL : WRONG_VALUE
+    else if (isPlainObject(value)) sum = distanceOfFields(value, form, direction, depth)
     else if (Array.isArray(value)) {
       const items = depth > 0 ? value.slice(0, SAMPLE) : []
       for (const [index, item] of items.entries())
         sum += distance(item, variant.item(index), direction, depth - 1)
-    } else if (value !== null && look.values?.has(String(value)) === false) sum = WRONG_VALUE
+    } else if (value !== null && form.values?.has(String(value)) === false) sum = WRONG_VALUE
     nearest = Math.min(nearest, sum)
   }
   return nearest
@@ -60,9 +60,9 @@ export function confusions(a: Shape, b: Shape, direction: Direction, depth: numb
     !!other &&
     [...confusions(one, other, direction, depth - 1)].every((type) => type === 'null')
   // A `type` with values of its own is meant to tell branches apart, also where it may be left out.
-  const isTag = (shape?: Shape) => shape && lookOf(shape, direction).values
-  const marks = (look: Look, other: Look) =>
-    [...look.fields].some(([name, { shape, isRequired }]) => {
+  const isTag = (shape?: Shape) => shape && formOf(shape, direction).values
+  const marks = (form: Form, other: Form) =>
+    [...form.fields].some(([name, { shape, isRequired }]) => {
       const rival = other.fields.get(name)
       if (!rival) return isRequired
       return (isRequired || (isTag(shape) && isTag(rival.shape))) && areApart(shape, rival.shape)
@@ -71,7 +71,7 @@ export function confusions(a: Shape, b: Shape, direction: Direction, depth: numb
   const types = new Set<JsonType>()
   for (const first of a.variants) {
     for (const second of b.variants) {
-      const [one, other] = [lookOf(first, direction), lookOf(second, direction)]
+      const [one, other] = [formOf(first, direction), formOf(second, direction)]
       const isConfused = (type: JsonType) => {
         if (types.has(type) || one.types?.has(type) === false || other.types?.has(type) === false)
           return false

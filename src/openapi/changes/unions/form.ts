@@ -1,10 +1,10 @@
-import { isExactNumber } from '../../body/exact-decimal.js'
-import type { Direction } from '../../versioning/run/plan.js'
-import type { JsonType } from '../schema/model.js'
-import { enumOf, partsOf, requiredOf, typeOfValue } from '../schema/parts.js'
-import type { Shape } from './shape.js'
+import { isExactNumber } from '../../../body/exact-decimal.js'
+import type { Direction } from '../../../versioning/run/plan.js'
+import type { JsonType } from '../../schema/model.js'
+import { enumOf, partsOf, requiredOf, typeOfValue } from '../../schema/parts.js'
+import type { Shape } from '../shape.js'
 
-export interface FieldLook {
+export interface FieldForm {
   /** Undefined where its form is not known. */
   readonly shape?: Shape
   readonly isRequired?: boolean
@@ -13,11 +13,11 @@ export interface FieldLook {
 }
 
 /** How a value looks before it is converted. For a request, that is with the changes undone. */
-export interface Look {
+export interface Form {
   /** Undefined stands for every type, or every value. */
   readonly types: ReadonlySet<JsonType> | undefined
   readonly values: ReadonlySet<string> | undefined
-  readonly fields: ReadonlyMap<string, FieldLook>
+  readonly fields: ReadonlyMap<string, FieldForm>
   readonly isClosed: boolean
   /** Whether any name is as good as a declared one. */
   readonly isMap: boolean
@@ -28,10 +28,10 @@ export function jsonTypeOf(value: unknown): JsonType {
   return isExactNumber(value) && typeof value === 'object' ? 'number' : typeOfValue(value)
 }
 
-function fieldsOf(shape: Shape, direction: Direction): Map<string, FieldLook> {
+function fieldsOf(shape: Shape, direction: Direction): Map<string, FieldForm> {
   const required = requiredOf(shape.parts)
   const unsent = direction === 'request' ? 'readOnly' : 'writeOnly'
-  const fields = new Map<string, FieldLook>()
+  const fields = new Map<string, FieldForm>()
   for (const name of new Set([...shape.properties.keys(), ...required])) {
     const isSent = !partsOf(shape.properties.get(name) ?? []).some((part) => part[unsent])
     fields.set(name, { shape: shape.field(name), isRequired: isSent && required.has(name) })
@@ -55,7 +55,7 @@ function fieldsOf(shape: Shape, direction: Direction): Map<string, FieldLook> {
   return old
 }
 
-function look(shape: Shape, direction: Direction): Look {
+function describe(shape: Shape, direction: Direction): Form {
   const edits = direction === 'request' ? shape.edits : []
   if (edits.some(({ converted }) => converted?.request)) {
     return { types: undefined, values: undefined, fields: new Map(), isClosed: false, isMap: true }
@@ -77,10 +77,10 @@ function look(shape: Shape, direction: Direction): Look {
   }
 }
 
-const looks = { request: new WeakMap<Shape, Look>(), response: new WeakMap<Shape, Look>() }
+const forms = { request: new WeakMap<Shape, Form>(), response: new WeakMap<Shape, Form>() }
 
-export function lookOf(shape: Shape, direction: Direction): Look {
-  const known = looks[direction].get(shape) ?? look(shape, direction)
-  looks[direction].set(shape, known)
+export function formOf(shape: Shape, direction: Direction): Form {
+  const known = forms[direction].get(shape) ?? describe(shape, direction)
+  forms[direction].set(shape, known)
   return known
 }

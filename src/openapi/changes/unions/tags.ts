@@ -1,0 +1,88 @@
+import type { Direction, Plan } from '../../../versioning/run/plan.js'
+import type { Discriminator, Schema } from '../../schema/model.js'
+import { branchFor, type Choice } from '../choices.js'
+import type { Shape } from '../shape.js'
+import { formOf } from './form.js'
+
+export interface Branch {
+  readonly schema: Schema
+  readonly shape: Shape
+  readonly plan: Plan | undefined
+}
+
+/** Finds a branch by the value of one field. The field's name and values may themselves have changed. */
+export class Tags {
+  readonly tagged = new Set<Branch>()
+  /** By the name and the value that a message has. */
+  readonly #byName = new Map<string, Map<string, Branch>>()
+  readonly #direction: Direction
+  #default: Branch | undefined
+
+  constructor(choice: Choice, branches: readonly Branch[], direction: Direction) {
+    this.#direction = direction
+    if (choice.discriminator) this.#readDiscriminator(choice, choice.discriminator, branches)
+    else this.#findConstants(branches)
+  }
+
+  #readDiscriminator(choice: Choice, discriminator: Discriminator, branches: readonly Branch[]): void {
+    const { propertyName, mapping, defaultMapping } = discriminator
+    const bySchema = new Map<Schema | undefined, Branch>(branches.map((branch) => [branch.schema, branch]))
+    this.#default = bySchema.get(defaultMapping)
+    for (const [tag, named] of mapping) {
+      const branch = bySchema.get(named) ?? bySchema.get(branchFor(choice, named))
+      if (branch) this.#add(propertyName, tag, branch)
+    }
+  }
+
+  #add(name: string, tag: string, branch: Branch): void {
+    this.tagged.add(branch)
+    const isOld = this.#direction === 'request'
+    const renames = isOld ? branch.shape.edits.flatMap(({ renamed }) => renamed) : []
+    const oldName = renames.find(({ from, to }) => from.length + to.length === 2 && to[0] === name)?.from[0]
+    const values = isOld ? branch.shape.field(name).edits.flatMap((edits) => edits.values) : []
+    for (const key of [oldName ?? name, name]) {
+      const byTag = this.#byName.get(key) ?? new Map<string, Branch>()
+      this.#byName.set(key, byTag)
+      if (!byTag.has(tag)) byTag.set(tag, branch)
+      for (const { old, current } of values) if (String(current[0]) === tag) byTag.set(String(old), branch)
+    }
+  }
+
+  /** Most unions have no discriminator, but a field for which each branch lists values of its own. */
+  #findConstants(branches: readonly Branch[]): void {
+    const isPlainObject = ({ shape }: Branch) => shape.variants.length === 1 && !shape.types.has('array')
+    const [first] = branches
+    if (!first || !branches.every(isPlainObject)) return
+    for (const name of formOf(first.shape, this.#direction).fields.keys()) {
+      const byTag = this.#branchesByValue(name, branches)
+      if (!byTag) continue
+      this.#byName.set(name, byTag)
+      for (const branch of branches) if (!hasOtherValues(branch)) this.tagged.add(branch)
+      return
+    }
+  }
+
+  #branchesByValue(name: string, branches: readonly Branch[]): Map<string, Branch> | undefined {
+    const byTag = new Map<string, Branch>()
+    for (const branch of branches) {
+      const field = formOf(branch.shape, this.#direction).fields.get(name)?.shape
+      const values = field && formOf(field, this.#direction).values
+      if (!values || [...values].some((value) => byTag.has(value))) return undefined
+      for (const value of values) byTag.set(value, branch)
+    }
+    return byTag
+  }
+
+  branchOf(value: Record<string, unknown>): Branch | undefined {
+    for (const [name, byTag] of this.#byName) {
+      const tag = value[name]
+      const branch = tag === undefined || typeof tag === 'object' ? undefined : byTag.get(String(tag))
+      if (branch) return branch
+    }
+    return this.#default
+  }
+}
+
+/** A tag says nothing of a value that is no object. */
+const hasOtherValues = ({ shape }: Branch) =>
+  [...shape.types].some((type) => type !== 'object' && type !== 'null')
