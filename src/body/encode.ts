@@ -55,7 +55,7 @@ export function encodeAs(codecs: Codecs, value: unknown, format: Format): Encode
 
 /** A vendor label with JSON in place of its format. It keeps the name and the version as they were asked for. */
 export function asVendorJson(label: string): string | undefined {
-  const [, name, version = ''] = /^[^/]+\/(vnd\.[^+;]+)\+[^;]+(; compatible-with=\d+)?/.exec(label) ?? []
+  const [, name, version = ''] = /^[^/]+\/(vnd\.[^+;]+)\+[^;]+(; compatible-with=[\w.-]+)?/.exec(label) ?? []
   return name && `application/${name}+json${version}; charset=utf-8`
 }
 

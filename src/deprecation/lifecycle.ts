@@ -33,7 +33,7 @@ const LIFECYCLE_KEYS = ['since', 'sunset', 'link']
 // A time without a zone would mean different instants on different servers.
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T[\d:.]+(?:Z|[+-]\d\d:\d\d))?$/
 
-function readDate(date: Date | string | undefined, name: string): number | undefined {
+export function readDate(date: Date | string | undefined, name: string): number | undefined {
   if (date === undefined) return undefined
   const day = ISO_DATE.exec(String(date))?.[1]
   // Date rolls 30 February over to March.

@@ -6,6 +6,8 @@ export interface WarningEvent {
   readonly category: Category
   readonly route: string
   readonly version: number
+  /** Present where the policy has `versions`. */
+  readonly versionName?: string
   readonly client: string
   /** The rule that would have refused the request, in report mode. */
   readonly code?: RefusalCode

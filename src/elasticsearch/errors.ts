@@ -6,6 +6,7 @@ const EXCEPTIONS: Partial<Record<RefusalCode, string>> = {
   accept_invalid: 'media_type_header_exception',
   version_invalid: 'media_type_header_exception',
   version_unsupported: 'media_type_header_exception',
+  version_gone: 'media_type_header_exception',
   version_required: 'media_type_header_exception',
   version_mismatch: 'media_type_header_exception',
   body_required: 'parse_exception',

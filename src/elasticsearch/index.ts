@@ -1,6 +1,7 @@
 import { cbor, csv, smile, text, tsv, yaml } from '../codecs/index.js'
 import { createPolicy, type Policy, type PolicyOptions } from '../index.js'
 import { isRecord } from '../options/checks.js'
+import type { HistoryOptions } from '../policy/options.js'
 import { bulkRoutes } from './bulk.js'
 import { renderRefusal } from './errors.js'
 
@@ -29,7 +30,7 @@ const laidOver = <Option>(preset: Option, given: Option | undefined): Option =>
  * app.use(compatibleWith(createElasticsearchPolicy({ version: '9.1.0' })))
  */
 export function createElasticsearchPolicy(
-  options: Partial<PolicyOptions> & Pick<PolicyOptions, 'version'>,
+  options: Partial<PolicyOptions> & (Pick<PolicyOptions, 'version'> | Pick<HistoryOptions, 'versions'>),
 ): Policy {
   const codecs = options?.codecs ?? [yaml(), cbor(), smile(), text(), csv(), tsv()]
   return createPolicy({

@@ -45,7 +45,7 @@ export function adviseOfRewriting(incoming: Incoming, { routes }: Compiled): voi
   const { hook, method, path } = incoming.sent
   const last = hook.lastTarget?.()
   if (!last || (last.method === method && pathOf(last.url) === path)) return
-  const request = { method: last.method, path: pathOf(last.url), isCurrent: !incoming.negotiation.compatible }
+  const request = { method: last.method, path: pathOf(last.url), version: incoming.negotiation.version }
   try {
     const settings = routes?.find(request, hook.spellings?.() ?? ANY_ROUTER)
     if (!settings || settings === incoming.settings) return

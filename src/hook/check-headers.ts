@@ -3,11 +3,11 @@ import type { Outcome } from '../negotiation/outcome.js'
 import { type Refusal, refusalOf, refuse } from '../negotiation/refusal.js'
 import { outcomeFor } from '../negotiation/request-outcome.js'
 import { synchronous } from '../options/checks.js'
+import { describeMissingRoute } from '../policy/by-version.js'
 import { type Compiled, settingsOf } from '../policy/policy.js'
 import type { Settings } from '../policy/settings.js'
 import { requestedFormat } from '../query/format-parameter.js'
 import { ANY_ROUTER } from '../routes/spelling.js'
-import { describeRemoval } from '../versioning/history/wording.js'
 import type { SentRequest } from './request.js'
 import { routeForClient } from './route-name.js'
 
@@ -23,7 +23,7 @@ export interface CheckedHeaders {
 type Checked = CheckedHeaders | Promise<CheckedHeaders>
 
 export function removedRoute(settings: Settings, { hook }: SentRequest): Refusal {
-  const removal = describeRemoval(routeForClient(settings, hook), settings.rules.current)
+  const removal = describeMissingRoute(settings, settings.rules.current, routeForClient(settings, hook))
   return refuse('route_removed', [removal, ...(settings.deprecated?.advice ?? [])].join(' '))
 }
 
@@ -48,7 +48,7 @@ function routeSettings(
   const request = {
     method: sent.method,
     path: sent.hook.path?.() ?? sent.path,
-    isCurrent: !outcome.agreement.compatible,
+    version: outcome.version,
   }
   return routes.find(request, sent.hook.spellings?.() ?? ANY_ROUTER) ?? settings
 }

@@ -173,8 +173,7 @@ class RequestExchange implements Exchange, NegotiationOwner {
     const table = tableOf(versions)
     const level = this.#level
     const incoming = this.#incoming
-    table.checkWindow(incoming.settings.rules)
-    const choice = table.choose(incoming.negotiation.version)
+    const choice = table.choose(incoming.negotiation.version, incoming.settings.rules)
     if (choice?.previous && level.chosen !== versions && !incoming.refusal) {
       level.chosen = versions
       const conversion = conversionOf(choice.previous)

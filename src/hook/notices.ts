@@ -1,7 +1,7 @@
 import { dateHeaders, describeDeprecation } from '../deprecation/lifecycle.js'
 import { formatWarnings } from '../deprecation/warning-header.js'
 import { answerHeaders } from '../negotiation/answer-headers.js'
-import { describeChange } from '../versioning/history/wording.js'
+import { describeChangedRoute } from '../policy/by-version.js'
 import type { Incoming, Warning } from './incoming.js'
 import { routeForClient, routeForOperator } from './route-name.js'
 
@@ -17,7 +17,8 @@ export function warningsOf(incoming: Incoming, apps: Warnings | undefined): Warn
   if (!migrating && !apps && !settings.isRemoved && !settings.deprecated) return incoming.warnings
   const warnings = new Map(incoming.warnings)
   const route = () => routeForClient(settings, sent.hook)
-  const changed = (isRemoved: boolean) => describeChange(route(), settings.rules.current, isRemoved)
+  const changed = (isRemoved: boolean) =>
+    describeChangedRoute(settings, negotiation.version, route(), isRemoved)
   if (migrating) {
     const { warning = changed(migrating.origin === 'removed route') } = migrating.conversion
     if (warning !== false) warnings.set(warning, COMPATIBLE)

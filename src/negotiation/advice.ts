@@ -3,37 +3,35 @@ import { list, quote } from '../text/quote.js'
 import type { HeaderRules } from './header-rules.js'
 import type { ListedType } from './listed-type.js'
 
-export const withVersion = ({ twin }: ListedType, version: number | string) =>
+export const withVersion = ({ twin }: ListedType, version: string) =>
   quote(`${twin}; compatible-with=${version}`)
 
 /** The parsers of uploads do not know a vendor type, so none is ever advised for one. */
 export const takesVersion = ({ plain, versioned, isWildcard }: ListedType) =>
   versioned || !(isWildcard || isUpload(plain))
 
-export function acceptAdvice({ produces, current }: HeaderRules): string {
+export function acceptAdvice({ produces, history }: HeaderRules): string {
   const example =
-    produces.types.length > 0 ? `, or a vendor form such as ${withVersion(produces.preferred, current)}` : ''
+    produces.types.length > 0
+      ? `, or a vendor form such as ${withVersion(produces.preferred, history.current.name)}`
+      : ''
   return `Send Accept as one of ${list(produces.plainNames)}${example}.`
 }
 
-export function contentTypeAdvice({ consumes, current }: HeaderRules): string {
+export function contentTypeAdvice({ consumes, history }: HeaderRules): string {
   const listed = consumes.types.find(takesVersion)
-  const example = listed ? `, or a vendor form such as ${withVersion(listed, current)}` : ''
+  const example = listed ? `, or a vendor form such as ${withVersion(listed, history.current.name)}` : ''
   return `Send Content-Type as one of ${list(consumes.plainNames)}${example}.`
 }
 
 /** An Accept that names the version and is served. */
-export function versionedAccept({ produces }: HeaderRules, version: number | string): string {
+export function versionedAccept({ produces }: HeaderRules, version: string): string {
   const range = withVersion(produces.preferred, version)
   return produces.types.length > 0 ? range : `${range.slice(0, -1)}, */*]`
 }
 
 /** The headers with which a request that has this body, or none, names a version. */
-export function versionedHeaders(
-  rules: HeaderRules,
-  body: ListedType | undefined,
-  version: number | string,
-): string {
+export function versionedHeaders(rules: HeaderRules, body: ListedType | undefined, version: string): string {
   const accept = `Accept ${versionedAccept(rules, version)}`
   if (!body) return accept
   return `Content-Type ${takesVersion(body) ? withVersion(body, version) : quote(body.plain)} and ${accept}`
@@ -41,15 +39,14 @@ export function versionedHeaders(
 
 /** Every way to name a version here. */
 export function versionAdvice(rules: HeaderRules, body: ListedType | undefined): string {
-  const {
-    current,
-    versions,
-    versionFrom: { header, query },
-  } = rules
+  const { history, versionFrom, versionPath } = rules
+  const { header, query } = versionFrom
+  const current = history.current.name
   const ways = [
+    versionPath && `a path that starts with [${versionPath.prefixOf(current)}]`,
     header && `the header [${header}: ${current}]`,
     query && `the query parameter [${query}=${current}]`,
     versionedHeaders(rules, body, current),
   ]
-  return `Name one of ${list(versions)}, as in ${ways.filter(Boolean).join(', or ')}.`
+  return `Name one of ${history.describeServed()}, as in ${ways.filter(Boolean).join(', or ')}.`
 }

@@ -30,7 +30,7 @@ export function answerHeaders(outcome: Outcome, existing: Existing): Readonly<Re
 
   const names = ['Accept', ...(versionHeader ? [versionHeader] : []), ...(pinnedBy ?? [])]
   const headers: Record<string, string> = { vary: mergeVary(vary, names) }
-  if (versionHeader) headers[versionHeader.toLowerCase()] = String(outcome.version)
+  if (versionHeader) headers[versionHeader.toLowerCase()] = outcome.versionName
   if (pinnedBy) {
     // Vary is not enough: a pin may know the account from elsewhere, and may change.
     headers['cache-control'] = keptPrivate(existing('cache-control'))

@@ -1,4 +1,4 @@
-/** The status of every refusal. The first twelve are the negotiation rules, in the order they are checked. */
+/** The status of every refusal. Those of the first group are the negotiation rules, in the order they are checked. */
 export const CATALOGUE = {
   header_too_large: 431,
   content_type_missing: 415,
@@ -10,6 +10,7 @@ export const CATALOGUE = {
   version_required: 400,
   version_invalid: 400,
   version_unsupported: 400,
+  version_gone: 410,
   version_mismatch: 400,
   not_acceptable: 406,
 
@@ -40,6 +41,7 @@ export const TITLES = {
   404: 'Not Found',
   405: 'Method Not Allowed',
   406: 'Not Acceptable',
+  410: 'Gone',
   413: 'Content Too Large',
   414: 'URI Too Long',
   415: 'Unsupported Media Type',

@@ -1,5 +1,6 @@
-import parseSemver from 'semver/functions/parse.js'
-import { check, checkChoice, optionError } from '../options/checks.js'
+import { checkChoice, optionError } from '../options/checks.js'
+import { readVersions, type VersionList, type VersionsOption } from '../versioning/history/version-list.js'
+import { VersionPath } from '../versioning/history/version-path.js'
 import { compileCharsets } from './charset.js'
 import type { MediaTypeEntry } from './listed-type.js'
 import { compileConsumes, compileProduces, type TypeList } from './type-list.js'
@@ -11,12 +12,15 @@ import {
   type DefaultVersion,
   type VersionFrom,
 } from './version-options.js'
+import { compileVersionPlaces, type VersionPlace } from './version-places.js'
 
 export interface NegotiationOptions {
   /** The name in `application/vnd.<vendor>+json`. */
   readonly vendor: string
   /** The server's version, as a semver string or a major. That major and the one before it are served. */
   readonly version: string | number
+  /** The versions to serve in place of those two, the oldest first. `version` may then be left out. */
+  readonly versions?: VersionsOption
   /** The types of request bodies. Default: `['application/json']`. */
   readonly consumes?: readonly (string | MediaTypeEntry)[]
   /** The types of responses, the preferred one first. Default: `['application/json']`. */
@@ -25,7 +29,7 @@ export interface NegotiationOptions {
   readonly charsets?: readonly string[]
   /** What to do with a Content-Type parameter that nobody declared. Default: `'refuse'`. */
   readonly unknownParameters?: 'refuse' | 'ignore'
-  /** What a request that names no version gets. Default: the current major. */
+  /** What a request that names no version gets. Default: the current version. */
   readonly defaultVersion?: DefaultVersion
   /** Further ways in which a request may name its version. */
   readonly versionFrom?: VersionFrom
@@ -40,13 +44,15 @@ export const NEGOTIATION_OPTIONS = [
   'unknownParameters',
   'defaultVersion',
   'versionFrom',
+  'versions',
 ] as const
 
 /** What the server offers, worked out at start-up. */
 export interface HeaderRules extends VendorNames {
   readonly release: string
   readonly current: number
-  /** The served majors, newest first. */
+  readonly history: VersionList
+  /** The numbers of the versions, newest first. */
   readonly versions: readonly number[]
   readonly consumes: TypeList
   readonly produces: TypeList
@@ -54,51 +60,63 @@ export interface HeaderRules extends VendorNames {
   readonly ignoreUnknownParameters: boolean
   readonly defaultVersion: DefaultVersion
   readonly versionFrom: VersionFrom
+  readonly versionPath: VersionPath | undefined
+  /** The places beside the media types in which a request may name its version. */
+  readonly versionPlaces: readonly VersionPlace[]
 }
 
+export { MAJOR } from '../versioning/history/version-list.js'
 export { VENDOR } from './version-options.js'
 
-export const MAJOR = /^(?:0|[1-9][0-9]*)$/
 export const DEFAULT_TYPES = ['application/json']
-
-function readVersion(version: unknown): { release: string; major: number } {
-  const text = typeof version === 'number' ? String(version) : version
-  if (typeof text === 'string' && MAJOR.test(text) && Number.isSafeInteger(Number(text))) {
-    return { release: text, major: Number(text) }
-  }
-  const parsed = typeof text === 'string' ? parseSemver(text) : null
-  check(parsed !== null, 'version', 'a semver string such as "8.4.0", or a major such as 8', version)
-  return { release: parsed.version, major: parsed.major }
-}
 
 export function compileHeaderRules(options: NegotiationOptions): HeaderRules {
   checkVendor(options.vendor, 'vendor')
   checkChoice(options.unknownParameters, 'unknownParameters', ['refuse', 'ignore'])
-  const { release, major } = readVersion(options.version)
-  const { consumes = DEFAULT_TYPES, produces = DEFAULT_TYPES, defaultVersion = major } = options
-  const versions = major === 0 ? [0] : [major, major - 1]
-  checkDefaultVersion(defaultVersion, versions)
+  const { release, history } = readVersions(options.version, options.versions)
+  const current = history.current.number
+  const { consumes = DEFAULT_TYPES, produces = DEFAULT_TYPES } = options
+  const { defaultVersion = history.isListed ? history.current.name : current } = options
+  checkDefaultVersion(defaultVersion, history)
   const versionFrom = compileVersionFrom(options.versionFrom)
-  const names = compileVendor(options.vendor, versionFrom)
+  const names = compileVendor(options.vendor, versionFrom, history)
+  const versionPath = versionFrom.path === undefined ? undefined : new VersionPath(versionFrom.path, history)
   return {
     ...names,
     release,
-    current: major,
-    versions,
+    current,
+    history,
+    versions: history.all.map(({ number }) => number).reverse(),
     consumes: compileConsumes(consumes, names),
     produces: compileProduces(produces, names),
     charsets: compileCharsets(options.charsets),
     ignoreUnknownParameters: options.unknownParameters === 'ignore',
     defaultVersion,
     versionFrom,
+    versionPath,
+    versionPlaces: compileVersionPlaces(versionFrom, versionPath),
   }
 }
 
-/** Checks the last major of something. Once that major is out of the window, the thing is dead code. */
-export function checkUntil(until: number | undefined, name: string, { versions }: HeaderRules): void {
-  if (until === undefined) return
-  check(Number.isInteger(until), name, 'a major', until)
-  if (until < Math.min(...versions)) {
-    throw optionError(name, `is version ${until}, which is no longer served. Delete what it stands on`)
+/** The numbers of the first and the last version that have something. */
+export interface Span {
+  readonly since: number
+  readonly until: number
+}
+
+/** Reads `since` and `until`. Once the last version of something is off the list, the thing is dead code. */
+export function readSpan(
+  given: { readonly since?: unknown; readonly until?: unknown },
+  prefix: string,
+  { history }: HeaderRules,
+): Span {
+  const since = given.since === undefined ? -Infinity : history.numberOf(given.since, `${prefix}since`)
+  const until = given.until === undefined ? Infinity : history.numberOf(given.until, `${prefix}until`)
+  if (until < (history.all[0]?.number ?? 0)) {
+    throw optionError(
+      `${prefix}until`,
+      `is version ${until}, which is no longer served. Delete what it stands on`,
+    )
   }
+  return { since, until }
 }

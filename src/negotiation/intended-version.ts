@@ -9,23 +9,28 @@ import { isProblem } from './type-list.js'
 import type { Statement } from './version-spelling.js'
 
 const VERSION_NAME = /^(?:v|ver|major|(?:[\w.-]*[_.-]|api)?version|compat[\w.-]*)$/
-const LOOSE_PARAMETER = /compatible-with\s*=\s*["']?v?(\d+)/i
+const LOOSE_PARAMETER = /compatible-with\s*=\s*["']?([\w.-]+)/i
 const LEADING_MAJOR = /^v?(\d+)/i
 const UNWANTED = /;\s*q=0(?:\.0*)?\s*(?:;|$)/i
 
-function findInHeader(rules: HeaderRules, header: string): number[] {
+function findInHeader(rules: HeaderRules, header: string): (string | undefined)[] {
   return header
     .slice(0, MAX_HEADER_LENGTH * 4)
     .split(',')
     .filter((item) => /compatible-with|vnd\./i.test(item))
     .filter((item) => (rules.vendorPattern.test(item) || !/\/vnd\./i.test(item)) && !UNWANTED.test(item))
     .flatMap((item) => [LOOSE_PARAMETER.exec(item)?.[1], rules.vendorPattern.exec(item)?.[2]])
-    .map((text) => Number.parseInt(text ?? '', 10))
+}
+
+/** The version that a text means although it is misspelled, as "v7" and "7.2" mean 7. */
+function readLoosely({ history }: HeaderRules, text = ''): number | undefined {
+  const name = history.areMajors ? Number(LEADING_MAJOR.exec(text)?.[1]) : text.replace(/^v/i, '')
+  return (history.find(text) ?? history.find(name))?.number
 }
 
 /**
- * The served major that a request means although it names it wrongly, for report mode. `texts` are the headers to
- * search. The older major wins: a client that speaks of it at all was written for it.
+ * The listed version that a request means although it names it wrongly, for report mode. `texts` are the headers to
+ * search. The oldest wins: a client that speaks of it at all was written for it.
  */
 export function intendedVersion(
   rules: HeaderRules,
@@ -33,12 +38,14 @@ export function intendedVersion(
   stated: readonly Statement[],
   named: number | undefined,
 ): number | undefined {
-  const found = [
-    named,
+  const spelled = [
     ...texts.flatMap((text) => findInHeader(rules, text)),
-    ...stated.map(({ version }) => Number(LEADING_MAJOR.exec(version)?.[1])),
+    ...stated.map(({ version }) => version),
   ]
-  return rules.versions.findLast((major) => found.includes(major))
+  const found = [named, ...spelled.map((text) => readLoosely(rules, text))].filter(
+    (number) => number !== undefined,
+  )
+  return found.length > 0 ? Math.min(...found) : undefined
 }
 
 /** The part of a type that looks like a version of this API, and is not read as one. */
@@ -65,7 +72,7 @@ export function warnOfUnread(
   rules: HeaderRules,
   body: BodyType | undefined,
   ranges: readonly Range[],
-  version: number,
+  version: string,
 ): string[] {
   let inAccept: string | undefined
   for (const range of ranges) if (range.q > 0) inAccept ??= findUnread(rules, range)

@@ -1,4 +1,5 @@
 import { quote } from '../text/quote.js'
+import type { Version } from '../versioning/history/version-list.js'
 import { type Range, readAccept } from './accept.js'
 import { acceptAdvice } from './advice.js'
 import { REFUSAL_CODES } from './catalogue.js'
@@ -9,7 +10,7 @@ import type { ListedType } from './listed-type.js'
 import type { Agreement, Outcome } from './outcome.js'
 import { type Refusal, refuse } from './refusal.js'
 import { chooseOffer, imposedOffer, labelOf, type Offer, plainOffer } from './response-format.js'
-import { chooseDefault, chooseVersion, offeredRanges } from './version.js'
+import { checkDefault, chooseVersion, defaultName, offeredRanges } from './version.js'
 import type { Statement } from './version-spelling.js'
 
 export type { Agreement, NegotiationResult, Outcome } from './outcome.js'
@@ -20,7 +21,7 @@ export interface Circumstances {
   readonly forced?: ListedType | undefined
   readonly stated?: readonly Statement[]
   /** What a pin answered, in place of the policy's default. */
-  readonly pinned?: number | 'required'
+  readonly pinned?: string | undefined
 }
 
 const NONE: readonly never[] = Object.freeze([])
@@ -29,7 +30,7 @@ function agree(
   rules: HeaderRules,
   body: BodyType | undefined,
   offer: Offer,
-  version: number,
+  { number: version, name }: Version,
   isNamed: boolean,
 ): Agreement {
   const agreement: { -readonly [Key in keyof Agreement]: Agreement[Key] } = {
@@ -38,8 +39,9 @@ function agree(
     compatible: version !== rules.current,
     responseType: offer.listed.plain,
     responseParameters: Object.freeze(offer.parameters),
-    responseContentType: labelOf(offer, isNamed ? version : undefined),
+    responseContentType: labelOf(offer, isNamed ? name : undefined),
   }
+  if (rules.history.isListed) agreement.versionName = name
   if (body?.listed) {
     agreement.requestType = body.listed.plain
     agreement.requestParameters = body.known
@@ -47,7 +49,7 @@ function agree(
   return Object.freeze(agreement)
 }
 
-/** The major that a request names, or means where it breaks a rule. */
+/** The version that a request names, or means where it breaks a rule. */
 function findNamed(
   rules: HeaderRules,
   accept: string,
@@ -61,11 +63,11 @@ function findNamed(
   else if (ranges && (body?.listed || lines.length === 0)) return chosen
   // Where Accept could be read, its own order of preference stands.
   const preferred = ranges && offeredRanges(rules, ranges)[0]?.version
-  const named = typeof chosen === 'number' ? chosen : Number(preferred)
+  const named = typeof chosen === 'number' ? chosen : rules.history.find(preferred)?.number
   return intendedVersion(rules, preferred ? lines : [...lines, accept], stated, named)
 }
 
-/** Applies the twelve rules to a request whose Content-Type has been read. */
+/** Applies the rules to a request whose Content-Type has been read. */
 export function judgeAccept(
   rules: HeaderRules,
   accept: string,
@@ -78,16 +80,18 @@ export function judgeAccept(
   const named = findNamed(rules, accept, ranges, reading, stated, faults)
   const isMisnamed = faults.some(({ code }) => code.startsWith('version_'))
   const defaulted = named === undefined && !isMisnamed
+  const fallback = defaultName(rules, pinned)
   // A version that was named wrongly is fault enough, so the default then adds no other.
-  const chosen = named ?? chooseDefault(rules, body, pinned)
-  if (typeof chosen === 'object' && defaulted) faults.push(chosen)
-  const version = typeof chosen === 'number' ? chosen : rules.current
+  const unserved = defaulted ? checkDefault(rules, body, fallback) : undefined
+  if (unserved) faults.push(unserved)
+  const { history } = rules
+  const version = (named === undefined ? history.find(fallback) : history.at(named)) ?? history.current
+  const { name } = version
 
-  const offer =
-    ranges && (forced ? imposedOffer(forced, ranges, version) : chooseOffer(rules, ranges, version))
+  const offer = ranges && (forced ? imposedOffer(forced, ranges, name) : chooseOffer(rules, ranges, name))
   // A fault in the version already explains why its ranges match nothing.
   if (ranges && !offer && !isMisnamed) {
-    const detail = `Accept ${quote(accept)} matches no format served here for version ${version}. ${acceptAdvice(rules)}`
+    const detail = `Accept ${quote(accept)} matches no format served here for version ${name}. ${acceptAdvice(rules)}`
     faults.push(refuse('not_acceptable', detail))
   }
   if (faults.length > 1) faults.sort((a, b) => REFUSAL_CODES.indexOf(a.code) - REFUSAL_CODES.indexOf(b.code))
@@ -101,17 +105,18 @@ export function judgeAccept(
   return {
     result: faults[0] ?? agreement,
     faults,
-    version,
+    version: version.number,
+    versionName: name,
     agreement,
     defaulted,
-    warnings: warnOfUnread(rules, body, ranges ?? NONE, version),
+    warnings: warnOfUnread(rules, body, ranges ?? NONE, name),
     isFile: body?.listed?.isWildcard === true,
     versionHeader: rules.versionFrom.header,
     pinnedBy: undefined,
   }
 }
 
-/** Applies the twelve rules. `contentType` is undefined for a request without a body. */
+/** Applies the rules. `contentType` is undefined for a request without a body. */
 export function judge(
   rules: HeaderRules,
   accept: string,

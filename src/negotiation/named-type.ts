@@ -8,7 +8,7 @@ export interface NamedType {
   /** The same without the vendor. */
   readonly plain: string
   readonly vendor: VendorType | undefined
-  /** The text of `compatible-with`, else of the version in the subtype. Not yet checked. */
+  /** The text of `compatible-with`, else of the version in the subtype. Not yet checked, but in the list's case. */
   readonly version: string | undefined
   readonly parameters: Readonly<Record<string, string>>
 }
@@ -19,6 +19,7 @@ export function nameType(
   parameters: NamedType['parameters'],
 ): NamedType {
   const vendor = essence.includes('/vnd.') ? readVendorType(rules, essence) : undefined
-  const version = parameters['compatible-with'] ?? vendor?.version
+  const sent = parameters['compatible-with'] ?? vendor?.version
+  const version = rules.history.find(sent)?.name ?? sent
   return { essence, plain: vendor?.plain ?? essence, vendor, version, parameters }
 }

@@ -29,7 +29,11 @@ export class OutcomeCache {
   #nextSlot = 0
   readonly #byContentType = new Map<string | undefined, Group>()
   #size = 0
-  readonly #variants = new Map<string, OutcomeCache>()
+  /** By the place that names a version, and then by that version. */
+  readonly #variants = new Map<string, Map<string, OutcomeCache>>()
+  /** The last date on which a version went and the next, between which the outcomes hold. */
+  #validFrom = Infinity
+  #validUntil = -Infinity
 
   constructor(rules: HeaderRules, circumstances: Circumstances = {}) {
     this.rules = rules
@@ -38,6 +42,27 @@ export class OutcomeCache {
 
   /** `contentType` is undefined for a request without a body. */
   get(accept: string, contentType: string | readonly string[] | undefined): Outcome {
+    const outcome = this.#find(accept, contentType)
+    // No date changes what a client of the current version gets, so only the others pay for the clock.
+    const isTimeless = outcome.version === this.rules.current && outcome.result.ok
+    if (isTimeless || this.rules.history.endDates.length === 0) return outcome
+    const now = Date.now()
+    if (now >= this.#validFrom && now < this.#validUntil) return outcome
+    this.#startOverAt(now)
+    return this.#find(accept, contentType)
+  }
+
+  #startOverAt(now: number): void {
+    const { endDates } = this.rules.history
+    this.#validFrom = Math.max(...endDates.filter((end) => end <= now))
+    this.#validUntil = Math.min(...endDates.filter((end) => end > now))
+    this.#recent.length = 0
+    this.#nextSlot = 0
+    this.#byContentType.clear()
+    this.#size = 0
+  }
+
+  #find(accept: string, contentType: string | readonly string[] | undefined): Outcome {
     for (const entry of this.#recent) {
       if (entry.accept === accept && entry.contentType === contentType) return entry.outcome
     }
@@ -50,10 +75,19 @@ export class OutcomeCache {
     return entry.outcome
   }
 
-  /** The cache for requests in other circumstances. `key` stands for those, and must be one of a few. */
-  under(key: string, circumstances: Circumstances): OutcomeCache {
-    const variant = this.#variants.get(key) ?? new OutcomeCache(this.rules, circumstances)
-    this.#variants.set(key, variant)
+  /** The cache for requests that name a listed version in this place, or get it from a pin. */
+  under(source: string | undefined, version: string): OutcomeCache {
+    let byVersion = this.#variants.get(source ?? '')
+    if (!byVersion) {
+      byVersion = new Map()
+      this.#variants.set(source ?? '', byVersion)
+    }
+    let variant = byVersion.get(version)
+    if (!variant) {
+      const circumstances = source === undefined ? { pinned: version } : { stated: [{ source, version }] }
+      variant = new OutcomeCache(this.rules, circumstances)
+      byVersion.set(version, variant)
+    }
     return variant
   }
 

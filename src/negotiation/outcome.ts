@@ -3,9 +3,11 @@ import type { Refusal } from './refusal.js'
 /** What client and server agreed on. */
 export interface Agreement {
   readonly ok: true
-  /** The major version to serve. */
+  /** The major to serve. Where `versions` has other names than majors, it is a number that orders them. */
   readonly version: number
-  /** Whether that is the previous major. */
+  /** The name of that version. Present where the policy has `versions`. */
+  readonly versionName?: string
+  /** Whether that is an older version than the current one. */
   readonly compatible: boolean
   /** The plain type of the body; absent without one. */
   readonly requestType?: string
@@ -27,6 +29,7 @@ export interface Outcome {
   readonly faults: readonly Refusal[]
   /** The version asked for, known even where the types are refused. */
   readonly version: number
+  readonly versionName: string
   /** `result` if that is an agreement, else the best one despite the faults, for report mode. */
   readonly agreement: Agreement
   /** Whether the request names no version. */

@@ -17,11 +17,10 @@ export interface Offer {
 
 export const plainOffer = (listed: ListedType): Offer => ({ listed, vendor: undefined, parameters: {} })
 
-const isFor = (range: Range, version: number) =>
-  range.version === undefined || Number(range.version) === version
+const isFor = (range: Range, version: string) => range.version === undefined || range.version === version
 
 /** A type that Accept did not choose, in the vendor's spelling if Accept has one for this version. */
-export function imposedOffer(listed: ListedType, ranges: readonly Range[], version: number): Offer {
+export function imposedOffer(listed: ListedType, ranges: readonly Range[], version: string): Offer {
   const asked = ranges.find((range) => range.vendor && range.q > 0 && isFor(range, version))
   return { listed, vendor: asked?.vendor, parameters: {} }
 }
@@ -42,7 +41,7 @@ function matchParameters(range: Range, listed: ListedType | undefined): [string,
 }
 
 /** Keeps the ranges that can match, and the offers that they match, both under the keys negotiator sees. */
-function collect({ produces }: HeaderRules, ranges: readonly Range[], version: number) {
+function collect({ produces }: HeaderRules, ranges: readonly Range[], version: string) {
   const weights = new Map<string, number>()
   const offers = new Map<string, Offer>()
   for (const range of ranges) {
@@ -74,7 +73,7 @@ function toHex(text: string): string {
   return Array.from(text, (char) => char.charCodeAt(0).toString(16).padStart(2, '0')).join('')
 }
 
-function chooseListed(rules: HeaderRules, ranges: readonly Range[], version: number): Offer | undefined {
+function chooseListed(rules: HeaderRules, ranges: readonly Range[], version: string): Offer | undefined {
   const { weights, offers } = collect(rules, ranges, version)
   if (weights.size <= 1) {
     const [q] = weights.values()
@@ -89,7 +88,7 @@ function chooseListed(rules: HeaderRules, ranges: readonly Range[], version: num
 }
 
 /** Rule 12: the best offer for these ranges, if any is acceptable. */
-export function chooseOffer(rules: HeaderRules, all: readonly Range[], version: number): Offer | undefined {
+export function chooseOffer(rules: HeaderRules, all: readonly Range[], version: string): Offer | undefined {
   const ranges = all.every(({ plain }) => isProblem(plain)) ? [ANYTHING] : all
   const offer = chooseListed(rules, ranges, version)
   if (offer) return offer
@@ -105,7 +104,7 @@ export function chooseOffer(rules: HeaderRules, all: readonly Range[], version: 
 }
 
 /** The Content-Type of a response. `version` is the one that the request named, if any. */
-export function labelOf({ listed, vendor, parameters }: Offer, version: number | undefined): string {
+export function labelOf({ listed, vendor, parameters }: Offer, version: string | undefined): string {
   const essence = vendor ? twinOf(listed.plain, vendor.name) : listed.plain
   const named =
     version !== undefined && vendor && vendor.version === undefined ? `; compatible-with=${version}` : ''

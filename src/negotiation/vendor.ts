@@ -1,3 +1,4 @@
+import type { VersionList } from '../versioning/history/version-list.js'
 import type { VersionFrom } from './version-options.js'
 
 export interface VendorNames {
@@ -18,9 +19,22 @@ export interface VendorType {
   readonly version: string | undefined
 }
 
-export function compileVendor(vendor: string, { vendors = [], subtype }: VersionFrom): VendorNames {
+/** What may follow `.v`. It starts with a digit or is listed, so that `vnd.acme.video` stays another type. */
+function subtypeVersions(history: VersionList | undefined): string {
+  if (!history || history.areMajors) return '\\d[\\d.]*'
+  const words = history.all
+    .filter(({ name }) => !/^\d/.test(name))
+    .map(({ name }) => name.replaceAll('.', '\\.'))
+  return ['\\d[\\w.-]*', ...words].join('|')
+}
+
+export function compileVendor(
+  vendor: string,
+  { vendors = [], subtype }: VersionFrom,
+  history?: VersionList,
+): VendorNames {
   const names = `(?:${[vendor, ...vendors].join('|').replaceAll('.', '\\.')})`
-  const version = subtype ? '(?:\\.v(\\d[\\d.]*))?' : ''
+  const version = subtype ? `(?:\\.v(${subtypeVersions(history)}))?` : ''
   return {
     vendor: vendor.toLowerCase(),
     vendorPattern: new RegExp(`(?:^|[/\\s])vnd\\.(${names}${version})(?![\\w.-])`, 'i'),

@@ -1,6 +1,7 @@
 import { isToken } from '../media-type/grammar.js'
 import { check, checkKeys, checkStrings, checkType } from '../options/checks.js'
-import { list } from '../text/quote.js'
+import type { VersionList } from '../versioning/history/version-list.js'
+import type { PathOption } from '../versioning/history/version-path.js'
 
 /** A request that names no version, as a pin sees it. */
 export interface UnversionedRequest {
@@ -11,19 +12,22 @@ export interface UnversionedRequest {
   header(name: string): string | undefined
 }
 
-type Pinned = number | 'required' | null | undefined
+/** A version, or `'required'`. */
+type Pinned = number | string | null | undefined
 
-/** Looks up the major of an account or a key. No answer means the current major. */
+/** Looks up the version of an account or a key. No answer means the current version. */
 export type Pin = (request: UnversionedRequest) => Pinned | PromiseLike<Pinned>
 
-/** A served major, a refusal, or a pin. */
-export type DefaultVersion = number | 'required' | Pin
+/** A served version, `'required'` for a refusal, or a pin. */
+export type DefaultVersion = number | string | Pin
 
 export interface VersionFrom {
-  /** A request header that holds a major, such as `Api-Version`. Responses carry it too. */
+  /** A request header that holds a version, such as `Api-Version`. Responses carry it too. */
   readonly header?: string
-  /** A query parameter that holds a major, such as `api-version`. */
+  /** A query parameter that holds a version, such as `api-version`. */
   readonly query?: string
+  /** A path prefix that holds a version, such as `/api/v{version}`. The app sees `/api`, or what `app` says. */
+  readonly path?: PathOption
   /** Reads `application/vnd.<vendor>.v7+json`. */
   readonly subtype?: boolean
   /** Other names that stand for the vendor. */
@@ -40,19 +44,18 @@ export function checkVendor(vendor: unknown, name: string): void {
   check(isName, name, 'a name of letters, digits, ".", "_" and "-", such as "acme"', vendor)
 }
 
-export function checkDefaultVersion(option: DefaultVersion, versions: readonly number[]): void {
-  const valid = typeof option === 'function' || option === 'required' || versions.includes(option)
-  check(
-    valid,
-    'defaultVersion',
-    `one of the served majors ${list(versions)}, "required" or a function`,
-    option,
-  )
+export function checkDefaultVersion(option: DefaultVersion, history: VersionList): void {
+  if (typeof option === 'function' || option === 'required') return
+  const isName = typeof option === 'number' || (typeof option === 'string' && history.isListed)
+  const version = isName ? history.find(option) : undefined
+  if (version && version.end !== -Infinity) return
+  const served = `${history.areMajors ? 'majors' : 'versions'} ${history.describeServed()}`
+  check(false, 'defaultVersion', `one of the served ${served}, "required" or a function`, option)
 }
 
 export function compileVersionFrom(option: VersionFrom = {}): VersionFrom {
-  checkKeys(option, 'versionFrom', ['header', 'query', 'subtype', 'vendors'])
-  const { header, query, subtype, vendors = [] } = option
+  checkKeys(option, 'versionFrom', ['header', 'query', 'path', 'subtype', 'vendors'])
+  const { header, query, path, subtype, vendors = [] } = option
   const isHeader = typeof header === 'string' && isToken(header) && !TAKEN_HEADERS.test(header)
   check(
     header === undefined || isHeader,
@@ -65,5 +68,5 @@ export function compileVersionFrom(option: VersionFrom = {}): VersionFrom {
   checkType(subtype, 'versionFrom.subtype', 'boolean')
   checkStrings(vendors, 'versionFrom.vendors')
   for (const [index, vendor] of vendors.entries()) checkVendor(vendor, `versionFrom.vendors[${index}]`)
-  return { header, query, subtype, vendors }
+  return { header, query, path, subtype, vendors }
 }

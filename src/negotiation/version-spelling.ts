@@ -1,8 +1,8 @@
-import { list, quote } from '../text/quote.js'
+import { quote } from '../text/quote.js'
 import type { Range } from './accept.js'
 import { takesVersion, versionedAccept, versionedHeaders, withVersion } from './advice.js'
 import type { BodyType } from './content-type.js'
-import { type HeaderRules, MAJOR } from './header-rules.js'
+import type { HeaderRules } from './header-rules.js'
 import type { NamedType } from './named-type.js'
 import { type Refusal, refuse } from './refusal.js'
 
@@ -10,13 +10,18 @@ import { type Refusal, refuse } from './refusal.js'
 export interface Statement {
   /** As a message names it: `Header [Api-Version]`. */
   readonly source: string
-  /** Not yet checked. */
+  /** Not yet checked, but in the list's case. */
   readonly version: string
 }
 
-function checkMajor(rules: HeaderRules, place: string, version: string | undefined): Refusal | undefined {
-  if (version === undefined || MAJOR.test(version)) return undefined
-  const detail = `${place} ${quote(version)}, which is not a major version. Send one of ${list(rules.versions)}.`
+function checkName(
+  { history }: HeaderRules,
+  place: string,
+  version: string | undefined,
+): Refusal | undefined {
+  if (version === undefined || history.isWellFormed(version)) return undefined
+  const kind = history.areMajors ? 'a major version' : 'a version'
+  const detail = `${place} ${quote(version)}, which is not ${kind}. Send one of ${history.describeServed()}.`
   return refuse('version_invalid', detail)
 }
 
@@ -28,10 +33,10 @@ function checkVendorType(
   const inParameter = parameters['compatible-with']
   const inSubtype = vendor?.version
   const invalid =
-    checkMajor(rules, `${header} has compatible-with`, inParameter) ??
-    checkMajor(rules, `${header} has the subtype version`, inSubtype)
-  if (invalid || inParameter === undefined || inSubtype === undefined || inParameter === inSubtype)
-    return invalid
+    checkName(rules, `${header} has compatible-with`, inParameter) ??
+    checkName(rules, `${header} has the subtype version`, inSubtype)
+  if (invalid || inParameter === undefined || inSubtype === undefined) return invalid
+  if (inParameter.toLowerCase() === inSubtype) return undefined
   const detail = `${header} names version ${quote(inSubtype)} in its subtype but ${quote(inParameter)} in compatible-with. Leave one out.`
   return refuse('version_mismatch', detail)
 }
@@ -41,15 +46,14 @@ function misplaced(header: string, essence: string, advice: string): Refusal {
   return refuse('version_invalid', detail)
 }
 
-const nearest = ({ versions, current }: HeaderRules, version: string) =>
-  versions.find((major) => String(major) === version) ?? current
+const nearest = ({ history }: HeaderRules, version: string) => (history.find(version) ?? history.current).name
 
 function checkBody(rules: HeaderRules, body: BodyType): Refusal | undefined {
   const { essence, listed, version } = body
   if (version === undefined) return undefined
   if (essence !== listed?.plain) return checkVendorType(rules, 'Content-Type', body)
-  const major = nearest(rules, version)
-  const advice = takesVersion(listed) ? withVersion(listed, major) : versionedHeaders(rules, listed, major)
+  const name = nearest(rules, version)
+  const advice = takesVersion(listed) ? withVersion(listed, name) : versionedHeaders(rules, listed, name)
   return misplaced('Content-Type', essence, advice)
 }
 
@@ -61,11 +65,11 @@ function checkRange(rules: HeaderRules, range: Range): Refusal | undefined {
   const produced = rules.produces.byName.get(essence)
   const isOurs = produced || range.isWildcard || rules.consumes.byName.has(essence)
   if (!isOurs) return undefined
-  const major = nearest(rules, version)
-  return misplaced('Accept', essence, produced ? withVersion(produced, major) : versionedAccept(rules, major))
+  const name = nearest(rules, version)
+  return misplaced('Accept', essence, produced ? withVersion(produced, name) : versionedAccept(rules, name))
 }
 
-/** Rule 9: each version is a major, in a place where one can stand. */
+/** Rule 9: each version is well formed, and in a place where one can stand. */
 export function checkSpelling(
   rules: HeaderRules,
   body: BodyType | undefined,
@@ -74,6 +78,6 @@ export function checkSpelling(
 ): Refusal | undefined {
   let invalid = body && checkBody(rules, body)
   for (const range of ranges) invalid ??= checkRange(rules, range)
-  for (const { source, version } of stated) invalid ??= checkMajor(rules, `${source} is`, version)
+  for (const { source, version } of stated) invalid ??= checkName(rules, `${source} is`, version)
   return invalid
 }

@@ -1,4 +1,5 @@
 import { list, quote } from '../text/quote.js'
+import { isGone, type Version } from '../versioning/history/version-list.js'
 import type { Range } from './accept.js'
 import { takesVersion, versionAdvice, versionedAccept, versionedHeaders, withVersion } from './advice.js'
 import type { BodyType } from './content-type.js'
@@ -6,8 +7,10 @@ import type { HeaderRules } from './header-rules.js'
 import { type Refusal, refuse } from './refusal.js'
 import { checkSpelling, type Statement } from './version-spelling.js'
 
-const isServed = ({ versions }: HeaderRules, version: string | undefined) =>
-  versions.includes(Number(version))
+function isServed({ history }: HeaderRules, name: string | undefined): boolean {
+  const version = history.find(name)
+  return version !== undefined && !isGone(version)
+}
 
 const namesVersion = ({ vendor, q, version }: Range) => vendor !== undefined && q > 0 && version !== undefined
 
@@ -17,8 +20,24 @@ export function offeredRanges(rules: HeaderRules, ranges: readonly Range[]): Ran
   return offered.length > 1 ? offered.sort((a, b) => b.q - a.q) : offered
 }
 
-function unsupported(rules: HeaderRules, source: string, named: string, example?: string): Refusal {
-  const detail = `${source} asks for version ${quote(named)}, but this server serves ${list(rules.versions)}. Send one of those${example ? `, as in ${example}` : ''}.`
+function describeEnd({ end }: Version): string {
+  return Number.isFinite(end) ? `has been gone since ${new Date(end).toISOString().slice(0, 10)}` : 'is gone'
+}
+
+/** The refusal of versions that are not served: 410 if one of them once was. */
+function unserved(
+  { history }: HeaderRules,
+  source: string,
+  names: readonly string[],
+  example?: string,
+): Refusal {
+  const gone = names.map((name) => history.find(name)).find((version) => version !== undefined)
+  const served = `${history.describeServed()}. Send one of those${example ? `, as in ${example}` : ''}.`
+  if (gone) {
+    const detail = `${source} asks for version [${gone.name}], which ${describeEnd(gone)}. This server serves ${served}`
+    return refuse('version_gone', detail)
+  }
+  const detail = `${source} asks for version ${quote(names.join(', '))}, but this server serves ${served}`
   return refuse('version_unsupported', detail)
 }
 
@@ -29,21 +48,21 @@ function checkWindow(
   ranges: readonly Range[],
   stated: readonly Statement[],
 ): Refusal | undefined {
-  const { current } = rules
+  const current = rules.history.current.name
   if (body?.version !== undefined && !isServed(rules, body.version)) {
     const listed = body.listed ?? rules.consumes.preferred
     const example = takesVersion(listed)
       ? withVersion(listed, current)
       : versionedHeaders(rules, listed, current)
-    return unsupported(rules, 'Content-Type', body.version, example)
+    return unserved(rules, 'Content-Type', [body.version], example)
   }
   const named = ranges.filter(namesVersion)
   if (named.length > 0 && !named.some(({ version }) => isServed(rules, version))) {
-    const versions = [...new Set(named.map(({ version }) => version))].join(', ')
-    return unsupported(rules, 'Accept', versions, versionedAccept(rules, current))
+    const versions = [...new Set(named.map(({ version }) => version as string))]
+    return unserved(rules, 'Accept', versions, versionedAccept(rules, current))
   }
   const outside = stated.find(({ version }) => !isServed(rules, version))
-  return outside && unsupported(rules, outside.source, outside.version)
+  return outside && unserved(rules, outside.source, [outside.version])
 }
 
 const versionsOf = (offered: readonly Range[]) =>
@@ -71,7 +90,7 @@ function checkTypesAgree(
   )
 }
 
-/** Rule 11, where a header or the query names a version: it holds for the whole request. */
+/** Rule 11, where a header, the query or the path names a version: it holds for the whole request. */
 function checkStatedAgree(
   body: BodyType | undefined,
   offered: readonly Range[],
@@ -91,7 +110,7 @@ function checkStatedAgree(
   return agrees ? undefined : mismatch('Accept', versionsOf(offered))
 }
 
-/** Rules 9 to 11. Returns the major that the request names, if any, or the first rule that it breaks. */
+/** Rules 9 to 11. Returns the version that the request names, if any, or the first rule that it breaks. */
 export function chooseVersion(
   rules: HeaderRules,
   body: BodyType | undefined,
@@ -107,21 +126,24 @@ export function chooseVersion(
       ? checkStatedAgree(body, offered, stated)
       : ranges && checkTypesAgree(rules, body, offered)
   const version = stated[0]?.version ?? body?.version ?? offered[0]?.version
-  return mismatch ?? (version === undefined ? undefined : Number(version))
+  return mismatch ?? rules.history.find(version)?.number
 }
 
-/** Rule 8: the major of a request that names none, or why it gets none. */
-export function chooseDefault(
+/** The name that `defaultVersion`, or its pin, gives a request that names none. */
+export function defaultName({ defaultVersion, history }: HeaderRules, pinned: string | undefined): string {
+  return pinned ?? (typeof defaultVersion === 'function' ? history.current.name : String(defaultVersion))
+}
+
+/** Rule 8: why a request that names no version is not served in its default, if it is not. */
+export function checkDefault(
   rules: HeaderRules,
   body: BodyType | undefined,
-  pinned: number | 'required' | undefined,
-): number | Refusal {
-  const version = pinned ?? rules.defaultVersion
-  if (typeof version === 'function') return rules.current
-  if (version === 'required') {
-    return refuse('version_required', `The request names no version. ${versionAdvice(rules, body?.listed)}`)
-  }
-  if (rules.versions.includes(version)) return version
-  const detail = `The request names no version and is pinned to version [${version}], which is not served. ${versionAdvice(rules, body?.listed)}`
-  return refuse('version_unsupported', detail)
+  name: string,
+): Refusal | undefined {
+  if (isServed(rules, name)) return undefined
+  const advice = versionAdvice(rules, body?.listed)
+  if (name === 'required') return refuse('version_required', `The request names no version. ${advice}`)
+  const gone = rules.history.find(name)
+  const detail = `The request names no version and is pinned to version [${name}], which ${gone ? describeEnd(gone) : 'is not served'}. ${advice}`
+  return refuse(gone ? 'version_gone' : 'version_unsupported', detail)
 }

@@ -10,6 +10,8 @@ import { check, isRecord } from '../options/checks.js'
 import type { QueryOption } from '../query/declaration.js'
 import type { FormatParameter } from '../query/format-parameter.js'
 import type { Migration } from '../versioning/declare/migration.js'
+import type { Changes } from '../versioning/history/steps.js'
+import type { VersionsOption } from '../versioning/history/version-list.js'
 import type { UsageEntry } from '../versioning/usage.js'
 
 /** A request as the functions among the options see it. */
@@ -17,8 +19,10 @@ export interface RequestInfo {
   readonly method: string
   /** As it was sent: still percent-encoded, and without the query string. */
   readonly path: string
-  /** The major that it asks for. */
+  /** The version that it asks for, as `negotiation.version` has it. */
   readonly version: number
+  /** The name of that version. */
+  readonly versionName?: string
   /** The label that an answer in the format that it asks for would have. */
   readonly responseContentType?: string | undefined
   /** A header as it was sent. */
@@ -71,14 +75,18 @@ export interface PolicyOptions extends NegotiationOptions {
   readonly exemptQuery?: readonly string[]
   readonly formatParameter?: FormatParameter
 
-  /** Serves the previous major through the current handlers, ahead of the app's validators. Keyed by that major. */
-  readonly migrate?: { readonly [major: number]: Migration }
+  /** For each older version, what changed in the next. The current handlers then serve them all. */
+  readonly changes?: Changes
+  /** For each older version, functions that convert a body to the next and back, ahead of the app's validators. */
+  readonly migrate?: { readonly [version: string | number]: Migration }
 
   /** Declares the route deprecated. A string is added to the warning. */
   readonly deprecated?: boolean | string | Deprecation
-  /** The last major that has the route. Later ones get 404, and that one a warning. */
-  readonly until?: number
-  /** Dates and a link for every response in the previous major. */
+  /** The first version that has the route. Older ones get 404. */
+  readonly since?: number | string
+  /** The last version that has the route. Later ones get 404, and the others a warning. */
+  readonly until?: number | string
+  /** Dates and a link for every response in an older version that has none of its own. */
   readonly previousMajor?: Lifecycle
   /** The name in `Warning: 299 <agent>-<version>`. Default: the vendor. */
   readonly agent?: string
@@ -106,6 +114,12 @@ export interface PolicyOptions extends NegotiationOptions {
   readonly meter?: Meter
 }
 
+/** The options of a policy that lists its `versions`, and so needs no `version`. */
+export interface HistoryOptions extends Omit<PolicyOptions, 'version'> {
+  readonly version?: string | number
+  readonly versions: VersionsOption
+}
+
 export interface NegotiationInput {
   readonly accept?: string | readonly string[] | null | undefined
   /** A list stands for a header that was sent several times. */
@@ -117,7 +131,7 @@ export interface NegotiationInput {
 export interface Policy {
   /** Applies the header rules. It is synchronous, does no I/O and never throws on header text. */
   negotiate(input: NegotiationInput): NegotiationResult
-  /** A policy with some options replaced. `limits` and `routes` are merged. */
+  /** A policy with some options replaced. `limits` and `routes` are merged, and under `versions` so are `changes` and `migrate`. */
   with(options: Partial<PolicyOptions>): Policy
   /** Who called what in which version, in this process. Empty unless the option `usage` is on. */
   usage(): UsageEntry[]
@@ -134,8 +148,10 @@ export const POLICY_OPTIONS = [
   'query',
   'exemptQuery',
   'formatParameter',
+  'changes',
   'migrate',
   'deprecated',
+  'since',
   'until',
   'previousMajor',
   'agent',
@@ -151,12 +167,29 @@ export const POLICY_OPTIONS = [
   'meter',
 ] as const satisfies readonly (keyof PolicyOptions)[]
 
+const isFilled = (option: unknown) => isRecord(option) && Object.keys(option).length > 0
+
+/** What is compiled from `versions` and `changes` is remembered by their identity, so the user's objects will not do. */
+export function withCopies<Options extends Partial<PolicyOptions>>(options: Options): Options {
+  const { versions, changes } = options
+  return {
+    ...options,
+    ...(Array.isArray(versions) && { versions: [...versions] }),
+    ...(isRecord(changes) && { changes: { ...changes } }),
+  }
+}
+
 export function mergeOptions(base: PolicyOptions, changes: Partial<PolicyOptions>): PolicyOptions {
   const { limits = {}, routes = {} } = changes
   check(isRecord(limits), 'limits', 'an object', limits)
   check(isRecord(routes), 'routes', 'an object of options by route', routes)
-  const merged = { ...base, ...changes }
+  const merged = { ...base, ...withCopies(changes) }
   if ('limits' in changes) merged.limits = { ...base.limits, ...limits }
   if (changes.routes) merged.routes = { ...base.routes, ...routes }
+  // A route that replaces one step of a history must not lose the others. An empty object clears them all.
+  if (base.versions && merged.versions === base.versions) {
+    if (isFilled(changes.migrate)) merged.migrate = { ...base.migrate, ...changes.migrate }
+    if (isFilled(changes.changes)) merged.changes = { ...base.changes, ...changes.changes }
+  }
   return merged
 }

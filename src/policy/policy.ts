@@ -1,10 +1,18 @@
-import type { HeaderRules } from '../negotiation/header-rules.js'
+import { type HeaderRules, readSpan } from '../negotiation/header-rules.js'
 import { check, checkKeys } from '../options/checks.js'
 import { documentedRoute } from '../routes/documented.js'
 import { readDocumentedPattern } from '../routes/pattern.js'
-import { mergeOptions, POLICY_OPTIONS, type Policy, type PolicyOptions } from './options.js'
+import type { Changes, StepSource } from '../versioning/history/steps.js'
+import {
+  type HistoryOptions,
+  mergeOptions,
+  POLICY_OPTIONS,
+  type Policy,
+  type PolicyOptions,
+  withCopies,
+} from './options.js'
 import { type Documents, type RouteEntry, Routes } from './routes.js'
-import { compileSettings, type Settings } from './settings.js'
+import { compileSettings, type Origin, type Settings } from './settings.js'
 
 export type { Policy } from './options.js'
 export type { RouteEntry } from './routes.js'
@@ -28,11 +36,17 @@ function partsOf(policy: Policy): Compiled {
   return parts
 }
 
-/** Throws for whatever is wrong with a policy, so an adapter calls it as it mounts one. */
-export function compilePolicy(policy: Policy): Compiled {
-  const parts = partsOf(policy)
+function withRouteTable(parts: Compiled): Compiled {
   const { settings, documents } = parts
   if (settings.options.routes !== undefined || documents) parts.routes ??= new Routes(settings, documents)
+  return parts
+}
+
+/** Throws for whatever is wrong with a policy, so an adapter calls it as it mounts one. */
+export function compilePolicy(policy: Policy): Compiled {
+  const parts = withRouteTable(partsOf(policy))
+  // Steps wait until now, because a document may still come to say where their schemas occur.
+  if (!parts.whole) parts.settings.steps.compile()
   return parts
 }
 
@@ -43,19 +57,19 @@ export function joinLines(header: string | readonly string[] | null | undefined)
 }
 
 function ready(policy: Policy): Policy {
-  compilePolicy(policy)
+  withRouteTable(partsOf(policy))
   return policy
 }
 
-function build(options: PolicyOptions, documents?: Documents, parent?: Settings): Policy {
-  const settings = compileSettings(options, parent)
+function build(options: PolicyOptions, documents?: Documents, origin?: Origin): Policy {
+  const settings = compileSettings(options, origin)
   const { outcomes, telemetry } = settings
   const policy: Policy = {
     negotiate: ({ accept, contentType, hasBody }) =>
       outcomes.get(joinLines(accept) ?? '', hasBody ? (contentType ?? '') : undefined).result,
     with(changes) {
       checkKeys(changes, '', POLICY_OPTIONS)
-      const derived = build(mergeOptions(options, changes), documents, settings)
+      const derived = build(mergeOptions(options, changes), documents, { parent: settings })
       return changes.routes ? ready(derived) : derived
     },
     usage: () => telemetry.usage?.entries() ?? [],
@@ -80,7 +94,7 @@ export function deferredPolicy(base: Policy, load: () => Promise<Policy>): Polic
     ...base,
     with: (changes) => deferredPolicy(base.with(changes), async () => (await whole()).policy.with(changes)),
   }
-  compiled.set(policy, { ...compilePolicy(base), policy, whole })
+  compiled.set(policy, { ...withRouteTable(partsOf(base)), policy, whole })
   return Object.freeze(policy)
 }
 
@@ -94,11 +108,23 @@ export function withRoutes(policy: Policy, source: RouteSource): Policy {
     ...source(base.options, base.rules).map((entry) => ({
       pattern: readDocumentedPattern(entry.path),
       isDocumented: true,
-      isRemoved: (entry.options.until ?? Infinity) < base.rules.current,
+      span: readSpan(entry.options, '', base.rules),
       ...entry,
     })),
   ]
-  return ready(build(settings.options, { entries, choose: documentedRoute }, settings))
+  return ready(build(settings.options, { entries, choose: documentedRoute }, { parent: settings }))
+}
+
+/** A policy whose steps `compile` makes, as a document does. `changes` are laid over the policy's own. */
+export function withSteps(
+  policy: Policy,
+  { changes, compile }: { readonly changes?: Changes | undefined; readonly compile: StepSource },
+): Policy {
+  const { settings, documents } = partsOf(policy)
+  const options = changes
+    ? { ...settings.options, changes: { ...settings.options.changes, ...changes } }
+    : settings.options
+  return build(options, documents, { parent: settings, stepSource: compile })
 }
 
 /**
@@ -109,7 +135,7 @@ export function withRoutes(policy: Policy, source: RouteSource): Policy {
  * policy.negotiate({ accept: 'application/vnd.acme+json; compatible-with=7', hasBody: false })
  * // { ok: true, version: 7, compatible: true, … }
  */
-export function createPolicy(options: PolicyOptions): Policy {
+export function createPolicy(options: PolicyOptions | HistoryOptions): Policy {
   checkKeys(options, '', POLICY_OPTIONS)
-  return ready(build({ ...options }))
+  return ready(build(withCopies(options as PolicyOptions)))
 }

@@ -14,8 +14,10 @@ export interface RouteEntry {
   /** Such as `/books/{id}` or `/files/{name}.json`. */
   readonly path: string
   readonly options: Partial<PolicyOptions>
-  /** The options for the previous major, if they differ. */
+  /** The options for older versions, if they differ. */
   readonly previous?: Partial<PolicyOptions> | undefined
+  /** The options for single versions, by number, in place of `previous`. */
+  readonly byVersion?: ReadonlyMap<number, Partial<PolicyOptions>> | undefined
 }
 
 type Entry = Route & Omit<RouteEntry, 'method'>
@@ -27,7 +29,9 @@ export interface Documents {
   readonly choose: typeof documentedRoute
 }
 
-const ROUTE_OPTIONS = POLICY_OPTIONS.filter((name) => !['routes', 'route', 'exclude'].includes(name))
+const ROUTE_OPTIONS = POLICY_OPTIONS.filter(
+  (name) => !['routes', 'route', 'exclude', 'changes'].includes(name),
+)
 const KEY = /^(?:([a-z-]+)\s+)?((?:\/(?:\{[^{}/]+\}|[^\s/{}()*?#])*)*?(?:\/\*)?)$/i
 
 /** The settings of each route of a policy, from its option `routes` and from its documents. */
@@ -61,14 +65,25 @@ export class Routes {
     // With the spread first, Node 20 would give each row a shape of its own, which is slow to read.
     const row = { id: this.#count++, ...entry }
     this.#table.add(row)
-    for (const isCurrent of [true, false]) this.#settingsOf([row], isCurrent)
+    // A wrong option must throw at start-up, so each set of them is compiled once.
+    const { current, history } = this.#base.rules
+    const versions = [current, history.all[0]?.number ?? current, ...(row.byVersion?.keys() ?? [])]
+    for (const version of versions) this.#settingsOf([row], version)
   }
 
-  #compile(rows: readonly Row[], isCurrent: boolean): Settings {
+  #optionsOf(row: Row, version: number): Partial<PolicyOptions> {
+    if (version === this.#base.rules.current) return row.options
+    return row.byVersion?.get(version) ?? row.previous ?? row.options
+  }
+
+  #compile(rows: readonly Row[], version: number): Settings {
     let options = this.#base.options
-    for (const { path, pattern, options: current, previous = current } of rows) {
-      const named = pattern.isPrefix ? undefined : { pattern: path }
-      options = mergeOptions(options, { ...named, ...(isCurrent ? current : previous) })
+    let routeMigrate: PolicyOptions['migrate']
+    for (const row of rows) {
+      const named = row.pattern.isPrefix ? undefined : { pattern: row.path }
+      const own = this.#optionsOf(row, version)
+      options = mergeOptions(options, { ...named, ...own })
+      if (own.migrate) routeMigrate = { ...routeMigrate, ...own.migrate }
     }
     // Routes with the same types share one cache, so memory does not grow with the number of routes.
     const types = JSON.stringify([options.consumes, options.produces], (_, value) =>
@@ -77,17 +92,23 @@ export class Routes {
     const alike = this.#byTypes.get(types)
     const { consumes, produces } = alike?.options ?? options
     const prefix = rows.findLast(({ pattern }) => pattern.isPrefix)?.path
-    const settings = compileSettings({ ...options, consumes, produces }, alike ?? this.#base, prefix)
+    const settings = compileSettings(
+      { ...options, consumes, produces },
+      { parent: alike ?? this.#base, prefix, routeMigrate },
+    )
     if (!alike) this.#byTypes.set(types, settings)
     return settings
   }
 
-  #settingsOf(rows: readonly Row[], isCurrent: boolean): Settings {
-    let key = isCurrent || !rows[0]?.previous ? '' : 'previous'
+  #settingsOf(rows: readonly Row[], version: number): Settings {
+    // Only a document's route differs by version, and that comes first.
+    const first = rows[0] as Row
+    const own = this.#optionsOf(first, version)
+    let key = own === first.options ? '' : own === first.previous ? 'previous' : String(version)
     for (const { id } of rows) key += ` ${id}`
     const known = this.#byRows.get(key)
     if (known) return known
-    const settings = this.#compile(rows, isCurrent)
+    const settings = this.#compile(rows, version)
     this.#byRows.set(key, settings)
     return settings
   }
@@ -101,6 +122,6 @@ export class Routes {
       if (found.length > rows.length || matches.paths.length > 0) rows = found
       if (matches.paths.length > 0) break
     }
-    return rows.length > 0 ? this.#settingsOf(rows, request.isCurrent) : undefined
+    return rows.length > 0 ? this.#settingsOf(rows, request.version) : undefined
   }
 }

@@ -8,19 +8,21 @@ import {
 import { isToken } from '../media-type/grammar.js'
 import type { RefusalCode } from '../negotiation/catalogue.js'
 import {
-  checkUntil,
   compileHeaderRules,
   type HeaderRules,
   NEGOTIATION_OPTIONS,
+  readSpan,
+  type Span,
 } from '../negotiation/header-rules.js'
 import { toEntry } from '../negotiation/listed-type.js'
 import { OutcomeCache } from '../negotiation/outcome-cache.js'
-import { check, checkChoice, checkStrings, checkType } from '../options/checks.js'
+import { check, checkChoice, checkStrings, checkType, optionError } from '../options/checks.js'
 import { compileQuery, type DeclaredQuery, type QueryReader } from '../query/declaration.js'
 import { checkFormatParameter } from '../query/format-parameter.js'
 import type { Conversion } from '../versioning/conversion.js'
-import { type Chain, chainOf } from '../versioning/history/chain.js'
-import { compileMigrate } from '../versioning/history/versions.js'
+import { Chain } from '../versioning/history/chain.js'
+import { readMigrate } from '../versioning/history/migrate.js'
+import { type StepSource, Steps } from '../versioning/history/steps.js'
 import { compileExclude } from './exclude.js'
 import { compileLimits } from './limits.js'
 import { compileReported } from './mode.js'
@@ -37,7 +39,9 @@ export interface Settings {
   readonly query: DeclaredQuery | QueryReader | undefined
   readonly exemptQuery: readonly string[]
   readonly deprecated: RouteDeprecation | undefined
-  /** Whether only the previous major has the route. */
+  /** The versions that have the route. */
+  readonly span: Span
+  /** Whether only older versions have the route. */
   readonly isRemoved: boolean
   readonly previousMajor: Schedule | undefined
   readonly agent: string
@@ -46,6 +50,7 @@ export interface Settings {
   readonly telemetry: Telemetry
   /** What the option `migrate` does to the previous major. */
   readonly conversion: Conversion | undefined
+  readonly steps: Steps
   readonly chain: Chain
   /** The `/*` route that these settings came from. */
   readonly prefix: string | undefined
@@ -76,7 +81,25 @@ function withCodecParameters(entries: PolicyOptions['consumes'], codecs: Codecs)
   })
 }
 
-export function compileSettings(options: PolicyOptions, parent?: Settings, prefix?: string): Settings {
+/** What settings are made of beside their options. */
+export interface Origin {
+  /** The settings that these are derived from, and share as much with as they can. */
+  readonly parent?: Settings | undefined
+  readonly prefix?: string | undefined
+  /** The `migrate` of entries of `routes`, which goes before the steps. */
+  readonly routeMigrate?: PolicyOptions['migrate']
+  /** Default: that of the parent. */
+  readonly stepSource?: StepSource | undefined
+}
+
+function readRouteSpan(options: PolicyOptions, rules: HeaderRules): Span {
+  const span = readSpan(options, '', rules)
+  if (span.since > span.until) throw optionError('since', 'must not be after [until]')
+  return span
+}
+
+export function compileSettings(options: PolicyOptions, origin: Origin = {}): Settings {
+  const { parent, prefix, routeMigrate, stepSource = parent?.steps.source } = origin
   checkPlainOptions(options)
   // Routes that negotiate alike share one cache, so memory does not grow with the number of routes.
   const alike = HEADER_OPTIONS.every((name) => options[name] === parent?.options[name]) ? parent : undefined
@@ -88,12 +111,14 @@ export function compileSettings(options: PolicyOptions, parent?: Settings, prefi
       consumes: withCodecParameters(options.consumes, codecs),
       produces: withCodecParameters(options.produces, codecs),
     })
-  checkUntil(options.until, 'until', rules)
+  const span = readRouteSpan(options, rules)
   // Most routes change none of these, and a document may have thousands.
   const kept = SHARED_OPTIONS.every((name) => options[name] === alike?.options[name]) ? alike : undefined
   const limits = kept?.limits ?? compileLimits(options.limits)
   const { query, exemptQuery = [], formatParameter, deprecated, previousMajor, exclude } = options
-  const conversion = options.migrate === undefined ? undefined : compileMigrate(options.migrate, rules)
+  const steps = Steps.of(rules.history, options.changes, stepSource)
+  const migrations = readMigrate(options.migrate, routeMigrate, rules.history)
+  const conversion = migrations.get(rules.current - 1)?.conversion
   return {
     options,
     rules,
@@ -105,15 +130,17 @@ export function compileSettings(options: PolicyOptions, parent?: Settings, prefi
       (name) => name !== undefined,
     ),
     deprecated: deprecated === undefined || deprecated === false ? undefined : compileDeprecation(deprecated),
-    isRemoved: (options.until ?? rules.current) < rules.current,
+    span,
+    isRemoved: span.until < rules.current,
     previousMajor: previousMajor === undefined ? undefined : compileSchedule(previousMajor, 'previousMajor'),
     agent: `${options.agent ?? options.vendor}-${rules.release}`,
     reported: kept?.reported ?? compileReported(options.mode),
     isExcluded: kept?.isExcluded ?? (exclude === undefined ? undefined : compileExclude(exclude)),
     conversion,
-    chain: chainOf(conversion),
+    steps,
+    chain: new Chain(rules, steps, migrations, span.until),
     telemetry:
-      kept?.telemetry ?? new Telemetry(options, limits.usageEntries, rules.current, parent?.telemetry),
+      kept?.telemetry ?? new Telemetry(options, limits.usageEntries, rules.history, parent?.telemetry),
     prefix,
   }
 }

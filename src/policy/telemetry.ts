@@ -2,6 +2,7 @@ import { type Logger, LogThrottle, type WarningEvent } from '../deprecation/log.
 import type { RefusalCode } from '../negotiation/catalogue.js'
 import { check, checkType, synchronous } from '../options/checks.js'
 import { excerpt } from '../text/quote.js'
+import type { VersionList } from '../versioning/history/version-list.js'
 import { type Call, UsageTable } from '../versioning/usage.js'
 import type { Meter, Mode, PolicyOptions, RequestInfo } from './options.js'
 
@@ -33,13 +34,13 @@ export class Telemetry {
   readonly #requests: Counter | undefined
   readonly #refusals: Counter | undefined
   readonly #changes: Counter | undefined
-  readonly #version: number
+  readonly #history: VersionList
   readonly #advised: Set<string>
 
   constructor(
     { logger, client, usage, meter }: PolicyOptions,
     usageEntries: number,
-    version: number,
+    history: VersionList,
     parent?: Telemetry,
   ) {
     check(
@@ -52,7 +53,7 @@ export class Telemetry {
     checkType(client, 'client', 'function')
     checkType(usage, 'usage', 'boolean')
     this.logger = logger
-    this.#version = version
+    this.#history = history
     this.usage = usage ? (parent?.usage ?? new UsageTable(usageEntries)) : undefined
     this.countsRequests = Boolean(usage || meter)
     this.#throttle = parent ? parent.#throttle : new LogThrottle()
@@ -81,9 +82,12 @@ export class Telemetry {
   }
 
   countRequest(request: RequestInfo, route: string, call: Call): void {
-    const { version } = request
+    const { isListed, areMajors } = this.#history
+    const name = this.#history.nameOf(request.version)
     const { defaulted, changes } = call
-    this.usage?.record(version, route, this.clientOf(request), call)
+    this.usage?.record(request.version, route, this.clientOf(request), call, isListed ? name : undefined)
+    // A version's place in the list changes as older ones leave it, so a meter gets its name.
+    const version = areMajors ? request.version : name
     quietly(() =>
       this.#requests?.add(1, defaulted ? { version, route, defaulted: 'true' } : { version, route }),
     )
@@ -96,7 +100,10 @@ export class Telemetry {
 
   logWarning(logger: Logger, event: WarningEvent, text: string): void {
     const message = excerpt(text, MAX_MESSAGE_LENGTH)
-    if (this.#throttle.allows(event, message)) quietly(() => logger.warn(event, message))
+    if (!this.#throttle.allows(event, message)) return
+    const history = this.#history
+    const named = history.isListed ? { ...event, versionName: history.nameOf(event.version) } : event
+    quietly(() => logger.warn(named, message))
   }
 
   /** Says once that something in the app's set-up needs a look. Without a logger it goes to the console. */
@@ -104,7 +111,12 @@ export class Telemetry {
     if (this.#advised.has(text) || this.#advised.size === MAX_ADVICE) return
     this.#advised.add(text)
     const logger = this.logger ?? fallback
-    const event = { category: 'api', route: '(any)', version: this.#version, client: '(any)' } as const
+    const event = {
+      category: 'api',
+      route: '(any)',
+      version: this.#history.current.number,
+      client: '(any)',
+    } as const
     const message = `compatible-with: ${text}`
     quietly(() => (logger ? logger.warn(event, message) : console.warn(message)))
   }

@@ -8,7 +8,6 @@ import {
   type QueryValues,
   type SentQuery,
   STYLE,
-  type StyledParameter,
 } from './declaration.js'
 import { refuseUnknown } from './unknown.js'
 import { readParameter, singleValue } from './value.js'
@@ -18,6 +17,8 @@ export const MAX_QUERY_PARAMETERS = 256
 
 export interface QueryContext {
   readonly version: number
+  /** Default: the number itself. */
+  readonly versionName?: string
   readonly current: number
   readonly exempt: readonly string[]
   warn(text: string, category: Category): void
@@ -32,7 +33,7 @@ interface Reading {
 /** The values of each name, or undefined past the limits. */
 export function parseQuery(search: string): SentQuery | undefined {
   if (search.length > MAX_QUERY_LENGTH) return undefined
-  const sent = new Map<string, string[]>()
+  const sent = Object.assign(new Map<string, string[]>(), { search })
   if (search === '') return sent
   let count = 0
   // The constructor drops one leading "?", which must not be the client's.
@@ -45,13 +46,15 @@ export function parseQuery(search: string): SentQuery | undefined {
   return sent
 }
 
-function warnOf(name: string, { deprecated }: QueryParameter, removed: boolean, context: QueryContext): void {
+function warnOf(
+  name: string,
+  { deprecated }: QueryParameter,
+  removedIn: string | undefined,
+  context: QueryContext,
+): void {
   const advice = typeof deprecated === 'string' ? ` ${deprecated}` : ''
-  if (removed) {
-    context.warn(
-      `Query parameter [${name}] was removed in version ${context.current}.${advice}`,
-      'compatible_api',
-    )
+  if (removedIn) {
+    context.warn(`Query parameter [${name}] was removed in version ${removedIn}.${advice}`, 'compatible_api')
   } else if (deprecated) context.warn(`Query parameter [${name}] is deprecated.${advice}`, 'api')
 }
 
@@ -61,14 +64,14 @@ function readDeclared(
   context: QueryContext,
   faults: Refusal[],
 ): Reading {
-  const known = declared.get(context.version) as ReadonlyMap<string, StyledParameter>
+  const known = declared.get(context.version)
   const values: Record<string, unknown> = Object.create(null)
   for (const [name, rule] of known) {
     try {
       const value = readParameter(name, rule, sent)
       if (value === undefined) continue
       values[name] = value
-      warnOf(name, rule, !declared.get(context.current)?.has(name), context)
+      warnOf(name, rule, declared.removedIn(name), context)
     } catch (error) {
       faults.push(refusalOf(error))
     }
@@ -119,7 +122,8 @@ export function checkQuery(
   const unknown = [...sent.keys()].filter((name) => !owns(name) && !context.exempt.includes(name))
   // A misspelling comes first: it is the likely reason why a required parameter is missing.
   if (unknown.length > 0) {
-    faults.push(refuseUnknown(unknown, [...new Set([...known.keys(), ...context.exempt])], context.version))
+    const taken = [...new Set([...known.keys(), ...context.exempt])]
+    faults.push(refuseUnknown(unknown, taken, context.versionName ?? String(context.version)))
   }
   faults.push(...invalid)
   return values

@@ -1,5 +1,6 @@
-import { checkUntil, type HeaderRules } from '../negotiation/header-rules.js'
+import { type HeaderRules, readSpan, type Span } from '../negotiation/header-rules.js'
 import { check, checkChoice, checkKeys, checkStrings, checkType, isRecord } from '../options/checks.js'
+import type { VersionList } from '../versioning/history/version-list.js'
 import { QUERY_TYPES, type QueryType } from './types.js'
 
 /** One declared query parameter. */
@@ -11,14 +12,14 @@ export interface QueryParameter {
   readonly required?: boolean
   /** Warns whoever sends it. A string is added to the warning. */
   readonly deprecated?: boolean | string
-  /** The first major that has it. */
-  readonly since?: number
-  /** The last major that has it. */
-  readonly until?: number
+  /** The first version that has it. */
+  readonly since?: number | string
+  /** The last version that has it. */
+  readonly until?: number | string
 }
 
-/** The values of each name in a query string. */
-export type SentQuery = ReadonlyMap<string, readonly string[]>
+/** The values of each name in a query string, and the text that they came from. */
+export type SentQuery = ReadonlyMap<string, readonly string[]> & { readonly search: string }
 
 export const STYLE = Symbol('style')
 
@@ -34,7 +35,7 @@ export interface StyledParameter extends QueryParameter {
 
 /** Notes each name that is read. Whatever was sent but not read is refused. */
 export interface QueryTracker {
-  /** The major version being served. */
+  /** The version being served, as `negotiation.version` has it. */
   readonly version: number
   /** The value, or undefined if it was not sent. */
   get(name: string): string | undefined
@@ -50,17 +51,47 @@ export type QueryReader = (query: QueryTracker) => QueryValues | undefined
 export type QueryOption =
   readonly string[] | Readonly<Record<string, QueryParameter | readonly QueryParameter[]>> | QueryReader
 
-/** The rules by name, for each served major. */
-export type DeclaredQuery = ReadonlyMap<number, ReadonlyMap<string, StyledParameter>>
+interface SpannedRule extends Span {
+  readonly name: string
+  readonly rule: StyledParameter
+}
 
-function checkParameter(rule: QueryParameter, name: string, rules: HeaderRules): void {
+/** A route's rules. Those of one version are picked on its first request, so a long history costs a route nothing. */
+export class DeclaredQuery {
+  readonly #history: VersionList
+  readonly #rules: readonly SpannedRule[]
+  readonly #byVersion = new Map<number, ReadonlyMap<string, StyledParameter>>()
+
+  constructor(rules: readonly SpannedRule[], history: VersionList) {
+    this.#history = history
+    this.#rules = rules
+  }
+
+  /** The rules of one version, by name. */
+  get(version: number): ReadonlyMap<string, StyledParameter> {
+    let byName = this.#byVersion.get(version)
+    if (!byName) {
+      const own = this.#rules.filter(({ since, until }) => version >= since && version <= until)
+      byName = new Map(own.map(({ name, rule }) => [name, rule]))
+      this.#byVersion.set(version, byName)
+    }
+    return byName
+  }
+
+  /** The name of the version that removed a parameter, unless the current one has it. */
+  removedIn(name: string): string | undefined {
+    if (this.get(this.#history.current.number).has(name)) return undefined
+    const last = Math.max(...this.#rules.filter((rule) => rule.name === name).map(({ until }) => until))
+    return this.#history.all.find(({ number }) => number > last)?.name ?? this.#history.current.name
+  }
+}
+
+function checkParameter(rule: QueryParameter, name: string): void {
   checkKeys(rule, name, ['type', 'options', 'required', 'deprecated', 'since', 'until'])
   for (const type of [rule.type].flat()) checkChoice(type, `${name}.type`, Object.keys(QUERY_TYPES))
   if (rule.options !== undefined) checkStrings(rule.options, `${name}.options`)
   checkType(rule.required, `${name}.required`, 'boolean')
   if (typeof rule.deprecated !== 'string') checkType(rule.deprecated, `${name}.deprecated`, 'boolean')
-  check(rule.since === undefined || Number.isInteger(rule.since), `${name}.since`, 'a major', rule.since)
-  checkUntil(rule.until, `${name}.until`, rules)
 }
 
 export function compileQuery(option: QueryOption, rules: HeaderRules): DeclaredQuery | QueryReader {
@@ -69,14 +100,11 @@ export function compileQuery(option: QueryOption, rules: HeaderRules): DeclaredQ
   else check(isRecord(option), 'query', 'a list of names, an object of rules or a function', option)
 
   const entries = Array.isArray(option) ? option.map((name) => [name, {}] as const) : Object.entries(option)
-  const declared = new Map(rules.versions.map((version) => [version, new Map<string, QueryParameter>()]))
-  for (const [name, given] of entries) {
-    for (const rule of [given].flat() as QueryParameter[]) {
-      checkParameter(rule, `query.${name}`, rules)
-      for (const [version, byName] of declared) {
-        if (version >= (rule.since ?? version) && version <= (rule.until ?? version)) byName.set(name, rule)
-      }
-    }
-  }
-  return declared
+  const spanned = entries.flatMap(([name, given]) =>
+    ([given].flat() as QueryParameter[]).map((rule) => {
+      checkParameter(rule, `query.${name}`)
+      return { name, rule, ...readSpan(rule, `query.${name}.`, rules) }
+    }),
+  )
+  return new DeclaredQuery(spanned, rules.history)
 }

@@ -30,7 +30,7 @@ export function suggest(name: string, known: readonly string[]): string {
 export function refuseUnknown(
   unknown: readonly string[],
   known: readonly string[],
-  version: number,
+  version: string,
 ): Refusal {
   const names = unknown.map(
     (name, index) => quote(name) + (index < MAX_NAMES_WITH_SUGGESTIONS ? suggest(name, known) : ''),

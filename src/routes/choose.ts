@@ -1,3 +1,4 @@
+import type { Span } from '../negotiation/header-rules.js'
 import { RefusalError } from '../negotiation/refusal.js'
 import type { Pattern } from './pattern.js'
 import type { Matches } from './table.js'
@@ -8,14 +9,14 @@ export interface Route {
   readonly method: string | undefined
   /** From a spec or an OpenAPI document, which lists every method of its paths. */
   readonly isDocumented?: boolean
-  /** Whether only the previous major has it. */
-  readonly isRemoved?: boolean
+  /** The numbers of the first and the last version that have it. */
+  readonly span?: Span
 }
 
 export interface RouteRequest {
   readonly method: string
   readonly path: string
-  readonly isCurrent: boolean
+  readonly version: number
 }
 
 /** Frameworks answer HEAD through the GET handler. */

@@ -15,7 +15,9 @@ export function documentedRoute<R extends Route>(
   paths: R[][],
   request: RouteRequest,
 ): R | RefusalError | undefined {
-  const isServed = (route: R) => route.isDocumented && !(route.isRemoved && request.isCurrent)
+  const { version } = request
+  const isServed = ({ isDocumented, span }: R) =>
+    isDocumented && (!span || (version >= span.since && version <= span.until))
   let removed: R | undefined
   for (const routes of paths) {
     const [served] = forMethod(routes.filter(isServed), request.method)

@@ -38,7 +38,7 @@ function mergeParameters(parameters: readonly SpecParameter[], claims: number): 
   }
 }
 
-function queryOf(endpoints: readonly Endpoint[], previous: number): Record<string, QueryParameter> {
+function queryOf(endpoints: readonly Endpoint[], previous: number | string): Record<string, QueryParameter> {
   const current = endpoints.filter(({ isPrevious }) => !isPrevious)
   const named = (name: string, among: readonly Endpoint[]) =>
     among.flatMap(({ params }) => params.get(name) ?? [])
@@ -68,7 +68,10 @@ function deprecationFor(endpoints: readonly Endpoint[]): string | boolean {
   return unique(advice.filter(Boolean)).join(' ') || true
 }
 
-export function routeOptionsOf(endpoints: readonly Endpoint[], previous: number): Partial<PolicyOptions> {
+export function routeOptionsOf(
+  endpoints: readonly Endpoint[],
+  previous: number | string,
+): Partial<PolicyOptions> {
   const current = endpoints.filter(({ isPrevious }) => !isPrevious)
   const bodies = endpoints.map(({ api }) => api.body)
   return {

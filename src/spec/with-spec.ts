@@ -47,9 +47,11 @@ export function withSpec(policy: Policy, spec: Spec, options: SpecOptions = {}):
   const routes = byRoute(specs.flatMap((each, index) => endpointsOf(each, index > 0)))
 
   return withRoutes(policy, (base, rules) => {
+    const { areMajors, all } = rules.history
+    const previousName = (areMajors ? all.at(-2)?.number : all.at(-2)?.name) ?? rules.current - 1
     const optionsOf = (endpoints: readonly Endpoint[]) => ({
       ...withBulkAsJson(routeTypesOf(endpoints, base, jsonAlternatives), endpoints, base),
-      ...routeOptionsOf(endpoints, rules.current - 1),
+      ...routeOptionsOf(endpoints, previousName),
     })
     return routes.map(({ method, sharing }) => {
       const current = sharing.filter(({ isPrevious }) => !isPrevious)

@@ -1,6 +1,8 @@
 /** How often one client called one route in one version. */
 export interface UsageEntry {
   readonly version: number
+  /** Present where the policy has `versions`. */
+  readonly versionName?: string
   readonly route: string
   readonly client: string
   readonly count: number
@@ -19,6 +21,7 @@ export interface Call {
 
 interface Tally {
   readonly version: number
+  readonly versionName: string | undefined
   readonly route: string
   readonly client: string
   count: number
@@ -46,20 +49,27 @@ function add(table: Map<string, Tally>, key: string, addition: Tally): void {
 /** Counts in bounded memory. Clients that are pushed out are folded into "(other)", so totals stay exact. */
 export class UsageTable {
   readonly #maxEntries: number
-  // One table for each version: a crowd on the current major must not push out the last old client.
-  readonly #clients = new Map<number, Map<string, Tally>>()
+  // One table for each version: a crowd on the current version must not push out the last old client.
+  readonly #clients = new Map<number | string, Map<string, Tally>>()
   readonly #folded = new Map<string, Tally>()
 
   constructor(maxEntries: number) {
     this.#maxEntries = maxEntries
   }
 
-  record(version: number, route: string, client: string, { defaulted = false, changes }: Call = {}): void {
-    const table = this.#clients.get(version) ?? new Map<string, Tally>()
-    this.#clients.set(version, table)
+  record(
+    version: number,
+    route: string,
+    client: string,
+    { defaulted = false, changes }: Call = {},
+    versionName?: string,
+  ): void {
+    const table = this.#clients.get(versionName ?? version) ?? new Map<string, Tally>()
+    this.#clients.set(versionName ?? version, table)
     const pair = `${Number(defaulted)}${route}\n${client}`
     add(table, pair, {
       version,
+      versionName,
       route,
       // A name that was cut from a long header would keep all of it alive; one cut from the key does not.
       client: pair.slice(route.length + 2),
@@ -72,7 +82,7 @@ export class UsageTable {
 
     const [key, oldest] = table.entries().next().value as [string, Tally]
     table.delete(key)
-    const group = `${version} ${oldest.defaulted}`
+    const group = `${versionName ?? version} ${oldest.defaulted}`
     const hasRoom = this.#folded.has(`${group} ${oldest.route}`) || this.#folded.size < this.#maxEntries
     const foldedRoute = hasRoom ? oldest.route : OTHER
     add(this.#folded, `${group} ${foldedRoute}`, { ...oldest, route: foldedRoute, client: OTHER })
@@ -82,9 +92,10 @@ export class UsageTable {
   entries(): UsageEntry[] {
     return [...this.#clients.values(), this.#folded]
       .flatMap((table) => [...table.values()])
-      .map(({ defaulted, changes, lastSeen, ...tally }) => ({
+      .map(({ versionName, defaulted, changes, lastSeen, ...tally }) => ({
         ...tally,
         lastSeen: new Date(lastSeen),
+        ...(versionName && { versionName }),
         ...(defaulted && { defaulted }),
         ...(changes && { changes: Object.fromEntries(changes) }),
       }))

@@ -1,6 +1,5 @@
 import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { type Policy, settingsOf } from '../../policy/policy.js'
-import { list } from '../../text/quote.js'
 import { copyMetadata, type Handler } from './methods.js'
 import type { Platform } from './platforms.js'
 import type { Registration } from './registrations.js'
@@ -14,10 +13,9 @@ const PARAMETER = /(?<=[:*])\w+/g
 function placesOf({ method: { name, versions } }: Registration, rules: HeaderRules): (keyof Route)[] {
   if (versions.length === 0) return ['any']
   return versions.map((version) => {
-    if (rules.versions.map(String).includes(version))
-      return version === `${rules.current}` ? 'current' : 'previous'
+    if (rules.history.find(version)) return version === `${rules.current}` ? 'current' : 'previous'
     throw new TypeError(
-      `compatible-with: ${name} is for version [${version}], but this server serves ${list(rules.versions)}. Delete it, or correct its version`,
+      `compatible-with: ${name} is for version [${version}], but this server serves ${rules.history.describeServed()}. Delete it, or correct its version`,
     )
   })
 }

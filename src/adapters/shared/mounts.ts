@@ -155,7 +155,11 @@ export class Mounts<Route> {
     const isPassedOver =
       this.#entered?.at(-1)?.isOfRoute &&
       exchange.refusal.code !== 'route_removed' &&
-      passesOver(this.#way.routeHandlers?.() ?? [], exchange.negotiation.version)
+      passesOver(
+        this.#way.routeHandlers?.() ?? [],
+        exchange.negotiation.version,
+        settingsOf(exchange.policy).rules,
+      )
     if (isPassedOver) return void this.leaveRoute()
     const ahead = this.#ahead(mount)
     const inner = ahead.filter(({ handler }) => isMount(handler) && policyOf(handler) !== exchange.policy)

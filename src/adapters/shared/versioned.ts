@@ -1,3 +1,4 @@
+import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { tableOf, type Versions } from '../../versioning/history/versions.js'
 
 const versionsByHandler = new WeakMap<object, Versions<unknown>>()
@@ -13,9 +14,9 @@ export const versionsOf = <Extra = unknown>(handler: object) =>
   versionsByHandler.get(handler) as Versions<unknown, Extra> | undefined
 
 /** Whether one of a route's handlers will pass a request of this major on to the next route. */
-export function passesOver(handlers: readonly object[], version: number): boolean {
+export function passesOver(handlers: readonly object[], version: number, rules: HeaderRules): boolean {
   return handlers.some((handler) => {
     const versions = versionsOf(handler)
-    return versions !== undefined && !tableOf(versions).choose(version)
+    return versions !== undefined && !tableOf(versions).choose(version, rules)
   })
 }

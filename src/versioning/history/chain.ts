@@ -1,5 +1,11 @@
+import type { HeaderRules } from '../../negotiation/header-rules.js'
 import type { PathSpelling } from '../../routes/spelling.js'
 import { type Conversion, conversionOf, type Target } from '../conversion.js'
+import { compose } from './compose.js'
+import type { Migrations } from './migrate.js'
+import { besideKeptHandler, besideMigration, convertsBody } from './own-code.js'
+import type { Sequence } from './sequence.js'
+import type { Steps } from './steps.js'
 import type { Choice } from './versions.js'
 
 /** A request, as the chain looks it up. Its method and path are as they were sent. */
@@ -8,23 +14,109 @@ export interface ChainRequest extends Target {
   readonly spellings: readonly PathSpelling[]
 }
 
-/** The steps from each served version to the current one. */
-export interface Chain {
-  /** Whether a request may get another method or path, so that it must be converted before it is routed. */
-  readonly hasMoves: boolean
-  /** Whether a request of the current version may have a conversion too, as where the path names the version. */
-  readonly convertsCurrent: boolean
-  /** The keys of `operations` that the app must have a route for. */
-  readonly operationKeys: readonly string[]
-  /** All the steps of one request as one conversion. `choice` is the route's own code for its version. */
-  find(request: ChainRequest, choice?: Choice<unknown, unknown>): Conversion | undefined
-}
+type AnyChoice = Choice<unknown, unknown>
 
-export function chainOf(conversion: Conversion | undefined): Chain {
-  return {
-    hasMoves: false,
-    convertsCurrent: false,
-    operationKeys: [],
-    find: (_request, choice) => (choice?.previous ? conversionOf(choice.previous) : conversion),
+const NO_CHOICE = {}
+
+/** The steps from each served version to the current one, as one route has them. */
+export class Chain {
+  readonly #rules: HeaderRules
+  readonly #steps: Steps
+  readonly #migrations: Migrations
+  /** The last version that has the route. */
+  readonly #until: number
+  /** Stands for the places in a URL that name the version. */
+  readonly #placesKey: string
+  #hasMoves: boolean | undefined
+  #withOwnCode: WeakMap<object, Map<number, WeakMap<Sequence, Sequence>>> | undefined
+
+  constructor(rules: HeaderRules, steps: Steps, migrations: Migrations, until: number) {
+    const { path, query } = rules.versionFrom
+    this.#rules = rules
+    this.#steps = steps
+    this.#migrations = migrations
+    this.#until = until
+    this.#placesKey = path || query ? JSON.stringify([path, query]) : ''
+  }
+
+  /** Whether a request may get another method or path, so that it must be converted before it is routed. */
+  get hasMoves(): boolean {
+    this.#hasMoves ??= this.convertsCurrent || this.#steps.compile().some(({ step }) => step.hasMoves)
+    return this.#hasMoves
+  }
+
+  /** Whether a request of the current version may have a conversion too, as where the path names the version. */
+  get convertsCurrent(): boolean {
+    return this.#rules.versionPath !== undefined
+  }
+
+  /** The keys of `operations` that the app must have a route for: those of the step to the current version. */
+  get operationKeys(): readonly string[] {
+    const last = this.#steps.compile().at(-1)
+    return last?.step.operationKeys ?? []
+  }
+
+  /** All the steps of one request as one conversion. `choice` is the route's own code for its version. */
+  find(request: ChainRequest, choice?: AnyChoice): Conversion | undefined {
+    const { version, method, path, spellings } = request
+    const { current, versionPath } = this.#rules
+    const appPath = versionPath?.toApp(path) ?? path
+    const isInPath = versionPath !== undefined && (appPath !== path || versionPath.read(path) !== undefined)
+    if (version === current && !isInPath) return undefined
+
+    let sequence = this.#steps.find(version, isInPath ? { method, path: appPath } : request, spellings)
+    if (choice?.previous || this.#migrations.size > 0 || this.#until < current) {
+      sequence = this.#rememberingOwnCode(sequence, version, choice)
+    }
+    const key = this.#placesKey ? `${version} ${isInPath} ${this.#placesKey}` : version
+    if (!sequence.composed.has(key)) {
+      sequence.composed.set(key, compose(sequence.stages(), version, this.#rules, isInPath))
+    }
+    return sequence.composed.get(key)
+  }
+
+  #rememberingOwnCode(declared: Sequence, version: number, choice: AnyChoice | undefined): Sequence {
+    this.#withOwnCode ??= new WeakMap()
+    const key = choice?.previous ? choice : NO_CHOICE
+    const known = this.#withOwnCode.get(key)?.get(version)?.get(declared)
+    if (known) return known
+    const sequence = this.#addOwnCode(declared, version, choice)
+    const byVersion = this.#withOwnCode.get(key) ?? new Map()
+    byVersion.set(version, (byVersion.get(version) ?? new WeakMap()).set(declared, sequence))
+    this.#withOwnCode.set(key, byVersion)
+    return sequence
+  }
+
+  /** Puts the route's migrations in place of its steps, and ends them at the version that its handler speaks. */
+  #addOwnCode(declared: Sequence, from: number, choice: AnyChoice | undefined): Sequence {
+    const { history } = this.#rules
+    const conversions = new Map(declared.stages().map((stage) => [stage.version, stage.conversion]))
+    const steps = new Map(this.#steps.compile().map(({ version, step }) => [version, step]))
+    const keptFor = choice?.keptFor ?? Infinity
+    let sequence = this.#steps.none
+    const add = (version: number, conversion: Conversion | undefined) => {
+      if (conversion) sequence = sequence.followedBy(version, conversion)
+    }
+    for (const { number: version } of history.all.slice(0, -1).filter(({ number }) => number >= from)) {
+      const conversion = conversions.get(version)
+      const step = steps.get(version)
+      const chosen = choice?.migrations?.get(version)
+      const migration = chosen
+        ? { conversion: conversionOf(chosen), replacesStep: true }
+        : this.#migrations.get(version)
+      // Without `versions`, a migration also converts for a route that has been removed.
+      const isPastUntil = version >= this.#until && (history.isListed || !migration)
+      if (version >= keptFor || isPastUntil) {
+        if (version === keptFor) add(version, choice?.kept && conversionOf(choice.kept))
+        add(version, besideKeptHandler(conversion, step))
+      } else if (migration?.replacesStep) {
+        add(version, migration.conversion)
+        add(version, besideMigration(conversion, step))
+      } else {
+        if (!convertsBody(conversion)) add(version, migration?.conversion)
+        add(version, conversion)
+      }
+    }
+    return sequence
   }
 }

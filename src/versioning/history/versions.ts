@@ -1,64 +1,55 @@
-import { type HeaderRules, MAJOR } from '../../negotiation/header-rules.js'
+import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { check, checkKeys, checkType, isRecord, optionError } from '../../options/checks.js'
-import { list } from '../../text/quote.js'
-import { type Conversion, conversionOf } from '../conversion.js'
 import type { Migration } from '../declare/migration.js'
+import { checkMigration } from './migrate.js'
+import { isListedAnywhere, VERSION_NAME, type VersionList } from './version-list.js'
 
 /** A handler with its settings. `Extra` is what one adapter adds, such as Fastify's `schema`. */
 export type HandlerEntry<Handler, Extra = unknown> = {
   readonly handler: Handler
-  /** Replaces the standard warning for the previous major. `false` sends none. */
+  /** Replaces the standard warning for an older version. `false` sends none. */
   readonly warning?: string | false
 } & Extra
 
-/** The argument of `versioned`: what serves the current major, and what serves the previous one. */
+/** The argument of `versioned`: what serves the current version, and what serves older ones. */
 export interface Versions<Handler, Extra = unknown> {
   readonly current?: Handler | HandlerEntry<Handler, Extra>
   readonly [major: number]: Handler | HandlerEntry<Handler, Extra> | Migration
+  readonly [name: string]: Handler | HandlerEntry<Handler, Extra> | Migration | undefined
 }
 
+/** What serves one version of a route. */
 export interface Choice<Handler, Extra> {
   readonly entry: HandlerEntry<Handler, Extra>
-  /** Present where the previous major is served by code of its own. */
+  /** Present where the route has code of its own for the version: the first that a request meets. */
   readonly previous?: Migration
+  /** The version that the handler was written for, unless it is the current one. No later step converts for it. */
+  readonly keptFor?: number | undefined
+  /** The entry of that handler, which has no functions and only says how to warn. */
+  readonly kept?: Migration | undefined
+  /** The route's own migrations, by the version that each leads from. */
+  readonly migrations?: ReadonlyMap<number, Migration>
 }
 
-function checkMigration(migration: Migration, name: string): void {
-  checkKeys(migration, name, ['request', 'response', 'warning'])
-  checkType(migration.request, `${name}.request`, 'function')
-  checkType(migration.response, `${name}.response`, 'function')
-  if (migration.warning !== false) checkType(migration.warning, `${name}.warning`, 'string')
-}
+type OwnCode<Handler, Extra> =
+  { readonly entry: HandlerEntry<Handler, Extra> } | { readonly migration: Migration }
 
-function checkServed(major: number, name: string, { versions }: HeaderRules): void {
-  if (versions.includes(major)) return
-  throw optionError(name, `is for version ${major}, but this server serves ${list(versions)}. Delete it`)
-}
+const needsHandler = (name: string) => optionError(name, 'is a migration, which needs a [current] handler')
 
-/** The conversion that the option `migrate` gives the previous major. */
-export function compileMigrate(
-  option: Readonly<Record<number, Migration>>,
-  rules: HeaderRules,
-): Conversion | undefined {
-  check(isRecord(option), 'migrate', 'an object of migrations by major', option)
-  for (const [key, migration] of Object.entries(option)) {
-    const name = `migrate.${key}`
-    if (!MAJOR.test(key) || Number(key) === rules.current)
-      throw optionError(
-        name,
-        `must be keyed by the previous major, as in { ${rules.current - 1}: migration }`,
-      )
-    checkServed(Number(key), name, rules)
-    checkMigration(migration, name)
-  }
-  const migration = option[rules.current - 1]
-  return migration && conversionOf(migration)
+function checkKey(key: string, name: string): void {
+  const isMisspelledMajor = /^v\d+$/i.test(key) && !isListedAnywhere(key)
+  if (VERSION_NAME.test(key) && !isMisspelledMajor) return
+  throw optionError(
+    name,
+    'is neither [current] nor a major. If it is one of [versions], create the policy first',
+  )
 }
 
 /** The checked form of {@link Versions}. */
 class VersionTable<Handler, Extra = unknown> {
   readonly #current: Choice<Handler, Extra> | undefined
-  readonly #majors = new Map<number, Choice<Handler, Extra>>()
+  readonly #byKey = new Map<string, OwnCode<Handler, Extra>>()
+  readonly #choices = new WeakMap<VersionList, ReadonlyMap<number, Choice<Handler, Extra> | undefined>>()
 
   constructor(versions: Versions<Handler, Extra>, extraKeys: readonly string[] = []) {
     const isFilled = isRecord(versions) && Object.keys(versions).length > 0
@@ -69,26 +60,21 @@ class VersionTable<Handler, Extra = unknown> {
       check(typeof entry.handler === 'function', name, 'a handler', entry.handler)
       return entry
     }
-    const { current, ...majors } = versions as Record<string, unknown>
+    const { current, ...older } = versions as Record<string, unknown>
     this.#current = 'current' in versions ? { entry: readEntry(current, 'versioned.current') } : undefined
 
-    for (const [key, given] of Object.entries(majors)) {
+    const isMigration = (given: unknown): given is Migration => isRecord(given) && !('handler' in given)
+    const hasHandler = !Object.values(versions).every(isMigration)
+    for (const [key, given] of Object.entries(older)) {
       const name = `versioned.${key}`
-      if (!MAJOR.test(key)) throw optionError(name, 'is neither [current] nor a major')
+      checkKey(key, name)
       if (isRecord(given) && given.warning !== false) checkType(given.warning, `${name}.warning`, 'string')
-      if (isRecord(given) && !('handler' in given))
-        this.#majors.set(Number(key), this.#migrating(given, name))
-      else {
-        const entry = readEntry(given, name)
-        this.#majors.set(Number(key), { entry, previous: { warning: entry.warning } })
-      }
+      if (isMigration(given)) {
+        checkMigration(given, name)
+        if (!hasHandler) throw needsHandler(name)
+        this.#byKey.set(key, { migration: given })
+      } else this.#byKey.set(key, { entry: readEntry(given, name) })
     }
-  }
-
-  #migrating(migration: Migration, name: string): Choice<Handler, Extra> {
-    checkMigration(migration, name)
-    if (!this.#current) throw optionError(name, 'is a migration, which needs a [current] handler')
-    return { entry: this.#current.entry, previous: migration }
   }
 
   get current(): HandlerEntry<Handler, Extra> | undefined {
@@ -99,17 +85,49 @@ class VersionTable<Handler, Extra = unknown> {
     return this.#current === undefined
   }
 
-  /** Throws unless every key is the previous major. */
-  checkWindow(rules: HeaderRules): void {
-    for (const major of this.#majors.keys()) {
-      if (major === rules.current)
-        throw optionError(`versioned.${major}`, 'is the current major. Name it [current]')
-      checkServed(major, `versioned.${major}`, rules)
-    }
+  /** Throws unless every key is an older version of this policy. */
+  checkWindow({ history }: HeaderRules): void {
+    this.#choicesUnder(history)
   }
 
-  choose(version: number): Choice<Handler, Extra> | undefined {
-    return this.#majors.get(version) ?? this.#current
+  /** The nearest handler from this version on, if there is one. It throws as `checkWindow` does. */
+  choose(version: number, { history }: HeaderRules): Choice<Handler, Extra> | undefined {
+    return this.#choicesUnder(history).get(version)
+  }
+
+  #choicesUnder(history: VersionList): ReadonlyMap<number, Choice<Handler, Extra> | undefined> {
+    const known = this.#choices.get(history)
+    if (known) return known
+    const byVersion = new Map<number, OwnCode<Handler, Extra>>()
+    for (const [key, code] of this.#byKey) {
+      const name = `versioned.${key}`
+      if (history.find(key) === history.current) {
+        throw optionError(
+          name,
+          `is the current ${history.areMajors ? 'major' : 'version'}. Name it [current]`,
+        )
+      }
+      byVersion.set(history.checkOlder(key, name).number, code)
+    }
+
+    // From the newest down, each version is served as the next, unless it has code of its own.
+    const choices = new Map<number, Choice<Handler, Extra> | undefined>()
+    const migrations = new Map<number, Migration>()
+    let choice = this.#current
+    for (const { number, name } of history.all.toReversed()) {
+      const code = byVersion.get(number)
+      if (code && 'entry' in code) {
+        const kept = { warning: code.entry.warning }
+        choice = { entry: code.entry, previous: kept, keptFor: number, kept, migrations }
+      } else if (code) {
+        if (!choice) throw needsHandler(`versioned.${name}`)
+        migrations.set(number, code.migration)
+        choice = { ...choice, previous: code.migration, migrations }
+      }
+      choices.set(number, choice)
+    }
+    this.#choices.set(history, choices)
+    return choices
   }
 }
 

@@ -1,0 +1,40 @@
+import type { Conversion } from '../conversion.js'
+
+/** A conversion, with the version that it leads from. */
+export interface Stage {
+  readonly version: number
+  readonly conversion: Conversion
+}
+
+/** The conversions that a request meets, in order. Equal sequences are one object, so what is composed for one is shared. */
+export class Sequence {
+  /** What has been composed of it, by a key that stands for the rest of the circumstances. */
+  readonly composed = new Map<string | number, Conversion | undefined>()
+  readonly #before: Sequence | undefined
+  readonly #last: Stage | undefined
+  readonly #longer = new Map<number, WeakMap<Conversion, Sequence>>()
+
+  constructor(before?: Sequence, last?: Stage) {
+    this.#before = before
+    this.#last = last
+  }
+
+  followedBy(version: number, conversion: Conversion): Sequence {
+    let byConversion = this.#longer.get(version)
+    if (!byConversion) {
+      byConversion = new WeakMap()
+      this.#longer.set(version, byConversion)
+    }
+    let longer = byConversion.get(conversion)
+    if (!longer) {
+      longer = new Sequence(this, { version, conversion })
+      byConversion.set(conversion, longer)
+    }
+    return longer
+  }
+
+  /** The oldest first. */
+  stages(): Stage[] {
+    return this.#before && this.#last ? [...this.#before.stages(), this.#last] : []
+  }
+}

@@ -1,0 +1,111 @@
+import { check, isRecord } from '../../options/checks.js'
+import type { PathSpelling } from '../../routes/spelling.js'
+import type { Target } from '../conversion.js'
+import type { Step } from '../step.js'
+import { Sequence } from './sequence.js'
+import type { VersionList } from './version-list.js'
+
+export type Changes = Readonly<Record<string, unknown>>
+
+/** One older version, and what changed in the next. */
+export interface DeclaredStep {
+  readonly name: string
+  readonly next: string
+  readonly version: number
+  readonly changes: Changes[string] | undefined
+}
+
+/** Compiles the step of each older version, the oldest first. A version without one is served as the next. */
+export type StepSource = (
+  steps: readonly DeclaredStep[],
+  history: VersionList,
+) => readonly (Step | undefined)[]
+
+export interface CompiledStep {
+  /** The version that it leads from. */
+  readonly version: number
+  readonly step: Step
+}
+
+const MAX_CACHED_TARGETS = 1000
+const MAX_CACHED_PATH = 256
+const NO_CHANGES: Changes = {}
+
+const withoutDocuments: StepSource = (steps) => steps.map(() => undefined)
+
+// A policy and all that is derived from it compile their steps once.
+const known = new WeakMap<Changes, WeakMap<StepSource, WeakMap<VersionList, Steps>>>()
+
+function declare(changes: Changes, history: VersionList): DeclaredStep[] {
+  check(isRecord(changes), 'changes', 'an object of changes by version', changes)
+  const byVersion = new Map(
+    Object.entries(changes).map(([key, step]) => [history.checkOlder(key, `changes.${key}`), step]),
+  )
+  return history.all.slice(0, -1).map((version) => ({
+    name: version.name,
+    next: history.after(version.number).name,
+    version: version.number,
+    changes: byVersion.get(version),
+  }))
+}
+
+/** The steps of a policy, and which of their conversions a request meets. */
+export class Steps {
+  readonly source: StepSource
+  /** The sequence of no conversions, from which all others grow. */
+  readonly none = new Sequence()
+  readonly #history: VersionList
+  readonly #declared: readonly DeclaredStep[]
+  #compiled: readonly CompiledStep[] | undefined
+  readonly #byTarget = new Map<string, { spellings: readonly PathSpelling[]; sequence: Sequence }>()
+
+  private constructor(history: VersionList, changes: Changes, source: StepSource) {
+    this.source = source
+    this.#history = history
+    this.#declared = declare(changes, history)
+  }
+
+  static of(history: VersionList, changes = NO_CHANGES, source = withoutDocuments): Steps {
+    const steps = known.get(changes)?.get(source)?.get(history)
+    if (steps) return steps
+    const made = new Steps(history, changes, source)
+    const bySource = known.get(changes) ?? new WeakMap()
+    known.set(changes, bySource.set(source, (bySource.get(source) ?? new WeakMap()).set(history, made)))
+    return made
+  }
+
+  /** The oldest first. The first call throws for a wrong declaration. */
+  compile(): readonly CompiledStep[] {
+    this.#compiled ??= this.source(this.#declared, this.#history).flatMap((step, place) =>
+      step ? { version: (this.#declared[place] as DeclaredStep).version, step } : [],
+    )
+    return this.#compiled
+  }
+
+  /** The conversions that a request of this version meets on its way to the current one. */
+  find(version: number, target: Target, spellings: readonly PathSpelling[]): Sequence {
+    const steps = this.compile()
+    // With one step to ask, remembering would cost more than it saves.
+    const isShort = version > (steps.at(-2)?.version ?? -Infinity)
+    if (isShort || target.path.length > MAX_CACHED_PATH) return this.#walk(version, target, spellings)
+    const key = `${version} ${target.method} ${target.path}`
+    const cached = this.#byTarget.get(key)
+    if (cached?.spellings === spellings) return cached.sequence
+    if (this.#byTarget.size === MAX_CACHED_TARGETS) this.#byTarget.clear()
+    const sequence = this.#walk(version, target, spellings)
+    this.#byTarget.set(key, { spellings, sequence })
+    return sequence
+  }
+
+  #walk(from: number, sent: Target, spellings: readonly PathSpelling[]): Sequence {
+    let sequence = this.none
+    let target = sent
+    for (const { version, step } of this.compile()) {
+      const conversion = version < from ? undefined : step.find(target, spellings)
+      if (!conversion) continue
+      sequence = sequence.followedBy(version, conversion)
+      target = conversion.move?.target(target) ?? target
+    }
+    return sequence
+  }
+}
