@@ -48,6 +48,27 @@ function shareSchemas({
   }
 }
 
+/** The translator drops a parameter whose reference leads nowhere, as if the operation did not have it. */
+function keepUnresolvedParameters(
+  references: References,
+  { paths }: { paths?: Record<string, unknown> },
+): void {
+  function keep(written: DocumentNode, translated: unknown): void {
+    const lost = written
+      .get('parameters')
+      .items()
+      .filter((parameter) => !references.follow(parameter))
+    if (lost.length > 0 && isRecord(translated))
+      translated.parameters = [translated.parameters ?? [], lost.map(({ value }) => value)].flat()
+  }
+  for (const [path, item] of references.root.get('paths').fields()) {
+    const translated = paths?.[path]
+    keep(item, translated)
+    for (const [method, operation] of item.fields())
+      keep(operation, isRecord(translated) && translated[method])
+  }
+}
+
 /** Translates OpenAPI 2.0 to 3.0. Places stay those of the files as they were written. */
 export async function fromSwagger(references: References): Promise<Source> {
   const { root } = references
@@ -61,6 +82,7 @@ export async function fromSwagger(references: References): Promise<Source> {
       options,
     )
     shareSchemas(openapi)
+    keepUnresolvedParameters(references, openapi)
     return { ...root.source, value: openapi, placeOf: (keys) => originOf(root, origins, keys) }
   } catch (error) {
     throw new OpenApiError(root, `cannot be read as OpenAPI 2.0: ${messageOf(error)}`)

@@ -45,7 +45,8 @@ class Emitter {
   #open(value: unknown): Json {
     const node = new DocumentNode(this.#references.root.source, failFast, value ?? null)
     const { $ref, ...own } = node.record()
-    return referenceIn(node) === undefined ? own : { ...this.#references.follow(node)?.record(), ...own }
+    if (referenceIn(node) === undefined) return own
+    return { ...(this.#references.follow(node)?.record() ?? { $ref }), ...own }
   }
 
   #response(given: unknown, status: string): Json {

@@ -2,11 +2,8 @@ import type { Schema } from './model.js'
 
 /** What a schema calls itself. A `title` counts only on an object, since some generators give every field one. */
 function ownNameOf({ raw, properties, name }: Schema): string | undefined {
-  // @fastify/swagger numbers its components, and puts the `$id` in the title.
-  const isNumbered = name !== undefined && /^def-\d+$/.test(name)
-  if (name !== undefined && !isNumbered) return undefined
-  const own = raw.$id ?? (properties || isNumbered ? raw.title : undefined)
-  return typeof own === 'string' ? own : undefined
+  const own = raw.$id ?? (properties && raw.title)
+  return name === undefined && typeof own === 'string' ? own : undefined
 }
 
 const fieldsOf = ({ properties }: Schema) => String([...(properties?.keys() ?? [])].sort())

@@ -23,7 +23,11 @@ function readNullablePart(schema: Draft): void {
   const inline = schema.allOf?.filter(({ name }) => name === undefined) ?? []
   const [part] = inline
   if (!part || inline.length > 1 || schema.allOf?.length === 1 || schema.type) return
-  if (part.nullable || part.type?.includes('null')) schema.nullable = true
+  if (!part.nullable && !part.type?.includes('null')) return
+  schema.nullable = true
+  if (!hasOnly(part, 'nullable', 'type')) return
+  schema.allOf = schema.allOf?.filter((other) => other !== part)
+  schema.type = part.type
 }
 
 /** TypeBox and tsoa write an enum as a union of constants. */

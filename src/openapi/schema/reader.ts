@@ -43,6 +43,13 @@ export class SchemaReader {
     for (const [, node] of components)
       if (referenceIn(node) === undefined || (isAlias(node) && references.follow(node)))
         this.#draft(node, this.#top)
+    // @fastify/swagger numbers its components anew in each release, and puts a schema's own name in its title.
+    const keys = new Set(components.map(([key]) => key))
+    for (const [key, node] of components) {
+      const title = /^def-\d+$/.test(key) ? node.get('title').text() : undefined
+      if (title !== undefined && !keys.has(title) && !this.named.has(title))
+        this.#name(this.#draft(node, this.#top), title)
+    }
     for (const [name, node] of components)
       this.#name(this.#top.drafts.get(node.value) ?? this.read(node), name)
   }

@@ -1,0 +1,36 @@
+import { describe, expect, test } from 'vitest'
+import { diff, failures, idsOf } from '../proof/documents.js'
+import { fromTsoa, GENERATORS } from './documents.js'
+
+const usual = GENERATORS['zod-to-openapi 3.1']
+const differences = async (old, now) =>
+  idsOf(await diff(old, now), 'breaking', 'unclear', 'allowed', 'invalid')
+
+describe.each(Object.entries(GENERATORS))('%s', (_, generate) => {
+  test('describes the same API as the others', async () => {
+    expect(await differences(await usual(), await generate())).toEqual([])
+    expect(await differences(await generate(), await usual())).toEqual([])
+  })
+
+  test.each([
+    [{ title: 'name' }, /^property-removed:(Book|POST .*)\.title$/],
+    [{ statuses: ['free', 'lent', 'lost'] }, /^value-added:.*status:lost$/i],
+    [{ covers: ['hard', 'soft', 'none'] }, /^value-added:.*\.cover:none$/],
+    [{ isAuthorNullable: true }, /^null-added:/],
+    [{ isNoteNullable: false }, /^null-removed:(Book|POST .*)\.note$/],
+  ])('does not hide %j', async (variant, id) => {
+    expect(failures(await diff(await generate(), await generate(variant)))).toContainEqual(
+      expect.stringMatching(id),
+    )
+  })
+})
+
+test('tsoa describes the same API as the others', async () => {
+  const document = fromTsoa()
+  document.paths = { '/books': { post: document.paths['/books'].post } }
+  expect(await differences(await usual(), document)).toEqual([])
+  expect(await differences(document, await usual())).toEqual([])
+  expect(failures(await diff(document, await usual({ isAuthorNullable: true })))).toEqual([
+    expect.stringMatching(/^null-added:/),
+  ])
+})
