@@ -28,6 +28,14 @@ export function refusalsOf(hasBody: boolean): { status: string; description: str
   })
 }
 
+export const versionParameter = (name: string, version: string) => ({
+  name,
+  in: 'header',
+  required: true,
+  description: 'The version of the API that this document describes.',
+  schema: { type: 'string', enum: [version], default: version },
+})
+
 export const NOTICE_HEADERS = {
   Warning: 'What the request used that is deprecated, and what to use instead.',
   Deprecation: 'When this operation or version was deprecated (RFC 9745).',

@@ -1,6 +1,8 @@
 import { stringifyJson } from '../../body/json-codecs.js'
+import { isToken } from '../../media-type/grammar.js'
 import { checkVendor } from '../../negotiation/version-options.js'
-import { check, checkKeys, isRecord } from '../../options/checks.js'
+import { check, checkKeys, isRecord, optionError } from '../../options/checks.js'
+import { VERSION_NAME } from '../../versioning/history/version-list.js'
 import { bundle } from '../document/bundle.js'
 import { referencesOf } from '../document/load.js'
 import { checkDocument, type OpenApiDocument } from '../document/model.js'
@@ -15,15 +17,23 @@ import {
   REFUSAL_SCHEMA,
   refusalSchema,
   refusalsOf,
+  versionParameter,
 } from './additions.js'
-import { type Json, type Speech, versionOnly, withVendorTypes } from './types.js'
+import { type Json, type VendorVersion, versionOnly, withVendorTypes } from './types.js'
 
 export interface EmitOptions {
-  /** The name in `application/vnd.<vendor>+json`. */
-  readonly vendor: string
-  /** The major that the document describes. */
-  readonly major: number
+  /** The name in `application/vnd.<vendor>+json`. It is needed unless `header` is given. */
+  readonly vendor?: string
+  /** The version that the document describes: a major, or a name such as `'2026-06-01'`. */
+  readonly version?: number | string
+  /** Another name for `version`. */
+  readonly major?: number | string
+  /** The header in which clients name the version, such as `Api-Version`. Media types then stay plain. */
+  readonly header?: string
 }
+
+/** Where the clients of the emitted document name their version. */
+type Naming = VendorVersion | { readonly header: string; readonly version: string }
 
 const recordAt = (holder: Json, key: string): Json => (isRecord(holder[key]) ? holder[key] : {})
 
@@ -35,11 +45,11 @@ const mapValues = (record: Json, map: (value: unknown, key: string) => unknown):
 /** Rewrites operations. What they share through `components` is written into each, since webhooks share it too. */
 class Emitter {
   readonly #references: References
-  readonly #speech: Speech
+  readonly #naming: Naming
 
-  constructor(document: Json, speech: Speech) {
+  constructor(document: Json, naming: Naming) {
     this.#references = new References(objectSource(document), failFast)
-    this.#speech = speech
+    this.#naming = naming
   }
 
   #open(value: unknown): Json {
@@ -49,9 +59,22 @@ class Emitter {
     return { ...(this.#references.follow(node)?.record() ?? { $ref }), ...own }
   }
 
+  #content(message: Json, direction: 'request' | 'response'): Json {
+    const content = recordAt(message, 'content')
+    return 'header' in this.#naming ? content : withVendorTypes(content, direction, this.#naming)
+  }
+
+  /** An operation's own parameter of that name gives way, since it may allow other versions. */
+  #parameters(given: unknown, header: string, version: string): unknown[] {
+    const isOurs = ({ in: location, name }: Json) =>
+      location === 'header' && String(name).toLowerCase() === header.toLowerCase()
+    const others = [given ?? []].flat().filter((parameter) => !isOurs(this.#open(parameter)))
+    return [...others, versionParameter(header, version)]
+  }
+
   #response(given: unknown, status: string): Json {
     const response = this.#open(given)
-    const content = withVendorTypes(recordAt(response, 'content'), 'response', this.#speech)
+    const content = this.#content(response, 'response')
     const own = recordAt(response, 'headers')
     const missing = Object.keys(NOTICE_HEADERS).filter(
       (name) => !Object.keys(own).some((key) => key.toLowerCase() === name.toLowerCase()),
@@ -68,9 +91,11 @@ class Emitter {
     >
     // Tools take `Accept` from the first success, else from `default`.
     const first = responses[Object.keys(responses).find((status) => status.startsWith('2')) ?? 'default']
-    if (!first)
-      responses.default = { ...this.#response({}, 'Any other answer.'), content: versionOnly(this.#speech) }
-    else if (Object.keys(recordAt(first, 'content')).length === 0) first.content = versionOnly(this.#speech)
+    if ('vendor' in this.#naming && Object.keys(recordAt(first ?? {}, 'content')).length === 0) {
+      const content = versionOnly(this.#naming)
+      if (first) first.content = content
+      else responses.default = { ...this.#response({}, 'Any other answer.'), content }
+    }
 
     for (const { status, description } of refusalsOf(hasBody)) {
       // An entry of its own would hide what the range says of the app's own errors.
@@ -95,11 +120,13 @@ class Emitter {
 
   #operation(given: unknown): Json {
     const operation = this.#open(given)
+    if ('header' in this.#naming)
+      operation.parameters = this.#parameters(operation.parameters, this.#naming.header, this.#naming.version)
     if (operation.requestBody) {
       const body = this.#open(operation.requestBody)
       operation.requestBody = {
         ...body,
-        content: withVendorTypes(recordAt(body, 'content'), 'request', this.#speech),
+        content: this.#content(body, 'request'),
       }
     }
     return {
@@ -119,19 +146,38 @@ class Emitter {
   }
 }
 
+function readNaming(options: EmitOptions): Naming {
+  checkKeys(options, '', ['vendor', 'version', 'major', 'header'])
+  const { vendor, header, major, version: given = major } = options
+  if (major !== undefined && String(major) !== String(given))
+    throw optionError('major', 'is another name for [version]. Give one of them')
+  const isName =
+    (typeof given === 'string' || Number.isSafeInteger(given)) && VERSION_NAME.test(String(given))
+  check(
+    isName,
+    major === undefined ? 'version' : 'major',
+    'a whole number, or a name such as "2026-06-01"',
+    given,
+  )
+  const version = String(given)
+  if (header !== undefined) {
+    check(typeof header === 'string' && isToken(header), 'header', 'the name of a header', header)
+    return { header, version }
+  }
+  checkVendor(vendor as string, 'vendor')
+  return { vendor: String(vendor).toLowerCase(), version }
+}
+
 /**
- * A major's document as the server speaks it, in one piece: vendor types with `compatible-with`, the refusals and
- * the deprecation headers. OpenAPI 2.0 comes out as 3.0.
+ * A version's document as the server speaks it, in one piece: vendor types with `compatible-with` or else the
+ * version's header, the refusals and the deprecation headers. OpenAPI 2.0 comes out as 3.0.
  *
  * @example
- * app.get('/openapi/7', (_req, res) => res.json(emitOpenApi(previous, { vendor: 'acme', major: 7 })))
+ * app.get('/openapi/7', (_req, res) => res.json(emitOpenApi(previous, { vendor: 'acme', version: 7 })))
  */
 export function emitOpenApi(document: OpenApiDocument, options: EmitOptions): Record<string, unknown> {
   checkDocument(document, 'document')
-  checkKeys(options, '', ['vendor', 'major'])
-  const { vendor, major } = options
-  checkVendor(vendor, 'vendor')
-  check(Number.isSafeInteger(major) && major >= 0, 'major', 'a whole number', major)
+  const naming = readNaming(options)
   const references = referencesOf(document)
   check(references !== undefined, 'document', 'the awaited result of loadOpenApi()', document)
 
@@ -139,7 +185,7 @@ export function emitOpenApi(document: OpenApiDocument, options: EmitOptions): Re
   const components = recordAt(value, 'components')
   const emitted = {
     ...value,
-    paths: new Emitter(value, { vendor: vendor.toLowerCase(), major }).paths(value.paths),
+    paths: new Emitter(value, naming).paths(value.paths),
     components: {
       ...components,
       schemas: { ...recordAt(components, 'schemas'), [REFUSAL_SCHEMA]: refusalSchema() },
