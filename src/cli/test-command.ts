@@ -15,6 +15,7 @@ const FLAGS = {
   spec: { type: 'string' },
   vendor: { type: 'string' },
   'compatible-with': { type: 'string' },
+  'version-header': { type: 'string' },
   'server-version': { type: 'string' },
   reset: { type: 'string' },
   header: { type: 'string', multiple: true },
@@ -27,6 +28,7 @@ const FLAGS = {
 
 const FLAG_OF_OPTION: Record<string, string> = {
   compatibleWith: 'compatible-with',
+  versionHeader: 'version-header',
   serverVersion: 'server-version',
   timeoutMs: 'timeout',
 }
@@ -71,7 +73,8 @@ export async function testCommand(args: string[]): Promise<boolean> {
     url: values.url,
     spec: values.spec === undefined ? undefined : checkExists(values.spec, 'folder'),
     vendor: values.vendor,
-    compatibleWith: toNumber(values['compatible-with'], 'compatible-with'),
+    compatibleWith: values['compatible-with'],
+    versionHeader: values['version-header'],
     serverVersion: values['server-version'],
     reset: values.reset === undefined ? undefined : toReset(values.reset, values.url[0], client),
     preferDeprecatedPaths: values['prefer-deprecated'],

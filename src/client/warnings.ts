@@ -44,7 +44,7 @@ export function warningReader(onWarning: (warning: ApiWarning) => void): (header
     const texts = [...(headers.get('warning') ?? '').matchAll(WARNING)]
       .filter(([, code]) => code === '299')
       .map(([, , quoted]) => unescapeText(quoted as string))
-    // The end of a whole major is announced by dates alone.
+    // The end of a whole version is announced by dates alone.
     if ((deprecation || sunset) && isNew(dates) && texts.length === 0) {
       texts.push('This version or route of the API is deprecated.')
     }

@@ -1,6 +1,8 @@
+import { isToken } from '../media-type/grammar.js'
 import { VENDOR } from '../negotiation/header-rules.js'
 import { check, checkKeys, checkStrings, checkType, optionError } from '../options/checks.js'
 import type { Spec } from '../spec/model.js'
+import { VERSION_NAME } from '../versioning/history/version-list.js'
 import { readVersion } from './versions.js'
 
 /** A server to test. What is left out is asked of the server when a `node_selector` needs it. */
@@ -17,9 +19,12 @@ export interface RunnerOptions {
   readonly url: Nodes | (() => Nodes)
   /** The APIs that `do` can name, or their folder. Only `raw` works without it. */
   readonly spec?: Spec | string | URL
-  /** With `compatibleWith`: every call asks for that major. */
+  /** With `compatibleWith`: every call asks for that version in its media types. */
   readonly vendor?: string
-  readonly compatibleWith?: number
+  /** A major, or a name such as `'2026-06-01'`. */
+  readonly compatibleWith?: number | string
+  /** With `compatibleWith`, in place of `vendor`: every call asks for that version in this header. */
+  readonly versionHeader?: string
   /** What `skip` ranges are judged against. Default: `version.number` at `/`. */
   readonly serverVersion?: string
   /** Runs before each section, to clear the server's state. */
@@ -48,6 +53,21 @@ export function readNodes(given: Nodes): TestNode[] {
   return nodes
 }
 
+function checkVersionOptions({ vendor, compatibleWith, versionHeader }: RunnerOptions): void {
+  if (versionHeader !== undefined) {
+    const isHeader = typeof versionHeader === 'string' && isToken(versionHeader)
+    check(isHeader, 'versionHeader', 'a name such as "Api-Version"', versionHeader)
+    if (compatibleWith === undefined) throw optionError('versionHeader', 'needs [compatibleWith]')
+  } else if ((vendor === undefined) !== (compatibleWith === undefined)) {
+    throw optionError('compatibleWith', 'and [vendor] go together')
+  }
+  check(vendor === undefined || VENDOR.test(vendor), 'vendor', 'a name such as "acme"', vendor)
+  if (compatibleWith === undefined) return
+  const isText = typeof compatibleWith === 'string' || Number.isInteger(compatibleWith)
+  const isName = isText && VERSION_NAME.test(String(compatibleWith))
+  check(isName, 'compatibleWith', 'a major, or a name such as "2026-06-01"', compatibleWith)
+}
+
 export function checkRunnerOptions(options: RunnerOptions): void {
   checkKeys(options, '', [
     'url',
@@ -61,14 +81,11 @@ export function checkRunnerOptions(options: RunnerOptions): void {
     'timeoutMs',
     'clusterFeatures',
     'features',
+    'versionHeader',
   ])
-  const { url, vendor, compatibleWith, serverVersion, timeoutMs = DEFAULT_TIMEOUT_MS } = options
+  const { url, serverVersion, timeoutMs = DEFAULT_TIMEOUT_MS } = options
   if (typeof url !== 'function') readNodes(url)
-  if ((vendor === undefined) !== (compatibleWith === undefined))
-    throw optionError('compatibleWith', 'and [vendor] go together')
-  check(vendor === undefined || VENDOR.test(vendor), 'vendor', 'a name such as "acme"', vendor)
-  const isMajor = compatibleWith === undefined || (Number.isInteger(compatibleWith) && compatibleWith >= 0)
-  check(isMajor, 'compatibleWith', 'a major', compatibleWith)
+  checkVersionOptions(options)
   check(
     serverVersion === undefined || readVersion(serverVersion) !== undefined,
     'serverVersion',

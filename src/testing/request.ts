@@ -38,7 +38,9 @@ export function buildRequest(call: Call, ownHeaders: unknown, options: RunnerOpt
       ? undefined
       : encodeBody(call.body, contentType ?? '', call.api?.body?.bulk ?? false)
 
-  if (options.compatibleWith !== undefined) {
+  if (options.versionHeader !== undefined) {
+    headers[options.versionHeader.toLowerCase()] ??= String(options.compatibleWith)
+  } else if (options.compatibleWith !== undefined) {
     const ranges = splitOutsideQuotes(
       headers.accept ?? call.api?.accept?.join(',') ?? 'application/json',
       ',',

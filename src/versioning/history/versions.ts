@@ -95,6 +95,11 @@ class VersionTable<Handler, Extra = unknown> {
     return this.#choicesUnder(history).get(version)
   }
 
+  /** The newest version that has a handler. */
+  lastVersion(rules: HeaderRules): number | undefined {
+    return rules.history.all.findLast(({ number }) => this.choose(number, rules))?.number
+  }
+
   #choicesUnder(history: VersionList): ReadonlyMap<number, Choice<Handler, Extra> | undefined> {
     const known = this.#choices.get(history)
     if (known) return known
