@@ -6,9 +6,8 @@ import { convertValue } from '../../versioning/run/convert.js'
 import type { Plan } from '../../versioning/run/plan.js'
 import { type Run, runRequest } from '../../versioning/run/run.js'
 import type { Parameter } from '../document/model.js'
+import { SEPARATORS } from '../document/styles.js'
 import type { SchemaPlans } from './schema-plans.js'
-
-export const SEPARATORS: Readonly<Record<string, string>> = { spaceDelimited: ' ', pipeDelimited: '|' }
 
 interface Packing {
   read(text: string): unknown

@@ -6,6 +6,7 @@ import type { Edits } from '../../versioning/declare/edits.js'
 import { parametersOf } from '../changes/parameters.js'
 import type { Shapes } from '../changes/shape.js'
 import type { Operation, Parameter } from '../document/model.js'
+import { partsOf } from '../schema/parts.js'
 import { readingOf } from './styles.js'
 
 export interface QueryContext {
@@ -29,6 +30,10 @@ function ruleOf(
     (key) => key !== name && names.includes(key),
   )
 }
+
+/** Generators call a parameter with a default required, because the handler always gets a value. */
+const isNeeded = ({ required, schema }: Parameter) =>
+  required && partsOf(schema ?? []).every((part) => part.default === undefined)
 
 const newNameOf = (name: string, edits: Edits | undefined) =>
   edits?.renamed.find(({ from }) => from[0] === name)?.to[0] ?? name
@@ -63,9 +68,11 @@ export function queryOf(
     const isConverted = kept.length > 0 && edits?.inner.has(name)
     const rule = {
       ...ruleOf(name, isConverted ? kept : all, names, context.shapes),
-      required: all.length >= operations.length && all.every(({ required }) => required),
+      required: all.length >= operations.length && all.every(isNeeded),
       // What the current major deprecates is news to a client of the previous one too.
-      deprecated: (kept.length > 0 ? kept : former).every(({ deprecated }) => deprecated),
+      deprecated: (kept.length > 0 ? kept : former).every(
+        ({ deprecated, sunset }) => deprecated || sunset !== undefined,
+      ),
       until: kept.length === 0 && current.length > 0 ? context.until : undefined,
     }
     return [name, rule]

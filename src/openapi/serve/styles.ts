@@ -1,13 +1,14 @@
 import { type QueryParameter, type SentQuery, STYLE, type StyledParameter } from '../../query/declaration.js'
 import { invalid, readValue, singleValue } from '../../query/value.js'
 import { quote } from '../../text/quote.js'
-import { SEPARATORS } from '../changes/packed.js'
 import type { Shape } from '../changes/shape.js'
 import type { Parameter } from '../document/model.js'
-import { enumOf, requiredOf } from '../schema/parts.js'
+import { SEPARATORS, splitAtCommas } from '../document/styles.js'
+import { enumOf, partsOf, requiredOf } from '../schema/parts.js'
 
 type Style = NonNullable<StyledParameter[typeof STYLE]>
-type Reader = (name: string, texts: readonly string[]) => unknown
+/** `items` are those of a list with a separator. Without them, each text is an item. */
+type Reader = (name: string, texts: readonly string[], items?: readonly string[]) => unknown
 
 const SCALARS = ['boolean', 'integer', 'number', 'string'] as const
 
@@ -38,16 +39,15 @@ function scalarRule(shapes: readonly Shape[]): QueryParameter {
   return { type, options }
 }
 
-/** Reads a value or a list. Without a separator, each item comes as a parameter of its own. */
-function readerOf(shapes: readonly Shape[], separator: string | undefined): Reader {
+/** Reads a value or a list. */
+function readerOf(shapes: readonly Shape[]): Reader {
   const variants = variantsOf(shapes)
   const lists = variants.filter(({ types }) => types.has('array'))
   const single = scalarRule(shapes)
   if (lists.length === 0) return (name, texts) => readValue(name, single, texts)
   const item = scalarRule(lists.map((list) => list.item()))
   const mayBeSingle = variants.some(isScalar)
-  return (name, texts) => {
-    const items = separator ? texts.flatMap((text) => (text === '' ? [] : text.split(separator))) : texts
+  return (name, texts, items = texts) => {
     if (mayBeSingle && texts.length === 1 && (items.length <= 1 || variants.some(isAnything))) {
       try {
         return readValue(name, single, texts)
@@ -59,26 +59,30 @@ function readerOf(shapes: readonly Shape[], separator: string | undefined): Read
   }
 }
 
+/** Whether an item of these lists can have a comma in it. */
+function mayHoldComma(lists: readonly Shape[]): boolean {
+  const { type = 'string', options } = scalarRule(lists.map((list) => list.item()))
+  return options ? options.some((option) => option.includes(',')) : type.includes('string')
+}
+
 /** Reads an object from the names and values of its fields. */
 function objectReader(objects: readonly Shape[], spell: (field: string) => string) {
   const names = [...new Set(objects.flatMap(({ properties }) => [...properties.keys()]))]
   const readers = new Map(
     names.map((name) => [
       name,
-      readerOf(
-        objects.filter(({ properties }) => properties.has(name)).map((shape) => shape.field(name)),
-        undefined,
-      ),
+      readerOf(objects.filter(({ properties }) => properties.has(name)).map((shape) => shape.field(name))),
     ]),
   )
   const entries = objects.flatMap((shape) => shape.entries.map((entry) => entry.shape))
   // A query string is strict, so an object with fields takes others only where it says so.
   const isOpen = names.length === 0 || entries.length > 0
   const other: Reader =
-    entries.length > 0
-      ? readerOf(entries, undefined)
-      : (_, texts) => (texts.length > 1 ? [...texts] : texts[0])
-  const required = names.filter((name) => objects.every(({ parts }) => requiredOf(parts).has(name)))
+    entries.length > 0 ? readerOf(entries) : (_, texts) => (texts.length > 1 ? [...texts] : texts[0])
+  const isNeeded = (object: Shape, name: string) =>
+    requiredOf(object.parts).has(name) &&
+    partsOf(object.properties.get(name) ?? []).every((part) => part.default === undefined)
+  const required = names.filter((name) => objects.every((object) => isNeeded(object, name)))
   return {
     has: (field: string) => isOpen || readers.has(field),
     read(fields: readonly (readonly [string, readonly string[]])[]): unknown {
@@ -133,11 +137,13 @@ function explodedStyle(
 }
 
 /** `filter=year,1815,author,Austen` */
-function pairsReader(objects: readonly Shape[], separator: string): Reader {
+function pairsReader(objects: readonly Shape[]): Reader {
   const object = objectReader(objects, (field) => field)
-  return (name, texts) => {
+  return (name, texts, all = []) => {
     const text = singleValue(name, texts) as string
-    const items = text === '' ? [] : text.split(separator)
+    const sent = all.slice(0, all.length / texts.length)
+    // A client that escapes every comma leaves one item, which no object has.
+    const items = sent.length === 1 ? text.split(',') : sent
     const fields = items.flatMap((field, index) =>
       index % 2 === 0 ? [[field, items.slice(index + 1, index + 2)] as const] : [],
     )
@@ -163,17 +169,24 @@ export function readingOf(
   if (objects.length === 0 && !hasList && !allowEmptyValue) return scalarRule(shapes)
 
   const separator = explode ? undefined : (SEPARATORS[style] ?? ',')
-  const plain =
-    hasList || variants.some(isScalar)
-      ? readerOf(shapes, style === 'deepObject' ? undefined : separator)
-      : undefined
+  const plain = hasList || variants.some(isScalar) ? readerOf(shapes) : undefined
   if (style === 'deepObject') return { [STYLE]: deepStyle(name, objects, plain) }
   if (objects.length > 0 && !separator) return { [STYLE]: explodedStyle(name, objects, plain, isTaken) }
-  const reader = plain ?? pairsReader(objects, separator ?? ',')
+  const reader = plain ?? pairsReader(objects)
   const isFlag = variants.some(({ types }) => types.has('boolean'))
-  const read = (sent: SentQuery) => {
+  // Many clients escape the commas between items too, which is harmless where no item can have one.
+  const keepsEscaped =
+    separator === ',' && (!hasList || mayHoldComma(variants.filter(({ types }) => types.has('array'))))
+  function itemsOf(sent: SentQuery, texts: readonly string[]): readonly string[] {
+    if (keepsEscaped) return splitAtCommas(sent.search, name)
+    return separator ? texts.flatMap((text) => (text === '' ? [] : text.split(separator))) : texts
+  }
+  function read(sent: SentQuery): unknown {
     const texts = sent.get(name)
-    return texts && (allowEmptyValue && !isFlag && texts.join('') === '' ? '' : reader(name, texts))
+    if (!texts) return undefined
+    return allowEmptyValue && !isFlag && texts.join('') === ''
+      ? ''
+      : reader(name, texts, itemsOf(sent, texts))
   }
   return { [STYLE]: { owns: (key) => key === name, read } }
 }
