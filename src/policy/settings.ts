@@ -116,7 +116,7 @@ export function compileSettings(options: PolicyOptions, origin: Origin = {}): Se
   const kept = SHARED_OPTIONS.every((name) => options[name] === alike?.options[name]) ? alike : undefined
   const limits = kept?.limits ?? compileLimits(options.limits)
   const { query, exemptQuery = [], formatParameter, deprecated, previousMajor, exclude } = options
-  const steps = Steps.of(rules.history, options.changes, stepSource)
+  const steps = Steps.of(rules, options.changes, stepSource)
   const migrations = readMigrate(options.migrate, routeMigrate, rules.history)
   const conversion = migrations.get(rules.current - 1)?.conversion
   return {

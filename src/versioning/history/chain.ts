@@ -4,6 +4,7 @@ import { type Conversion, conversionOf, type Target } from '../conversion.js'
 import { compose } from './compose.js'
 import type { Migrations } from './migrate.js'
 import { besideKeptHandler, besideMigration, convertsBody } from './own-code.js'
+import { remember } from './remember.js'
 import type { Sequence } from './sequence.js'
 import type { Steps } from './steps.js'
 import type { Choice } from './versions.js'
@@ -77,14 +78,9 @@ export class Chain {
 
   #rememberingOwnCode(declared: Sequence, version: number, choice: AnyChoice | undefined): Sequence {
     this.#withOwnCode ??= new WeakMap()
-    const key = choice?.previous ? choice : NO_CHOICE
-    const known = this.#withOwnCode.get(key)?.get(version)?.get(declared)
-    if (known) return known
-    const sequence = this.#addOwnCode(declared, version, choice)
-    const byVersion = this.#withOwnCode.get(key) ?? new Map()
-    byVersion.set(version, (byVersion.get(version) ?? new WeakMap()).set(declared, sequence))
-    this.#withOwnCode.set(key, byVersion)
-    return sequence
+    const byVersion = remember(this.#withOwnCode, choice?.previous ? choice : NO_CHOICE, () => new Map())
+    const bySequence = remember(byVersion, version, () => new WeakMap())
+    return remember(bySequence, declared, () => this.#addOwnCode(declared, version, choice))
   }
 
   /** Puts the route's migrations in place of its steps, and ends them at the version that its handler speaks. */

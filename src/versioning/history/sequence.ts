@@ -1,4 +1,5 @@
 import type { Conversion } from '../conversion.js'
+import { remember } from './remember.js'
 
 /** A conversion, with the version that it leads from. */
 export interface Stage {
@@ -20,17 +21,8 @@ export class Sequence {
   }
 
   followedBy(version: number, conversion: Conversion): Sequence {
-    let byConversion = this.#longer.get(version)
-    if (!byConversion) {
-      byConversion = new WeakMap()
-      this.#longer.set(version, byConversion)
-    }
-    let longer = byConversion.get(conversion)
-    if (!longer) {
-      longer = new Sequence(this, { version, conversion })
-      byConversion.set(conversion, longer)
-    }
-    return longer
+    const byConversion = remember(this.#longer, version, () => new WeakMap())
+    return remember(byConversion, conversion, () => new Sequence(this, { version, conversion }))
   }
 
   /** The oldest first. */

@@ -1,9 +1,12 @@
+import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { check, isRecord } from '../../options/checks.js'
 import type { PathSpelling } from '../../routes/spelling.js'
 import type { Target } from '../conversion.js'
 import type { Step } from '../step.js'
+import { remember } from './remember.js'
 import { Sequence } from './sequence.js'
 import type { VersionList } from './version-list.js'
+import type { VersionPath } from './version-path.js'
 
 export type Changes = Readonly<Record<string, unknown>>
 
@@ -19,6 +22,7 @@ export interface DeclaredStep {
 export type StepSource = (
   steps: readonly DeclaredStep[],
   history: VersionList,
+  versionPath: VersionPath | undefined,
 ) => readonly (Step | undefined)[]
 
 export interface CompiledStep {
@@ -34,10 +38,9 @@ const NO_CHANGES: Changes = {}
 const withoutDocuments: StepSource = (steps) => steps.map(() => undefined)
 
 // A policy and all that is derived from it compile their steps once.
-const known = new WeakMap<Changes, WeakMap<StepSource, WeakMap<VersionList, Steps>>>()
+const known = new WeakMap<Changes, WeakMap<StepSource, WeakMap<VersionList, Map<string, Steps>>>>()
 
 function declare(changes: Changes, history: VersionList): DeclaredStep[] {
-  check(isRecord(changes), 'changes', 'an object of changes by version', changes)
   const byVersion = new Map(
     Object.entries(changes).map(([key, step]) => [history.checkOlder(key, `changes.${key}`), step]),
   )
@@ -54,29 +57,33 @@ export class Steps {
   readonly source: StepSource
   /** The sequence of no conversions, from which all others grow. */
   readonly none = new Sequence()
-  readonly #history: VersionList
+  readonly #rules: HeaderRules
   readonly #declared: readonly DeclaredStep[]
   #compiled: readonly CompiledStep[] | undefined
   readonly #byTarget = new Map<string, { spellings: readonly PathSpelling[]; sequence: Sequence }>()
 
-  private constructor(history: VersionList, changes: Changes, source: StepSource) {
+  private constructor(rules: HeaderRules, changes: Changes, source: StepSource) {
     this.source = source
-    this.#history = history
-    this.#declared = declare(changes, history)
+    this.#rules = rules
+    this.#declared = declare(changes, rules.history)
   }
 
-  static of(history: VersionList, changes = NO_CHANGES, source = withoutDocuments): Steps {
-    const steps = known.get(changes)?.get(source)?.get(history)
-    if (steps) return steps
-    const made = new Steps(history, changes, source)
-    const bySource = known.get(changes) ?? new WeakMap()
-    known.set(changes, bySource.set(source, (bySource.get(source) ?? new WeakMap()).set(history, made)))
-    return made
+  static of(rules: HeaderRules, changes = NO_CHANGES, source = withoutDocuments): Steps {
+    check(isRecord(changes), 'changes', 'an object of changes by version', changes)
+    const bySource = remember(known, changes, () => new WeakMap())
+    const byHistory = remember(bySource, source, () => new WeakMap())
+    const byPath = remember(byHistory, rules.history, () => new Map())
+    return remember(
+      byPath,
+      JSON.stringify(rules.versionFrom.path ?? ''),
+      () => new Steps(rules, changes, source),
+    )
   }
 
   /** The oldest first. The first call throws for a wrong declaration. */
   compile(): readonly CompiledStep[] {
-    this.#compiled ??= this.source(this.#declared, this.#history).flatMap((step, place) =>
+    const { history, versionPath } = this.#rules
+    this.#compiled ??= this.source(this.#declared, history, versionPath).flatMap((step, place) =>
       step ? { version: (this.#declared[place] as DeclaredStep).version, step } : [],
     )
     return this.#compiled
