@@ -2,6 +2,7 @@
 import { OpenApiError } from '../openapi/document/place.js'
 import { SpecError } from '../spec/model.js'
 import { messageOf } from '../text/quote.js'
+import { compareCommand } from './compare-command.js'
 import { openApiCommand } from './openapi-command.js'
 import { specCommand } from './spec-command.js'
 import { testCommand } from './test-command.js'
@@ -14,11 +15,12 @@ async function run(args: string[]): Promise<boolean> {
     console.log(USAGE)
     return true
   }
+  if (command === 'compare') return compareCommand(rest)
   if (command === 'test') return testCommand(rest)
   if (command === 'spec') return specCommand(rest)
   if (command === 'openapi') return openApiCommand(rest)
   throw new UsageError(
-    command === undefined ? 'Name a command: test, spec or openapi' : `Unknown command ${command}`,
+    command === undefined ? 'Name a command: test, spec, openapi or compare' : `Unknown command ${command}`,
   )
 }
 

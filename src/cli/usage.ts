@@ -1,4 +1,5 @@
 export const USAGE = `Usage:
+  compatible-with compare OLD NEW [options]
   compatible-with test <files or folders> --url URL [options]
   compatible-with spec check DIR
   compatible-with spec diff OLD NEW [--new-major] [--all] [--accept FILE]
@@ -6,11 +7,19 @@ export const USAGE = `Usage:
   compatible-with openapi diff OLD [BETWEEN...] NEW [options]
   compatible-with openapi emit FILE --vendor V --major N [--format json|yaml]
 
+compare: reports what an old client got in OLD and does not get in NEW. Each is a recording's folder or a HAR file
+  --noise OLD_AGAIN        a second run of the old release; a value that both agree on must not change
+  --accept FILE            the ids of the breaks that are meant; * stands for any text
+  --format FORMAT          text, json, markdown or github
+  --all                    list what is accepted or allowed too
+  --fail-on unclear        also fail on what was not compared, or could not be decided
+
 test: runs YAML REST tests against a server
   --url URL                the server; repeat it for node_selector
   --spec DIR               the API specs that "do" can name
   --vendor V               with --compatible-with: the name in application/vnd.V+json
-  --compatible-with N      ask for major N on every call
+  --compatible-with N      ask for this version on every call: a major or a name
+  --version-header NAME    with --compatible-with: name it in this header, not in the media types
   --server-version X       what skip ranges go by (default: version.number at /)
   --reset "METHOD /path"   a request that clears the server before each section
   --header "Name: value"   send this on every request; repeatable
@@ -31,7 +40,7 @@ openapi check: reports what cannot be used in a document
 
 openapi diff: reports what NEW breaks for a client of OLD. A document is a file, or REVISION:FILE of git
   --changes FILE           judge what a client meets after these changes are applied
-  --accept FILE            the ids of the breaks that are meant
+  --accept FILE            the ids of the breaks that are meant; * stands for any text
   --format FORMAT          text, json, markdown (the upgrade guide) or github
   --all                    list what is accepted, covered or allowed too
   --fail-on unclear        also fail on what could not be decided

@@ -44,6 +44,10 @@ export const VERDICTS = [
   'allowed',
 ] as const
 
+export const worstFirst = (a: OpenApiFinding, b: OpenApiFinding) =>
+  VERDICTS.indexOf(a.verdict) - VERDICTS.indexOf(b.verdict) ||
+  (`${a.subject} ${a.id}` < `${b.subject} ${b.id}` ? -1 : 1)
+
 export const fails = ({ verdict }: OpenApiFinding) => verdict === 'breaking' || verdict === 'invalid'
 
 /** An id is one line, and has nothing that would start a comment in a file of them. */

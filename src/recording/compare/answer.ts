@@ -1,0 +1,146 @@
+import { isContainer } from '../../body/guard.js'
+import { isClockName, isIdName, isSecretField, isSecretParameter, nameTest } from '../names.js'
+import type { Exchange } from '../read/exchange.js'
+import { REDACTED } from '../secrets.js'
+import { ANY_KEY, fieldNameOf } from './calls.js'
+import {
+  isGeneratedId,
+  looksLikeId,
+  millisecondsOf,
+  timeFormatOf,
+  withoutCircumstances,
+} from './ids-and-times.js'
+import { entryOf, visitLeaves } from './leaves.js'
+import { type Link, linksByRelation, readLink } from './links.js'
+import type { Paths } from './paths.js'
+import type { TestData } from './test-data.js'
+
+export const PARTS = ['body', 'headers'] as const
+export type Part = (typeof PARTS)[number]
+
+/** The step from a list to its items. */
+export const ITEMS = '[]'
+/** Stands for a value that says nothing about the release. */
+export const UNKNOWN = '*'
+
+const DAY = 24 * 60 * 60 * 1000
+
+// The connection, a proxy or the negotiation itself sets these, and no client's code depends on them.
+const isTransportHeader = nameTest(
+  /^(?:connection|keep alive|transfer encoding|trailer|content (?:length|encoding|type)|date|age|via|server|vary|alt svc|x powered by|status|warning|deprecation|sunset|nel|report to)$|^(?:cf|x amz cf|x amzn|x cache|x served by|x vercel|proxy)\b/,
+)
+const isPassingHeader = nameTest(
+  /^(?:etag|retry after|server timing|x runtime|expires)$|rate ?limit|digest$|^trace/,
+)
+
+function headersOf({ response }: Exchange): Record<string, unknown> {
+  const read = (name: string, text: string) => {
+    if (name === 'link') return linksByRelation(text)
+    const isOpaque = isIdName(name) || isSecretParameter(name) || name === 'etag'
+    return !isOpaque && /^\d{1,15}(?:\.\d+)?$/.test(text) ? Number(text) : text
+  }
+  const chosen = [...response.headers].filter(([name]) => !isTransportHeader(name))
+  return Object.fromEntries(chosen.map(([name, text]) => [name, read(name, text)]))
+}
+
+/** One exchange's answer, read with what all the runs show about random data and routes. */
+export class Answer {
+  readonly exchange: Exchange
+  readonly #data: TestData
+  readonly #paths: Paths
+  #hasRandomNumber: boolean | undefined
+
+  constructor(exchange: Exchange, data: TestData, paths: Paths) {
+    this.exchange = exchange
+    this.#data = data
+    this.#paths = paths
+  }
+
+  /** A part as the first of the columns. A column has all the values at one place, from every item of each list. */
+  root(part: Part): unknown[] {
+    const { value } = this.exchange.response.body
+    if (part === 'headers') return [headersOf(this.exchange)]
+    return value === undefined ? [] : [value]
+  }
+
+  /** The columns within a column, by field name or `ITEMS`. */
+  columnsIn(column: readonly unknown[]): Map<string, unknown[]> {
+    const columns = new Map<string, unknown[]>()
+    for (const value of column) {
+      if (Array.isArray(value)) for (const item of value) entryOf(columns, ITEMS, () => []).push(item)
+      else if (isContainer(value))
+        for (const key of Object.keys(value))
+          entryOf(columns, fieldNameOf(key, this.#data), () => []).push(value[key])
+    }
+    return columns
+  }
+
+  columnAt(part: Part, path: readonly string[]): unknown[] {
+    return path.reduce((column, step) => this.columnsIn(column).get(step) ?? [], this.root(part))
+  }
+
+  isRandom(name: string, value: unknown): boolean {
+    return this.#data.isRandom(name, value)
+  }
+
+  linkOf(name: string, value: unknown): Link | undefined {
+    if (typeof value !== 'string' || (value[0] !== '/' && value[0] !== '?' && value[0] !== 'h'))
+      return undefined
+    return this.isRandom(name, value)
+      ? undefined
+      : readLink(value, name, this.exchange.url, this.#paths, this.#data)
+  }
+
+  /** The values of a column as they are compared. */
+  tokensOf(part: Part, path: readonly string[], column: readonly unknown[]): string[] {
+    const name = nameAt(path)
+    const isHidden =
+      part === 'headers' ? isPassingHeader(name) || isSecretParameter(name) : path.some(isSecretField)
+    const tokens = column.map((value) => (isHidden ? UNKNOWN : this.#tokenOf(name, value)))
+    return path.includes(ANY_KEY) ? tokens.sort() : tokens
+  }
+
+  #tokenOf(name: string, value: unknown): string {
+    if (Array.isArray(value)) return `list ${value.length}`
+    if (isContainer(value)) return 'object'
+    if (this.isRandom(name, value)) return UNKNOWN
+    if (value === null || typeof value === 'boolean') return String(value)
+    if (isClockName(name) && (typeof value === 'number' || /\d/.test(String(value)))) return UNKNOWN
+    if (timeFormatOf(value)) {
+      const isRecent = Math.abs(millisecondsOf(value) - this.exchange.time) < 2 * DAY
+      return isRecent ? UNKNOWN : `time ${value}`
+    }
+    if (isId(name, value)) return this.#data.isIssuedId(value) ? UNKNOWN : `id ${value}`
+    if (typeof value !== 'string') return this.#sentRandomNumber() ? UNKNOWN : `number ${value}`
+    if (value.includes(REDACTED)) return UNKNOWN
+    return `text ${withoutCircumstances(this.linkOf(name, value)?.text ?? this.#withoutPathIds(value))}`
+  }
+
+  /** As in "Book 3 was not found". */
+  #withoutPathIds(text: string): string {
+    const ids = this.exchange.segments.filter(looksLikeId)
+    return ids.length === 0
+      ? text
+      : text.replace(/[\w-]+/g, (word) => (ids.includes(word) && word !== text ? '*' : word))
+  }
+
+  /** Any number in the answer may then follow from it, as a total does from a quantity. */
+  #sentRandomNumber(): boolean {
+    if (this.#hasRandomNumber !== undefined) return this.#hasRandomNumber
+    this.#hasRandomNumber = false
+    visitLeaves(this.exchange.request.body.value, (value, name) => {
+      const isAmount = typeof value === 'number' && !isIdName(name) && !timeFormatOf(value)
+      this.#hasRandomNumber ||= isAmount && !this.#data.isSentInEveryRun(name, value)
+    })
+    return this.#hasRandomNumber
+  }
+}
+
+/** The name of the field that a path ends in. */
+export const nameAt = (path: readonly string[]) => path.findLast((step) => step !== ITEMS) ?? ''
+
+/** An id such as `en` or `free-plan` is a name, which a release must keep. */
+function isId(name: string, value: unknown): boolean {
+  if (typeof value !== 'string') return isIdName(name)
+  return isGeneratedId(value) || (isIdName(name) && /\d/.test(value))
+}

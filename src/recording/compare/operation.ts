@@ -1,0 +1,134 @@
+import { declare, fieldSite, type Site } from '../../openapi/compare/difference.js'
+import type { OpenApiFinding } from '../../openapi/diff/finding.js'
+import type { Entry } from '../read/run.js'
+import { AnswerComparison, type Context } from './answers.js'
+import { type Call, type Form, isPaired, joinCalls } from './calls.js'
+import { entryOf } from './leaves.js'
+import { inBraces } from './paths.js'
+import { Report, showCall } from './report.js'
+import { bySide } from './runs.js'
+import { findStatusChanges, hasSameStatuses, type StatusChange } from './statuses.js'
+
+const MISSING_ROUTE = [404, 405, 501]
+
+/** Pairs the calls of one operation, and compares their answers. */
+export class OperationComparison {
+  /** How many exchanges of the new run were compared. */
+  compared = 0
+  readonly #context: Context
+  readonly #report: Report
+  readonly #answers = new Map<string, AnswerComparison>()
+  readonly #unpaired = { old: [] as Entry[], now: [] as Entry[] }
+
+  constructor(context: Context, operation: string) {
+    this.#context = context
+    this.#report = new Report(operation)
+  }
+
+  add(form: Form): void {
+    const calls = [...form.values()]
+    const isRepeated = calls.every(({ old, now }) => old.length === now.length)
+    const isOnlyMismatched = !isRepeated && hasSameStatuses(calls)
+    for (const call of calls.filter(isPaired)) this.#compare(call, true, isOnlyMismatched)
+    // What is left on both sides differs in values that looked fixed, such as random picks from a short list.
+    const rest = joinCalls(calls.filter((call) => !isPaired(call)))
+    if (isPaired(rest)) this.#compare(rest, false, isOnlyMismatched)
+    else this.#leaveOut(rest.old, rest.now)
+  }
+
+  finish(): OpenApiFinding[] {
+    for (const answers of this.#answers.values()) answers.finish()
+    for (const side of ['old', 'now'] as const) {
+      const [entry, ...others] = this.#unpaired[side]
+      if (!entry) continue
+      const [run, call] = [side === 'old' ? 'old' : 'new', showCall(this.#context.read(side, entry).exchange)]
+      const calls = others.length === 0 ? `the call ${call}` : `${others.length + 1} calls, such as ${call},`
+      const says = `was not compared for ${calls} which only the ${run} run has`
+      this.#report.note({
+        rule: 'call-not-compared',
+        verdict: 'unclear',
+        site: this.#site(''),
+        detail: run,
+        entry,
+        says,
+      })
+    }
+    return this.#report.findings
+  }
+
+  #leaveOut(old: readonly Entry[], now: readonly Entry[]): void {
+    for (const entry of old) this.#unpaired.old.push(entry)
+    for (const entry of now) this.#unpaired.now.push(entry)
+  }
+
+  #compare(call: Call, isSameCall: boolean, ignoresStatuses: boolean): void {
+    const changes = ignoresStatuses ? [] : findStatusChanges(call)
+    for (const change of changes) this.#noteStatus(change)
+    const withStatus = (entries: readonly Entry[], status: number) =>
+      entries.filter((entry) => entry.status === status)
+    const statuses = new Set(call.old.map(({ status }) => status))
+    const paired = new Set(changes.flatMap(({ old, now }) => [old.status, now.status]))
+    for (const status of statuses) {
+      const isKept = call.now.some((entry) => entry.status === status)
+      // What else differs in the answer is worth knowing before its status is declared.
+      const heir = isKept
+        ? status
+        : changes.find((change) => change.old.status === status && isDeclarable(change))?.now.status
+      if (heir === undefined) continue
+      paired.add(status).add(heir)
+      const entries = bySide((side) => withStatus(call[side], side === 'now' ? heir : status))
+      this.#answersFor(status, entries.now[0] as Entry).add(entries, isSameCall)
+    }
+    const isUnpaired = ({ status }: Entry) => !paired.has(status)
+    const unpaired = call.now.filter(isUnpaired)
+    this.#leaveOut(call.old.filter(isUnpaired), unpaired)
+    this.compared += call.now.length - unpaired.length
+  }
+
+  /** Changes are declared under the route that the new release served the call with. */
+  #keyOf(entry: Entry): string {
+    const { method, pattern } = this.#context.read('now', entry).exchange
+    return pattern ? `${method} ${inBraces(pattern)}` : this.#report.operation
+  }
+
+  #site(suffix: string, declaredAt?: readonly string[]): Site {
+    return { label: `${this.#report.operation} ${suffix}`.trim(), declaredAt, path: [] }
+  }
+
+  #answersFor(status: number, example: Entry): AnswerComparison {
+    return entryOf(this.#answers, String(status), () => {
+      const operation = ['operations', this.#keyOf(example)]
+      return new AnswerComparison(this.#context, this.#report, {
+        body: this.#site(`response.${status}`, status >= 400 ? ['errors'] : [...operation, 'response']),
+        headers: this.#site(`response.${status} header`, [...operation, 'headers']),
+      })
+    })
+  }
+
+  #noteStatus(change: StatusChange): void {
+    const { old, now, isCertain } = change
+    const { exchange } = this.#context.read('now', now)
+    const holder = this.#site('', old.status >= 400 ? ['errors'] : ['operations', this.#keyOf(now)])
+    const isMissing = old.status < 400 && MISSING_ROUTE.includes(now.status)
+    this.#report.note({
+      rule: 'status-removed',
+      verdict: isCertain ? 'breaking' : 'unclear',
+      site: this.#site(`response.${old.status}`),
+      detail: isDeclarable(change) ? undefined : String(now.status),
+      entry: now,
+      says: `${isCertain ? 'is now' : 'may now be'} ${now.status}, as in the answer to ${showCall(exchange)}`,
+      declaration: isDeclarable(change)
+        ? declare(fieldSite(holder, String(old.status)), 'status', now.status)
+        : undefined,
+      hint: isMissing
+        ? `If the route has moved, declare [was: ${this.#report.operation}] on its new operation.`
+        : undefined,
+    })
+  }
+}
+
+/** Another status of the same class is likely meant. A missing route or a refused caller is not. */
+function isDeclarable({ old, now }: StatusChange): boolean {
+  const isSameClass = Math.floor(old.status / 100) === Math.floor(now.status / 100)
+  return isSameClass && ![401, 403, ...MISSING_ROUTE].includes(now.status)
+}

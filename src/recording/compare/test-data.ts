@@ -1,0 +1,111 @@
+import { isIdName, nameTest } from '../names.js'
+import type { Exchange } from '../read/exchange.js'
+import { hashOf } from './hash.js'
+import { visitLeaves } from './leaves.js'
+import { SIDES, type Side } from './runs.js'
+
+// They tell how a request travelled, or are compared in another way.
+const isAmbientHeader = nameTest(
+  /^(?:sec|content|accept encoding|x forwarded|x b3|if)\b|^(?:host|user agent|connection|transfer encoding|accept|origin|referer|cookie|traceparent|tracestate|priority|te|authority|method|path|scheme)$/,
+)
+
+export const chosenHeaders = ({ request }: Exchange) =>
+  [...request.headers].filter(([name]) => !isAmbientHeader(name))
+
+/** Goes by a name that no field has. */
+export const SEGMENT = '/'
+const FIELD = '{}'
+const HEADER = ':'
+
+// One number holds how often each of the three runs sent a value.
+const COUNT_BITS = 10
+const FULL = 2 ** COUNT_BITS - 1
+const countOf = (counts: number, side: number) => (counts >> (side * COUNT_BITS)) & FULL
+
+/** A text may come back under any name and in another case. A short value is known only with its name. */
+function keyOf(name: string, value: unknown): number {
+  const isDistinctive =
+    typeof value === 'string' && value.length > 3 && ![SEGMENT, FIELD, HEADER].includes(name)
+  return hashOf(isDistinctive ? value.trim().toLowerCase() : `${name}=${value}`)
+}
+
+/** Tells the values that the tests always send from those that they make up or are given in each run. */
+export class TestData {
+  readonly #counts = new Map<number, number>()
+  readonly #issuedIds = new Set<number>()
+  readonly #requests = { old: 0, now: 0, noise: 0 }
+  readonly #sides: readonly number[]
+
+  constructor(hasNoise: boolean) {
+    this.#sides = hasNoise ? [0, 1, 2] : [0, 1]
+  }
+
+  learn(side: Side, exchange: Exchange): void {
+    this.#requests[side]++
+    const index = SIDES.indexOf(side)
+    const count = (name: string, value: unknown) => {
+      const key = keyOf(name, value)
+      const counts = this.#counts.get(key) ?? 0
+      // A full count starts again at 1, so that it still tells that the value was sent.
+      const step = countOf(counts, index) === FULL ? 1 - FULL : 1
+      this.#counts.set(key, counts + step * 2 ** (index * COUNT_BITS))
+    }
+    for (const segment of exchange.segments) count(SEGMENT, segment)
+    for (const [name, value] of exchange.url.searchParams) count(name, value)
+    for (const [name, value] of chosenHeaders(exchange)) {
+      count(HEADER, name)
+      count(name, value)
+    }
+    visitLeaves(exchange.request.body.value, (value, name) => {
+      count(FIELD, name)
+      count(name, value)
+    })
+    if (exchange.status === 201 || (exchange.method === 'POST' && exchange.status < 400))
+      this.#learnIds(exchange)
+  }
+
+  #learnIds({ response }: Exchange): void {
+    const location = response.headers.get('location')
+    if (location) this.#issuedIds.add(hashOf(location.slice(location.lastIndexOf('/') + 1)))
+    visitLeaves(response.body.value, (value, name) => {
+      if (isIdName(name)) this.#issuedIds.add(hashOf(String(value)))
+    })
+  }
+
+  #countsOf(name: string, value: unknown): number[] {
+    const counts = this.#counts.get(keyOf(name, value)) ?? 0
+    return this.#sides.map((side) => countOf(counts, side))
+  }
+
+  /** The server gave it out in some run. A counter gives the same ids to other records when tests change order. */
+  isIssuedId(value: unknown): boolean {
+    return this.#issuedIds.has(hashOf(String(value)))
+  }
+
+  isSentInEveryRun(name: string, value: unknown): boolean {
+    return !this.#countsOf(name, value).includes(0)
+  }
+
+  isHeaderOfEveryRun(name: string): boolean {
+    return this.isSentInEveryRun(HEADER, name)
+  }
+
+  /** It was sent, and not equally often in each run, so an answer that repeats it proves nothing. */
+  isRandom(name: string, value: unknown): boolean {
+    if (!this.#counts.has(keyOf(name, value))) return false
+    return new Set(this.#countsOf(name, value)).size > 1
+  }
+
+  /** A key of an object that some run sent as a value, and another never. */
+  isRandomKey(key: string): boolean {
+    const counts = this.#countsOf('', key)
+    return counts.includes(0) && counts.some(Boolean) && !this.isSentInEveryRun(FIELD, key)
+  }
+
+  /** The new run sent a field of this name less often than the old one, as where tests fill it in at random. */
+  isRandomField(name: string): boolean {
+    const [old = 0, now = 0, noise] = this.#countsOf(FIELD, name)
+    // A second old run that sent it as often shows that chance has no part in it.
+    return now < old && noise !== old && this.#requests.old === this.#requests.now
+  }
+}

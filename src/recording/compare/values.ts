@@ -1,0 +1,167 @@
+import { isClockName } from '../names.js'
+import type { Entry } from '../read/run.js'
+import { type Answer, ITEMS, nameAt, type Part, UNKNOWN } from './answer.js'
+import { millisecondsOf, timeFormatOf } from './ids-and-times.js'
+import { type BySide, bySide, SIDES, type Side } from './runs.js'
+import type { Shape, ShapeValues } from './shape.js'
+
+/** All the values at one place of one answer. */
+interface Column {
+  readonly entry: Entry
+  readonly answer: Answer
+  readonly values: readonly unknown[]
+  readonly tokens: readonly string[]
+}
+
+/** What two old runs agree on, and the new one has otherwise. */
+export interface ValueChange {
+  readonly rule: 'value-changed' | 'order-changed'
+  readonly path: readonly string[]
+  readonly old: Column
+  readonly now: Column
+}
+
+const MINUTE = 60_000
+const DAY = 24 * 60 * MINUTE
+// Of a call that was made many times, this many answers of each run are read again to tell what differs.
+const MOST_CANDIDATES = 20
+
+/** A time such as "in 30 days" moves with the clock. */
+function followsClock(old: Column, now: Column, at: number): boolean {
+  const shift = millisecondsOf(now.values[at]) - millisecondsOf(old.values[at])
+  const elapsed = now.answer.exchange.time - old.answer.exchange.time
+  const slack = shift % DAY === 0 ? 2 * DAY : 10 * MINUTE
+  return (
+    timeFormatOf(old.values[at]) === timeFormatOf(now.values[at]) &&
+    shift * elapsed > 0 &&
+    Math.abs(shift - elapsed) < slack
+  )
+}
+
+const sorted = ({ tokens }: Column) => tokens.toSorted().join('\n')
+
+function ruleFor(old: Column, now: Column): ValueChange['rule'] | undefined {
+  if (old.tokens.length !== now.tokens.length) return 'value-changed'
+  const pairs = old.tokens.map((token, at) => [token, now.tokens[at] as string, at] as const)
+  const differing = pairs.filter(([a, b]) => a !== b && a !== UNKNOWN && b !== UNKNOWN)
+  if (differing.length === 0) return undefined
+  if (sorted(old) === sorted(now)) return 'order-changed'
+  const isExplained = ([a, b, at]: (typeof pairs)[number]) =>
+    (a.startsWith('id ') && b.startsWith('id ')) || followsClock(old, now, at)
+  return differing.every(isExplained) ? undefined : 'value-changed'
+}
+
+function countsOf(digests: ShapeValues['digests']): Map<number, number> {
+  const counts = new Map<number, number>()
+  for (const digest of digests) if (digest !== undefined) counts.set(digest, (counts.get(digest) ?? 0) + 1)
+  return counts
+}
+
+const orderOf = ({ orders }: ShapeValues) =>
+  orders.size === 1 && !orders.has('unsorted') ? [...orders][0] : undefined
+
+const valuesOf = (shapes: BySide<Shape | undefined>) =>
+  SIDES.every((side) => shapes[side]?.values)
+    ? bySide((side) => shapes[side]?.values as ShapeValues)
+    : undefined
+
+const within = (shapes: BySide<Shape | undefined>, step: string) =>
+  bySide((side) => shapes[side]?.within.get(step))
+
+/** Finds the values of one call's answers that both old runs have and the new run has not. */
+export class ValueCheck {
+  readonly #entries: BySide<readonly Entry[]>
+  readonly #part: Part
+  readonly #read: (side: Side, entry: Entry) => Answer
+  readonly #onNoise: (path: readonly string[], digest: number) => void
+
+  constructor(
+    entries: BySide<readonly Entry[]>,
+    part: Part,
+    read: (side: Side, entry: Entry) => Answer,
+    onNoise: (path: readonly string[], digest: number) => void,
+  ) {
+    this.#entries = entries
+    this.#part = part
+    this.#read = read
+    this.#onNoise = onNoise
+  }
+
+  find(shapes: BySide<Shape | undefined>, path: readonly string[] = []): ValueChange[] {
+    const values = valuesOf(shapes)
+    if (!values) return []
+    const own = this.#changeAt(values, path)
+    // Where a list has another length, all within it differs too.
+    if (own) return [own]
+    const steps = [...(shapes.old as Shape).within.keys()]
+    const inner = steps.flatMap((step) => this.find(within(shapes, step), [...path, step]))
+    if (path.at(-1) !== ITEMS) return inner
+
+    const columns = [
+      { path, values },
+      ...steps.map((step) => ({ path: [...path, step], values: valuesOf(within(shapes, step)) })),
+    ]
+    const reordered = inner.find(({ rule }) => rule === 'order-changed')
+    if (columns.some((column) => column.values && isSortedByChance(column.values)))
+      return reordered ? [] : inner
+    const reversed = columns.find((column) => column.values && isReversed(column.values, column.path))
+    if (reordered || !reversed?.values) return reordered ? [reordered] : inner
+    const [old, now] = (['old', 'now'] as const).map((side) =>
+      this.#column(
+        side,
+        (reversed.values as BySide<ShapeValues>)[side].digests.findIndex(Boolean),
+        reversed.path,
+      ),
+    ) as [Column, Column]
+    return [{ rule: 'order-changed', path: reversed.path, old, now }]
+  }
+
+  #column(side: Side, position: number, path: readonly string[]): Column {
+    const entry = this.#entries[side][position] as Entry
+    const answer = this.#read(side, entry)
+    const values = answer.columnAt(this.#part, path)
+    return { entry, answer, values, tokens: answer.tokensOf(this.#part, path, values) }
+  }
+
+  #changeAt(values: BySide<ShapeValues>, path: readonly string[]): ValueChange | undefined {
+    const isSingle = SIDES.every((side) => values[side].digests.length === 1)
+    if (isSingle && SIDES.every((side) => values[side].digests[0] === values.old.digests[0])) return undefined
+    const counts = bySide((side) => countsOf(values[side].digests))
+    const inOldRuns = (digest: number) =>
+      [counts.old.get(digest) ?? 0, counts.noise.get(digest) ?? 0] as const
+    const inNewRun = (digest: number) => counts.now.get(digest) ?? 0
+    for (const digest of [...counts.old.keys(), ...counts.noise.keys()])
+      if (new Set(inOldRuns(digest)).size > 1) this.#onNoise(path, digest)
+
+    const lost = [...counts.old.keys()].filter((digest) => inNewRun(digest) < Math.min(...inOldRuns(digest)))
+    const come = [...counts.now.keys()].filter((digest) => inNewRun(digest) > Math.max(...inOldRuns(digest)))
+    if (lost.length === 0 || come.length === 0) return undefined
+    const columnsOf = (side: Side, digests: readonly number[]) =>
+      digests
+        .slice(0, MOST_CANDIDATES)
+        .map((digest) => this.#column(side, values[side].digests.indexOf(digest), path))
+    const news = columnsOf('now', come)
+    for (const old of columnsOf('old', lost)) {
+      const rules = news.map((now) => ruleFor(old, now))
+      if (rules.includes(undefined)) continue
+      const at = Math.max(rules.indexOf('order-changed'), 0)
+      return { rule: rules[at] as ValueChange['rule'], path, old, now: news[at] as Column }
+    }
+    return undefined
+  }
+}
+
+/** Every run has the list sorted in the same way by a random field, so the order of its other fields is chance. */
+function isSortedByChance(values: BySide<ShapeValues>): boolean {
+  const isRandom = values.old.hasUnknown || values.old.digests.join() !== values.noise.digests.join()
+  const order = orderOf(values.old)
+  return isRandom && order !== undefined && SIDES.every((side) => orderOf(values[side]) === order)
+}
+
+/** Random values show a reversed sort too, once the list is too long to be sorted by chance. */
+function isReversed(values: BySide<ShapeValues>, path: readonly string[]): boolean {
+  const [old, now, noise] = SIDES.map((side) => orderOf(values[side]))
+  const enough = isClockName(nameAt(path)) ? 3 : 4
+  const isLong = SIDES.every((side) => values[side].longestSorted >= enough)
+  return isLong && old !== undefined && old === noise && now !== undefined && now !== old
+}

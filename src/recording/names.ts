@@ -1,0 +1,45 @@
+// What the name of a field, a parameter or a header says of its value.
+
+/** `accessToken`, `access_token` and `X-Access-Token` all end in `access token`. */
+export const wordsOf = (name: string) =>
+  name
+    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .replace(/[^\p{L}\p{N}]+/gu, ' ')
+    .trim()
+    .toLowerCase()
+
+const REMEMBERED_NAMES = 10_000
+
+/** A test of a name's words. It remembers its results, since each name comes again in every message. */
+export function nameTest(pattern: RegExp): (name: string) => boolean {
+  const results = new Map<string, boolean>()
+  return (name) => {
+    const result = results.get(name) ?? pattern.test(wordsOf(name))
+    if (results.size < REMEMBERED_NAMES) results.set(name, result)
+    return result
+  }
+}
+
+const SECRET_ANYWHERE =
+  /passw(?:or)?d|pass ?phrase|\b(?:pwd|secrets?|credentials?|cookies?|jwt|t?otp|cvv|cvc)\b/
+const SECRET_AT_END =
+  /(?:tokens?|secret|(?:api|access|private|auth|signing) ?keys?|session ?(?:id|key)|card number|code verifier|\b(?:authorization|assertion|csrf|xsrf|pass))$/
+
+export const isSecretField = nameTest(new RegExp(`${SECRET_ANYWHERE.source}|${SECRET_AT_END.source}`))
+
+// In a body these are ordinary fields too often.
+const isSecretOutsideBodies = nameTest(/\b(?:key|auth|authentication|session|sid|sig|signature)$/)
+
+/** For a header or a query parameter. */
+export const isSecretParameter = (name: string) => isSecretField(name) || isSecretOutsideBodies(name)
+
+export const isIdName = nameTest(/\b(?:ids?|uuids?|guid|pk|cursor|nonce)$/)
+
+/** It holds the time of a write, or how long a call took. */
+export const isClockName = nameTest(
+  /\b(?:created|updated|modified|inserted|timestamp|took|elapsed|uptime|latency)\b|(?:response|request|processing|execution) time|duration ms/,
+)
+
+export const isLinkName = nameTest(
+  /\b(?:href|ur[li]|link|location|self|next|prev|previous|first|last|related)$/,
+)

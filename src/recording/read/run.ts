@@ -1,0 +1,102 @@
+import { readdirSync, statSync } from 'node:fs'
+import { basename, join } from 'node:path'
+import { parseJson } from '../../body/json-codecs.js'
+import { OpenApiError } from '../../openapi/document/place.js'
+import { messageOf } from '../../text/quote.js'
+import { RECORDING_EXTENSION } from '../entry.js'
+import { type Exchange, readExchange } from './exchange.js'
+import { FileReader } from './file.js'
+import { entriesOf, linesOf, type Span } from './spans.js'
+
+/** All that is kept in memory of an exchange. The rest is read again when it is needed. */
+export interface Entry extends Span {
+  readonly file: string
+  readonly status: number
+}
+
+const CACHED_EXCHANGES = 8
+
+const isRecordingFile = (file: string) => file.toLowerCase().endsWith(RECORDING_EXTENSION)
+
+function filesAt(path: string): string[] {
+  if (!statSync(path).isDirectory()) return [path]
+  return readdirSync(path, { recursive: true, encoding: 'utf8' })
+    .filter((name) => !basename(name).startsWith('.') && (isRecordingFile(name) || /\.har$/i.test(name)))
+    .sort()
+    .map((name) => join(path, name))
+}
+
+/** The exchanges of one run of the tests: a file, or the recordings and HAR files in a folder. */
+export class Run {
+  readonly entries: Entry[] = []
+  /** How many entries are no calls of an API, or got no answer. */
+  passedOver = 0
+  /** How many files end within an entry, as when a process is killed while it writes. */
+  cutOff = 0
+  readonly #reader = new FileReader()
+  readonly #cache = new Map<Entry, Exchange>()
+
+  /** Reads every exchange once, and shows it to `visit`. */
+  constructor(path: string, visit: (exchange: Exchange) => void) {
+    try {
+      for (const file of filesAt(path)) this.#index(file, visit)
+    } finally {
+      this.close()
+    }
+  }
+
+  exchange(entry: Entry): Exchange {
+    const cached = this.#cache.get(entry)
+    if (cached) return cached
+    const exchange = readExchange(JSON.parse(this.#text(entry.file, entry))) as Exchange
+    if (this.#cache.size >= CACHED_EXCHANGES) this.#cache.clear()
+    this.#cache.set(entry, exchange)
+    return exchange
+  }
+
+  close(): void {
+    this.#reader.close()
+  }
+
+  #text(file: string, { start, end }: Span): string {
+    // Trimming also takes off a byte-order mark.
+    return this.#reader.read(file, start, end).toString().trim()
+  }
+
+  #index(file: string, visit: (exchange: Exchange) => void): void {
+    let line: number | undefined
+    try {
+      const chunks = this.#reader.chunks(file)
+      const isRecording = isRecordingFile(file) || this.#reader.read(file, 0, 20).includes('"_recording"')
+      for (const span of isRecording ? linesOf(chunks) : entriesOf(chunks)) {
+        line = span.line
+        const exchange = this.#readNew(file, span, isRecording)
+        if (exchange) {
+          this.entries.push({ file, start: span.start, end: span.end, line, status: exchange.status })
+          visit(exchange)
+        }
+        line = undefined
+      }
+    } catch (error) {
+      throw new OpenApiError({ file, pointer: '', line }, messageOf(error))
+    }
+  }
+
+  #readNew(file: string, span: Span, isRecording: boolean): Exchange | undefined {
+    const text = this.#text(file, span)
+    if (text === '') return undefined
+    let value: unknown
+    try {
+      value = parseJson(text, 'native', () => span.line)
+    } catch (error) {
+      const isUnfinished =
+        isRecording && text.startsWith('{') && this.#reader.read(file, span.end, span.end + 1).length === 0
+      if (!isUnfinished) throw error
+      this.cutOff++
+      return undefined
+    }
+    const exchange = readExchange(value)
+    if (!exchange) this.passedOver++
+    return exchange
+  }
+}

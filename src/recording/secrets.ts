@@ -1,0 +1,114 @@
+import { isContainer } from '../body/guard.js'
+import { isSecretField, isSecretParameter, wordsOf } from './names.js'
+import { MAX_DEPTH } from './text-body.js'
+
+/** Stands for a secret. A number becomes 0, so that a field keeps its kind. */
+export const REDACTED = '[redacted]'
+
+// Shorter ones would also match ordinary words and numbers.
+const SHORTEST_ECHO = 6
+const MOST_ECHOES = 100
+
+const JWT = /\beyJ[\w-]{6,}\.[\w-]{6,}\.[\w-]*/g
+const BEARER = /\b(Bearer )[\w.~+/=-]{16,}/g
+const USER_IN_URL = /(:\/\/)[^\s/@:]*:[^\s/@]*@/g
+const PARAMETER = /((?:^|[?&#;])([^\s?&#;=<>"]{1,100})=)([^\s&#<>"]+)/g
+const ELEMENT = /(<([\w:.-]{1,100})(?:\s[^<>]{0,500})?>)(<!\[CDATA\[[^\]]*\]\]>|[^<]+)/g
+const QUOTED = /((?<![\w-])([\w-]{1,100})["']?\s{0,9}[:=]\s{0,9}["'])((?:\\.|[^"\\\n>])+)/g
+const LINE = /^([ \t-]{0,40}([\w-]{1,100})[ \t]{0,9}[:=][ \t]{0,9})([^\s"'].*)$/gm
+const INPUT = /(\b(?:name)=["']([^"']{1,100})["'][^<>]{0,200}?\b(?:value|content)=["'])([^"']+)/g
+const DATE_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:\d\d)$/
+
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text)
+  } catch {
+    return text
+  }
+}
+
+/** Takes the secrets out of the parts of one exchange, and remembers them, since an answer may repeat one. */
+export class Redactor {
+  readonly found = new Set<string>()
+  readonly #named: ReadonlySet<string>
+
+  /** `names` are secret besides the usual ones. */
+  constructor(names: readonly string[] = []) {
+    this.#named = new Set(names.map(wordsOf))
+  }
+
+  #isNamed(name: string): boolean {
+    // A form spells a nested field as `user[ssn]` or `user.ssn`.
+    return (
+      this.#named.size > 0 && [name, ...name.split(/[.[\]]/)].some((part) => this.#named.has(wordsOf(part)))
+    )
+  }
+
+  #hide(secret: string): string {
+    if (secret.length >= SHORTEST_ECHO && this.found.size < MOST_ECHOES) this.found.add(secret)
+    return secret === '' ? '' : REDACTED
+  }
+
+  #hidePairs(text: string, pattern: RegExp, isSecret: (name: string) => boolean): string {
+    return text.replace(pattern, (whole, lead: string, name: string, value: string) =>
+      isSecret(decoded(name)) || this.#isNamed(decoded(name)) ? lead + this.#hide(decoded(value)) : whole,
+    )
+  }
+
+  header(name: string, value: string): string {
+    if (!isSecretParameter(name) && !this.#isNamed(name)) return this.text(value)
+    // The secret itself comes after a scheme, or after a cookie's name.
+    const cookies = name === 'set-cookie' ? value.split(';', 1) : value.split(';')
+    for (const part of cookies) this.#hide(part.trim().replace(/^[^\s=]+[ =](?=[^=])/, ''))
+    return value === '' ? '' : REDACTED
+  }
+
+  /** A URL, or a text that may hold one, or a token that is known by its look. */
+  text(text: string): string {
+    // OAuth sends its one-time code beside a state.
+    const isCallback = /[?&#]state=/.test(text)
+    const isSecret = (name: string) => isSecretParameter(name) || (isCallback && name === 'code')
+    return this.#hidePairs(text, PARAMETER, isSecret)
+      .replace(USER_IN_URL, '$1')
+      .replace(JWT, REDACTED)
+      .replace(BEARER, `$1${REDACTED}`)
+  }
+
+  /** A body that could not be read as data, such as XML, HTML or broken JSON. */
+  document(text: string): string {
+    const patterns = [ELEMENT, INPUT, QUOTED, LINE]
+    return this.text(patterns.reduce((rest, pattern) => this.#hidePairs(rest, pattern, isSecretField), text))
+  }
+
+  data(value: unknown, isSecret = false, depth = 0): unknown {
+    if (depth > MAX_DEPTH) throw new RangeError(`it is nested more than ${MAX_DEPTH} deep`)
+    // When a token expires is no secret, and its format matters to a client.
+    if (typeof value === 'string')
+      return isSecret && !DATE_TIME.test(value) ? this.#hide(value) : this.text(value)
+    if (value instanceof Uint8Array) return isSecret ? REDACTED : Buffer.from(value).toString('base64')
+    if (Array.isArray(value)) return value.map((item) => this.data(item, isSecret, depth + 1))
+    if (!isContainer(value)) return isSecret && typeof value !== 'boolean' && value !== null ? 0 : value
+    const isSecretHere = (name: string) =>
+      isSecretField(name) || this.#isNamed(name) || (name === 'code' && 'grant_type' in value)
+    return Object.fromEntries(
+      Object.entries(value).map(([name, item]) => [
+        name,
+        this.data(item, isSecret || isSecretHere(name), depth + 1),
+      ]),
+    )
+  }
+
+  /** Takes the secrets found so far out of every text in a value, as where an error quotes a password. */
+  withoutEchoes<Value>(value: Value): Value {
+    if (this.found.size === 0) return value
+    if (Array.isArray(value)) return value.map((item) => this.withoutEchoes(item)) as Value
+    if (isContainer(value))
+      return Object.fromEntries(
+        Object.entries(value).map(([name, item]) => [name, this.withoutEchoes(item)]),
+      ) as Value
+    if (typeof value !== 'string') return value
+    let text: string = value
+    for (const secret of this.found) text = text.replaceAll(secret, REDACTED)
+    return text as Value
+  }
+}
