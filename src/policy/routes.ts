@@ -5,6 +5,7 @@ import { readPattern } from '../routes/pattern.js'
 import type { PathSpelling } from '../routes/spelling.js'
 import { RouteTable } from '../routes/table.js'
 import { messageOf } from '../text/quote.js'
+import { remember } from '../versioning/history/remember.js'
 import { mergeOptions, POLICY_OPTIONS, type PolicyOptions } from './options.js'
 import { compileSettings, type Settings } from './settings.js'
 
@@ -32,6 +33,9 @@ export interface Documents {
 const ROUTE_OPTIONS = POLICY_OPTIONS.filter(
   (name) => !['routes', 'route', 'exclude', 'changes'].includes(name),
 )
+// A client can make up methods without end, so only these are remembered.
+const USUAL_METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'])
+const newMap = () => new Map()
 const KEY = /^(?:([a-z-]+)\s+)?((?:\/(?:\{[^{}/]+\}|[^\s/{}()*?#])*)*?(?:\/\*)?)$/i
 
 /** The settings of each route of a policy, from its option `routes` and from its documents. */
@@ -41,6 +45,8 @@ export class Routes {
   readonly #table = new RouteTable<Row>()
   readonly #byRows = new Map<string, Settings>()
   readonly #byTypes = new Map<string, Settings>()
+  /** By a path's place in the table, the method and the version. */
+  readonly #found = new Map<object, Map<string, Map<number, Settings | undefined>>>()
   #count = 0
 
   constructor(base: Settings, documents?: Documents) {
@@ -113,8 +119,18 @@ export class Routes {
     return settings
   }
 
-  /** Tries each spelling until one finds a path. Throws a RefusalError for a method that a document lacks. */
+  /** Throws a RefusalError for a method that a document lacks. */
   find(request: RouteRequest, spellings: readonly PathSpelling[]): Settings | undefined {
+    const { path, method, version } = request
+    const place = USUAL_METHODS.has(method) && this.#table.placeOf(path)
+    if (!place) return this.#search(request, spellings)
+    const byVersion = remember(remember(this.#found, place, newMap), method, newMap)
+    if (!byVersion.has(version)) byVersion.set(version, this.#search(request, spellings))
+    return byVersion.get(version)
+  }
+
+  /** Tries each spelling until one finds a path. */
+  #search(request: RouteRequest, spellings: readonly PathSpelling[]): Settings | undefined {
     let rows: Row[] = []
     for (const spelling of spellings) {
       const matches = this.#table.find(request.path, spelling)

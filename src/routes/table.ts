@@ -1,7 +1,10 @@
 import { fits, isPart, type Pattern, type Step } from './pattern.js'
 import { type PathSpelling, splitPath, unescaped } from './spelling.js'
 
-class Branch<Route> {
+// What routers read in different ways: escapes, backslashes, empty and dot segments, and a final slash.
+const UNUSUAL = /[^!-~]|[%\\"<>`{}^|]|\/[/.]|.\/$/
+
+class Branch<Route extends { readonly pattern: Pattern }> {
   readonly step: Step
   /** By their text without case or escapes. */
   readonly fixed = new Map<string, Branch<Route>[]>()
@@ -10,9 +13,24 @@ class Branch<Route> {
   readonly routes: Route[] = []
   readonly prefixes: Route[] = []
   readonly rests: Route[] = []
+  /** Stands for the paths that go on from here, but that no child takes. */
+  readonly deadEnd = {}
+  /** Whether a route here ends in a slash, which some routers overlook. */
+  hasFinalSlash = false
 
   constructor(step: Step) {
     this.step = step
+  }
+
+  /** The child that takes a plain segment under every spelling, or null for none. Undefined unless that is clear. */
+  onlyChild(segment: string): Branch<Route> | null | undefined {
+    const { variable } = this
+    const fixed = this.fixed.size > 0 ? this.fixed.get(segment.toLowerCase()) : undefined
+    if (fixed)
+      return fixed.length + variable.length === 1 && fixed[0]?.step[0] === segment ? fixed[0] : undefined
+    const part = variable[0]
+    if (!part) return null
+    return variable.length === 1 && isPart(part.step) ? part : undefined
   }
 
   child(step: Step): Branch<Route> {
@@ -57,7 +75,26 @@ export class RouteTable<Route extends { readonly pattern: Pattern }> {
   add(route: Route): void {
     const { steps, isPrefix, takesRest } = route.pattern
     const branch = steps.reduce((parent, step) => parent.child(step), this.#root)
+    branch.hasFinalSlash ||= route.pattern.endsInSlash
     branch[isPrefix ? 'prefixes' : takesRest ? 'rests' : 'routes'].push(route)
+  }
+
+  /**
+   * An object that all paths share for which `find` gives the same under every spelling, so that a caller can
+   * remember what follows from it. Undefined for a path that takes more than one way through the table.
+   */
+  placeOf(path: string): object | undefined {
+    if (path[0] !== '/' || UNUSUAL.test(path)) return undefined
+    let branch = this.#root
+    for (let start = 1; start < path.length; ) {
+      const slash = path.indexOf('/', start)
+      const end = slash < 0 ? path.length : slash
+      const child = branch.onlyChild(path.slice(start, end))
+      if (!child) return child === null ? branch.deadEnd : undefined
+      branch = child
+      start = end + 1
+    }
+    return branch.hasFinalSlash ? undefined : branch
   }
 
   find(path: string, spelling: PathSpelling): Matches<Route> {
