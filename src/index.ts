@@ -27,7 +27,15 @@ export type {
 export { createPolicy } from './policy/policy.js'
 export type { QueryOption, QueryParameter, QueryTracker } from './query/declaration.js'
 export type { FormatParameter } from './query/format-parameter.js'
-export { type FieldChanges, migrateFields } from './versioning/declare/migrate-fields.js'
-export type { Migration, MigrationContext } from './versioning/declare/migration.js'
+export type {
+  BodyChanges,
+  Changes,
+  ErrorChanges,
+  OperationChanges,
+  SchemaChanges,
+  VersionChanges,
+} from './versioning/declare/changes.js'
+export type { ChangeContext, Migration, MigrationContext } from './versioning/declare/migration.js'
 export type { Versions } from './versioning/history/versions.js'
+export { type FieldChanges, migrateFields } from './versioning/migrate-fields.js'
 export type { UsageEntry } from './versioning/usage.js'

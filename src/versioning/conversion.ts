@@ -1,32 +1,9 @@
 import { toPlainData } from '../body/plain-data.js'
-import { type Migration, type MigrationContext, migrated } from './declare/migration.js'
+import { type ConversionContext, functionContext, type SentHead, type Target } from './context.js'
+import { type Migration, migrated } from './declare/migration.js'
+import type { Plan } from './run/plan.js'
 
-/** A request's method, and its path: still percent-encoded, and without the query string. */
-export interface Target {
-  readonly method: string
-  readonly path: string
-}
-
-/** A request's head, as the client sent it. */
-export interface SentHead extends Target {
-  /** The query string, without its "?". */
-  readonly search: string
-  /** The host that the client called, which tells a link to this API from a link to another. */
-  readonly host: string | undefined
-  header(name: string): string | undefined
-}
-
-/** What a conversion knows of its request. One object serves the request and its answer. */
-export interface ConversionContext extends MigrationContext {
-  /** Absent where a value is converted outside a request, as for a webhook. */
-  readonly sent?: SentHead | undefined
-  /** Tells the operator of something in the declarations that needs a look, once for each text. */
-  advise?(text: string): void
-  /** The plain type of the request's body, which tells a JSON Patch from a document. */
-  readonly requestType?: string | undefined
-  /** Counts a change that the request relied on. The name is the server's own text, never the client's. */
-  used(change: string): void
-}
+export type { ConversionContext, SentHead, Target }
 
 /** New values for some headers, by lower-case name. Undefined removes one. */
 export type HeaderChanges = Readonly<Record<string, string | undefined>>
@@ -39,6 +16,10 @@ export interface ResponseConversion {
   json?(text: string, context: ConversionContext): string | undefined
   /** Whether a list converts to the list of its converted items, so that a long one can go in parts. */
   readonly convertsItems?: boolean
+  /** Present where this plan is all that it does, and needs no context, so that it can be fused with another. */
+  readonly plan?: Plan | undefined
+  /** Whether it tells the operator of an envelope that the declaration has missed. */
+  readonly advises?: boolean
 }
 
 /** The parts of a request between which a value can move. */
@@ -73,10 +54,14 @@ export interface Conversion {
   headers?(header: HeaderReader, context: ConversionContext): HeaderChanges
   /** It returns a promise only where a user's function does. */
   request?(body: unknown, context: ConversionContext): unknown
+  /** Present where this plan is all that `request` does, and needs no context. */
+  readonly requestPlan?: Plan | undefined
   /** Whether a body of this plain type needs no conversion, as an image does where JSON is taken too. */
   skipsRequest?(type: string): boolean
   /** For an answer with this status of the current major, and this plain type. For an event stream: each event's data. */
   response?(status: number, type: string): ResponseConversion | undefined
+  /** Leaves an answer in the newer shape, and passes only its `links` through `context.links`. */
+  linksOnly?(status: number, type: string): ResponseConversion | undefined
   responseHeaders?(header: HeaderReader, status: number, context: ConversionContext): HeaderChanges
   /** The previous major's status for one of the current major. */
   status?(status: number): number
@@ -94,23 +79,36 @@ export function withConversion(migration: Migration, conversion: Conversion): Mi
   return compiled
 }
 
-function compile(migration: Compiled): Conversion {
-  const { from = {}, conversion = {} } = migration[COMPILED] ?? {}
-  const down: ResponseConversion = {
-    value: (data, context) => migrated(migration.response?.(toPlainData(data), context), 'response'),
+/** Keeps what was made for each status, so that one status always gets the same object. */
+export function byStatus<Value>(make: (status: number) => Value): (status: number) => Value {
+  const made = new Map<number, Value>()
+  return (status) => {
+    if (!made.has(status)) made.set(status, make(status))
+    return made.get(status) as Value
   }
-  const own: Conversion = {
+}
+
+/** Runs functions that a user wrote by hand. */
+function handWritten(migration: Migration): Conversion {
+  const down = (status: number): ResponseConversion => ({
+    value: (data, context) =>
+      migrated(migration.response?.(toPlainData(data), functionContext(context, { status })), 'response'),
+  })
+  return {
     request:
       migration.request &&
-      ((body, context) => migrated(migration.request?.(toPlainData(body), context), 'request')),
-    response: migration.response && ((status) => (status < 400 ? down : undefined)),
+      ((body, context) =>
+        migrated(migration.request?.(toPlainData(body), functionContext(context, {})), 'request')),
+    response: migration.response && byStatus((status) => (status < 400 ? down(status) : undefined)),
   }
-  return {
-    ...conversion,
-    warning: migration.warning,
-    request: (migration.request === from.request ? conversion : own).request,
-    response: (migration.response === from.response ? conversion : own).response,
-  }
+}
+
+function compile(migration: Compiled): Conversion {
+  const { from = {}, conversion = {} } = migration[COMPILED] ?? {}
+  const own = handWritten(migration)
+  const { request, requestPlan } = migration.request === from.request ? conversion : own
+  const { response } = migration.response === from.response ? conversion : own
+  return { ...conversion, warning: migration.warning, request, requestPlan, response }
 }
 
 const conversions = new WeakMap<Migration, Conversion>()

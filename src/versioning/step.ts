@@ -1,5 +1,5 @@
 import type { PathSpelling } from '../routes/spelling.js'
-import type { Conversion, Target } from './conversion.js'
+import type { Conversion, ResponseConversion, Target } from './conversion.js'
 
 /** Leads from one version to the next. It knows no framework. */
 export interface Step {
@@ -9,4 +9,12 @@ export interface Step {
   readonly operationKeys: readonly string[]
   /** What it does to a request of the older version, and to its answer. One operation always gets the same object. */
   find(target: Target, spellings: readonly PathSpelling[]): Conversion | undefined
+  /** Its `errors` alone, for a route that has code of its own for the older version. */
+  readonly errors?: Conversion | undefined
+  readonly schemaNames?: readonly string[]
+  /** Takes a value of a named schema down to the older version. */
+  schema?(name: string): ResponseConversion | undefined
+  /** What is wrong with it unless a document follows. A mount throws the first fault, and logs the advice. */
+  readonly faults?: readonly TypeError[]
+  readonly advice?: readonly string[]
 }

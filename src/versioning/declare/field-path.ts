@@ -20,3 +20,15 @@ export function readPath(text: unknown, option: string): Path {
 }
 
 export const startsWith = (path: Path, prefix: Path) => prefix.every((step, index) => step === path[index])
+
+export const isSamePath = (a: Path, b: Path) => a.length === b.length && startsWith(a, b)
+
+/** The value at a path, in which a number is the index of an item. */
+export function valueAt(holder: unknown, path: Path): unknown {
+  let value = holder
+  for (const step of path) {
+    if (typeof value !== 'object' || value === null || !Object.hasOwn(value, step)) return undefined
+    value = (value as Fields)[step]
+  }
+  return value
+}

@@ -59,12 +59,12 @@ class Rewriter {
 
   #value(start: number, plan: Plan | undefined): number {
     if (!plan) return skipValue(this.#text, start)
-    if (plan.union || plan.converter) return this.#parsed(start, plan)
+    if (plan.union || plan.sequence || plan.converter || plan.retype) return this.#parsed(start, plan)
     const char = this.#text.charCodeAt(start)
     if (char === OPEN_OBJECT)
       return this.#object(start, this.#last?.plan === plan ? this.#last : this.#readingOf(plan))
     if (char === OPEN_LIST) return this.#list(start, plan)
-    return plan.values ? this.#parsed(start, plan) : skipValue(this.#text, start)
+    return plan.values || plan.text ? this.#parsed(start, plan) : skipValue(this.#text, start)
   }
 
   /** The slow way, for this value only. */

@@ -1,11 +1,13 @@
 import { tooDeep } from '../../body/guard.js'
 import { isPlainObject, setField, toPlainData } from '../../body/plain-data.js'
 import { RefusalError } from '../../negotiation/refusal.js'
-import { optionError } from '../../options/checks.js'
 import type { Fields } from '../declare/field-path.js'
+import { fill } from './fill.js'
 import { convertWithMoves } from './moves.js'
-import type { FieldPlan, Plan } from './plan.js'
-import { call, fill, type Run } from './run.js'
+import { renameInText } from './names.js'
+import type { FieldPlan, Plan, Retype } from './plan.js'
+import { isListType, retypeValue } from './retype.js'
+import { call, type Run, report, returned } from './run.js'
 
 // An app's own parser has no limit on depth, and the stack has one.
 const MAX_DEPTH = 1000
@@ -30,7 +32,7 @@ function convertFields(source: Fields, plan: Plan, run: Run, depth: number): Fie
     if (name === undefined) continue
     const rival = field?.isContested ? renamedTo(name, source, plan) : undefined
     const conflict = rival?.conflict ?? (field?.conflict && Object.hasOwn(result, name) && field.conflict)
-    if (conflict && run.used) throw new RefusalError('field_conflict', conflict)
+    if (conflict && run.direction === 'request') throw new RefusalError('field_conflict', conflict)
     // In a response, the renamed field is the one that the previous major means by this name.
     if (rival) continue
     const value = convertValue(source[key], field ? field.plan : plan.entry?.(key), run, depth)
@@ -60,36 +62,90 @@ function convertObject(source: Fields, plan: Plan, run: Run, depth: number): Fie
 function convertList(list: readonly unknown[], plan: Plan, outer: Run, depth: number): readonly unknown[] {
   if (!plan.items && !plan.tuple) return list
   // RFC 7396 §2: a merge patch replaces a list whole.
-  const run = outer.isPartial ? { ...outer, isPartial: false } : outer
+  const run = outer.patch === 'merge' ? { ...outer, patch: undefined, functionContext: undefined } : outer
   const result = list.map((item, index) => convertValue(item, plan.itemAt(index), run, depth))
   return result.some((item, index) => item !== list[index]) ? result : list
+}
+
+function convertText(text: string, edit: NonNullable<Plan['text']>, run: Run): string {
+  const { scope, direction, context } = run
+  if (!scope) return text
+  const result =
+    edit.kind === 'links'
+      ? scope.link(text, context)
+      : renameInText(text, scope.planOf(edit.schema, 'request'), direction)
+  if (result === text) return text
+  if (edit.kind === 'links') report(edit.change, context)
+  else run.used?.add(edit.change)
+  return result
+}
+
+function convertWhole(
+  value: unknown,
+  { convert, change }: NonNullable<Plan['converter']>,
+  run: Run,
+): unknown {
+  const result = returned(call(convert, value, change, run), change, run)
+  if (result !== value) run.used?.add(change)
+  return result
+}
+
+/** All of a plan but its `retype`. */
+function convertContent(value: unknown, plan: Plan, run: Run, depth: number): unknown {
+  const isObject = typeof value === 'object' && value !== null
+  // In a patch, null deletes a field.
+  if (plan.values && !isObject && !(value === null && run.patch)) {
+    const mapped = plan.values.get(run.direction === 'request' ? String(value) : value)
+    if (mapped && mapped.value !== value) run.used?.add(mapped.change)
+    if (mapped) return mapped.value
+  }
+  if (plan.converter && value !== null) {
+    const isListOfItems = plan.converter.isForItems && plan.items === plan && Array.isArray(value)
+    if (!isListOfItems) return convertWhole(value, plan.converter, run)
+  }
+  if (plan.text && typeof value === 'string') return convertText(value, plan.text, run)
+  if (!isObject) return value
+  if (Array.isArray(value)) return convertList(value, plan, run, depth + 1)
+  if (isPlainObject(value)) return convertObject(value as Fields, plan, run, depth + 1)
+  // An instance of a class counts as what JSON makes of it.
+  const data = toPlainData(value)
+  const result = Array.isArray(data) || isPlainObject(data) ? convertContent(data, plan, run, depth) : data
+  return result === data ? value : result
+}
+
+/** The rest of the plan is for the items of a list, and else for the form that the newer version has. */
+function retypesFirst({ from, to }: Retype, run: Run): boolean {
+  if (from === 'commas' || to === 'commas') return from === 'commas'
+  return isListType(from) || run.direction === 'request'
+}
+
+function convertRetyped(given: unknown, plan: Plan, retype: Retype, run: Run, depth: number): unknown {
+  const value = typeof given === 'object' ? toPlainData(given) : given
+  const content = (part: unknown, at = depth): unknown => {
+    if (!Array.isArray(part)) return convertContent(part, plan, run, at)
+    // A plan that stands for its own items would retype them a second time.
+    return plan.items === plan
+      ? part.map((item) => content(item, at + 1))
+      : convertList(part, plan, run, at + 1)
+  }
+  const isMapped = plan.values?.has(run.direction === 'request' ? String(value) : value)
+  // A value that is mapped may have no form in the other type, as "none" has among numbers.
+  if (isMapped && run.direction === 'request') return retypeValue(content(value), retype, run)
+  const result = retypesFirst(retype, run)
+    ? content(retypeValue(value, retype, run))
+    : retypeValue(content(value), retype, run)
+  if (result !== value) run.used?.add(retype.change)
+  return result
 }
 
 /** Converts a value without altering it. The result shares with it whatever did not change. */
 export function convertValue(value: unknown, plan: Plan | undefined, run: Run, depth = 0): unknown {
   if (!plan || value === undefined) return value
   if (plan.union) return convertValue(value, plan.union.choose(value), run, depth)
-  if (depth > MAX_DEPTH && run.used) throw tooDeep(MAX_DEPTH)
-
-  const isObject = typeof value === 'object' && value !== null
-  // In a merge patch, null deletes a field.
-  if (plan.values && !isObject && !(value === null && run.isPartial)) {
-    const mapped = plan.values.get(run.used ? String(value) : value)
-    if (mapped && mapped.value !== value) run.used?.add(mapped.change)
-    if (mapped) return mapped.value
-  }
-  if (plan.converter && value !== null) {
-    const { convert, change } = plan.converter
-    const result = call(convert, value, change, run)
-    if (result === undefined) throw optionError(change.id, 'must return the value')
-    if (result !== value) run.used?.add(change)
-    return result
-  }
-  if (!isObject) return value
-  if (Array.isArray(value)) return convertList(value, plan, run, depth + 1)
-  if (isPlainObject(value)) return convertObject(value as Fields, plan, run, depth + 1)
-  // An instance of a class counts as what JSON makes of it.
-  const data = toPlainData(value)
-  const result = Array.isArray(data) || isPlainObject(data) ? convertValue(data, plan, run, depth) : data
-  return result === data ? value : result
+  if (plan.sequence)
+    return plan.sequence.reduce((result, next) => convertValue(result, next, run, depth), value as unknown)
+  if (depth > MAX_DEPTH && run.direction === 'request') throw tooDeep(MAX_DEPTH)
+  return plan.retype
+    ? convertRetyped(value, plan, plan.retype, run, depth)
+    : convertContent(value, plan, run, depth)
 }

@@ -1,12 +1,11 @@
 import { isPlainObject, setField } from '../../body/plain-data.js'
 import { RefusalError } from '../../negotiation/refusal.js'
+import { olderName } from '../context.js'
 import type { Rename } from '../declare/edits.js'
-import type { Fields, Path } from '../declare/field-path.js'
-import type { Plan } from './plan.js'
-import { fill, type Run, untranslatable } from './run.js'
-
-export const planAt = (plan: Plan | undefined, path: Path) =>
-  path.reduce((outer, step) => outer?.inner.get(step), plan)
+import { type Fields, type Path, valueAt } from '../declare/field-path.js'
+import { fill, fillingFor } from './fill.js'
+import { type Plan, planAt } from './plan.js'
+import { type Run, untranslatable } from './run.js'
 
 /** The field at a path, or undefined. A parent that is null makes it null. */
 function read(holder: unknown, [step, ...rest]: Path, move: Rename, run: Run): unknown {
@@ -19,7 +18,8 @@ function read(holder: unknown, [step, ...rest]: Path, move: Rename, run: Run): u
     : undefined
 }
 
-function without(holder: unknown, [step = '', ...rest]: Path): unknown {
+/** A copy that lacks the field at a path. */
+export function without(holder: unknown, [step = '', ...rest]: Path): unknown {
   if (!isPlainObject(holder) || !Object.hasOwn(holder, step)) return holder
   const { [step]: inner, ...others } = holder
   return rest.length === 0 ? others : { ...holder, [step]: without(inner, rest) }
@@ -31,7 +31,7 @@ function pruned(holder: Fields, [step = '', ...rest]: Path, plan: Plan | undefin
   const field = plan?.fields.get(step)
   if (field?.change || plan?.kept?.has(step)) return holder
   const { [step]: parent, ...others } = holder
-  if (parent === null && !run.isPartial) return others
+  if (parent === null && !run.patch) return others
   if (!isPlainObject(parent)) return holder
   const left = pruned(parent, rest, field?.plan, run)
   return Object.keys(left).length === 0 ? others : { ...holder, [step]: left }
@@ -42,11 +42,36 @@ function put(holder: Fields, [step = '', ...rest]: Path, value: unknown, move: R
   const there = Object.hasOwn(holder, step) ? holder[step] : undefined
   const isParent = rest.length > 0 && isPlainObject(there)
   if (there === null && value === null) return holder
-  if (there !== undefined && !isParent && run.used) throw new RefusalError('field_conflict', move.conflict)
+  if (there !== undefined && !isParent && run.direction === 'request')
+    throw new RefusalError('field_conflict', move.conflict)
   return {
     ...holder,
     [step]: rest.length === 0 ? value : put(isParent ? (there as Fields) : {}, rest, value, move, run),
   }
+}
+
+/** A patch that deletes or overwrites an object would erase a field that only the newer version keeps in it. */
+function checkParents(patch: Fields, { to, change }: Rename, run: Run): void {
+  for (let depth = 1; depth < to.length; depth++) {
+    const parent = valueAt(patch, to.slice(0, depth))
+    if (parent === undefined || isPlainObject(parent)) continue
+    const detail = `The patch cannot be converted from version ${olderName(run.context)}: it would also erase ${change.subject.replace(/^\w/, (letter) => letter.toLowerCase())}. Patch the fields of [${to.slice(0, depth).join('.')}] one by one.`
+    throw new RefusalError('body_invalid', detail)
+  }
+}
+
+/** What `defaults` has for a field that changes its depth. */
+function fallbackFor({ fallback }: Rename, source: Fields, plan: Plan, run: Run): unknown {
+  if (!fallback) return undefined
+  const { name, change } = fallback
+  const value = fillingFor(
+    { name, filling: fallback[run.direction], replacesNull: true, change },
+    source,
+    plan,
+    run,
+  )
+  if (value !== undefined) run.used?.add(change)
+  return value
 }
 
 /**
@@ -62,14 +87,21 @@ export function convertWithMoves(
 ): Fields {
   let rest = source
   const taken: [Rename, unknown][] = []
+  const untouched: Rename[] = []
   for (const move of plan.moves.toSorted((a, b) => b.from.length - a.from.length)) {
     const value = read(rest, move.from, move, run)
-    if (value === undefined) continue
+    const fallback = value == null ? fallbackFor(move, source, plan, run) : undefined
+    if (value === undefined && fallback === undefined) {
+      untouched.push(move)
+      continue
+    }
     rest = without(rest, move.from) as Fields
-    taken.push([move, convertValue(value, planAt(plan, run.used ? move.to : move.from))])
-    run.used?.add(move.change)
+    const within = planAt(plan, run.direction === 'request' ? move.to : move.from)
+    taken.push([move, fallback ?? convertValue(value ?? null, within)])
+    if (value !== undefined) run.used?.add(move.change)
   }
   let result = convertRest(rest)
+  if (run.patch) for (const move of untouched) checkParents(result, move, run)
   if (taken.length === 0) return result
   for (const [{ from }] of taken) result = pruned(result, from, plan, run)
   for (const [move, value] of taken.sort(([a], [b]) => a.to.length - b.to.length)) {

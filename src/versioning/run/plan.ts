@@ -1,8 +1,19 @@
-import type { Change, Edits, Presence, Rename } from '../declare/edits.js'
-import type { Converter, Scalar } from '../declare/field-changes.js'
-import type { Branching } from './branching.js'
+import {
+  type Change,
+  type Default,
+  type Edit,
+  type Edits,
+  EVERY_ENTRY,
+  type FieldNames,
+  type Link,
+  type Rename,
+  reachedFrom,
+  withHeld,
+} from '../declare/edits.js'
+import type { Converter, Filling, Scalar, ValueType } from '../declare/field-changes.js'
+import type { Path } from '../declare/field-path.js'
 
-/** A request goes up to the current major, and a response down to the previous one. */
+/** A request goes up to the newer version, and a response down to the older one. */
 export type Direction = 'request' | 'response'
 
 /** What becomes of one field. */
@@ -11,9 +22,32 @@ export interface FieldPlan {
   readonly name: string | undefined
   readonly plan?: Plan | undefined
   readonly change?: Change
+  /** Present for a rename: the refusal of a request that has both names. */
   readonly conflict?: string
   /** A rename or a filling wants this name too. */
   readonly isContested?: boolean
+}
+
+/** A field that is set where the result lacks it. */
+export interface Fill {
+  readonly name: string
+  readonly filling: Filling | undefined
+  /** The path that `filling` copies, if it does. */
+  readonly from?: Path | undefined
+  /** A default takes the place of null too. */
+  readonly replacesNull?: boolean
+  readonly change: Change
+}
+
+export interface Retype {
+  readonly from: ValueType
+  readonly to: ValueType
+  readonly change: Change
+}
+
+export interface PlanChoice {
+  readonly branches: readonly (Plan | undefined)[]
+  choose(value: unknown): Plan | undefined
 }
 
 /**
@@ -27,7 +61,7 @@ export class Plan {
   readonly inner = new Map<string, Plan>()
   /** Renames that take a field into or out of another, as this direction sees them. */
   readonly moves: Rename[] = []
-  readonly fillings: Presence[] = []
+  readonly fillings: Fill[] = []
   /** The fields that stay when all that they hold is moved out. */
   kept: ReadonlySet<string> | undefined
   /** For a field that `fields` lacks: an entry of a map. */
@@ -36,68 +70,189 @@ export class Plan {
   /** For the first items of a list, in place of `items`. */
   tuple: readonly (Plan | undefined)[] | undefined
   values: Map<unknown, { readonly value: Scalar; readonly change: Change }> | undefined
+  retype: Retype | undefined
+  /** For a text that names fields, or is a link. */
+  text: FieldNames | Link | undefined
   /** Takes the place of all that is planned within the value. */
-  converter: { readonly convert: Converter; readonly change: Change } | undefined
-  /** Takes the place of all the rest. */
-  union: Branching | undefined
+  converter:
+    | { readonly convert: Converter; readonly change: Change; readonly isForItems?: boolean }
+    | undefined
+  /** Each takes the place of all the rest: one of some plans, or all of them in turn. */
+  union: PlanChoice | undefined
+  sequence: readonly Plan[] | undefined
+  /** Whether the two versions differ in the fields that they show of this object. */
+  hides = false
+  /** The old values that stand for several current ones, or share one with another old value. */
+  looseValues: ReadonlySet<string> | undefined
 
   itemAt(index: number): Plan | undefined {
     return this.tuple && index < this.tuple.length ? this.tuple[index] : this.items
   }
+
+  /** Whether it does something to the value as a whole, and not only to its fields or items. */
+  get changesValue(): boolean {
+    return !!(this.values ?? this.retype ?? this.text ?? this.converter ?? this.union ?? this.sequence)
+  }
+
+  get isIdle(): boolean {
+    const hasFields = this.fields.size + this.moves.length > 0 || this.hides || !!this.entry
+    return !(hasFields || this.items || this.tuple || this.changesValue)
+  }
 }
 
-function planValues(plan: Plan, { values, converted }: Edits, direction: Direction): void {
-  const convert = converted?.[direction]
-  if (convert) plan.converter ??= { convert, change: converted.change }
-  for (const { old, current, change } of values) {
-    plan.values ??= new Map()
-    if (direction === 'request') plan.values.set(String(old), { value: current[0] as Scalar, change })
-    // Where several old values became one, a response gets the first of them.
-    else
-      for (const value of current) if (!plan.values.has(value)) plan.values.set(value, { value: old, change })
+export const planAt = (plan: Plan | undefined, path: Path) =>
+  path.reduce((outer, step) => outer?.inner.get(step), plan)
+
+function rename(plan: Plan, edit: Rename, from: Path, to: Path): void {
+  const { fields, inner } = plan
+  const [name = '', newName = ''] = [from[0], to[0]]
+  if (from.length + to.length > 2) plan.moves.push({ ...edit, from, to })
+  else if (!fields.get(name)?.change) {
+    const within = inner.get(edit.to[0] as string)
+    fields.set(name, { name: newName, plan: within, change: edit.change, conflict: edit.conflict })
+    // Whoever sends the new name sends the new form, too.
+    const isNewName = to === edit.to && !fields.get(newName)?.change
+    if (isNewName && (within?.converter || within?.retype)) fields.delete(newName)
   }
+}
+
+function drop(plan: Plan, { name, change }: Fill): void {
+  plan.hides = true
+  plan.fields.set(name, { name: undefined, change })
+}
+
+function fill(plan: Plan, edit: Fill): void {
+  plan.hides = true
+  if (edit.filling !== undefined) plan.fillings.push(edit)
+}
+
+function fillDefault(plan: Plan, edit: Default, direction: Direction): void {
+  const name = direction === 'request' ? edit.name : (plan.fields.get(edit.name)?.name ?? edit.name)
+  const filling = edit.isMoved ? undefined : edit[direction]
+  fill(plan, { name, filling, replacesNull: true, change: edit.change })
+}
+
+function mapValue(plan: Plan, key: unknown, value: Scalar, change: Change): void {
+  plan.values ??= new Map()
+  plan.values.set(key, { value, change })
+}
+
+/** Each kind of change, beside its inverse. */
+function applyEdit(plan: Plan, edit: Edit, direction: Direction): void {
+  const isUp = direction === 'request'
+  switch (edit.kind) {
+    case 'renamed':
+      if (isUp) rename(plan, edit, edit.from, edit.to)
+      else rename(plan, edit, edit.to, edit.from)
+      break
+    case 'removed':
+      if (isUp) drop(plan, edit)
+      else fill(plan, edit)
+      break
+    case 'added':
+      if (isUp) fill(plan, edit)
+      else drop(plan, edit)
+      break
+    case 'defaults':
+      fillDefault(plan, edit, direction)
+      break
+    case 'values':
+      if (isUp) mapValue(plan, String(edit.old), edit.current[0] as Scalar, edit.change)
+      // Where several old values became one, a response gets the first of them.
+      else
+        for (const value of edit.current)
+          if (!plan.values?.has(value)) mapValue(plan, value, edit.old, edit.change)
+      break
+    case 'retyped':
+      if (isUp) plan.retype ??= { from: edit.was, to: edit.now, change: edit.change }
+      else plan.retype ??= { from: edit.now, to: edit.was, change: edit.change }
+      break
+    case 'converted': {
+      const convert = edit[direction]
+      if (convert) plan.converter ??= { convert, change: edit.change, isForItems: edit.isForItems }
+      break
+    }
+    case 'fieldNames':
+      plan.text ??= edit
+      break
+    case 'links':
+      if (!isUp) plan.text ??= edit
+      break
+  }
+}
+
+function looseValuesOf(all: readonly Edits[]): Set<string> | undefined {
+  const values = all.flatMap((edits) => edits.values)
+  const loose = values.filter(
+    (edit) =>
+      edit.current.length > 1 ||
+      values.some((other) => other !== edit && other.current.includes(edit.current[0] as Scalar)),
+  )
+  return loose.length > 0 ? new Set(loose.map(({ old }) => String(old))) : undefined
 }
 
 /** Writes declared changes into a plan whose `inner` is known. */
 export function applyEdits(plan: Plan, all: readonly Edits[], direction: Direction): void {
   const { fields, inner } = plan
-  const isUp = direction === 'request'
-  const wanted: string[] = []
-  for (const [name, within] of inner) fields.set(name, { name, plan: within })
-  for (const edits of all) {
-    planValues(plan, edits, direction)
-    const fillings = edits[isUp ? 'added' : 'removed'].filter(({ filling }) => filling !== undefined)
-    plan.fillings.push(...fillings)
-    wanted.push(...fillings.map(({ name }) => name))
-    for (const rename of edits.renamed) {
-      const { change, conflict } = rename
-      const [from, to] = isUp ? [rename.from, rename.to] : [rename.to, rename.from]
-      const [name = '', newName = ''] = [from[0], to[0]]
-      if (from.length + to.length > 2) plan.moves.push({ ...rename, from, to })
-      else if (!fields.get(name)?.change) {
-        fields.set(name, { name: newName, plan: inner.get(isUp ? newName : name), change, conflict })
-        wanted.push(newName)
-        // Whoever sends the new name sends the new form, too.
-        if (isUp && !fields.get(newName)?.change && inner.get(newName)?.converter) fields.delete(newName)
-      }
-    }
+  for (const [name, within] of inner) {
+    if (name === EVERY_ENTRY) plan.entry = () => within
+    else fields.set(name, { name, plan: within })
   }
-  for (const { name, change } of all.flatMap((edits) => edits[isUp ? 'removed' : 'added'])) {
-    fields.set(name, { name: undefined, change })
-  }
-  for (const name of wanted) {
+  // A default goes by the name that a rename gives its field, so the renames come first.
+  const edits = all
+    .flatMap(({ own }) => own)
+    .sort((a, b) => Number(b.kind === 'renamed') - Number(a.kind === 'renamed'))
+  for (const edit of edits) applyEdit(plan, edit, direction)
+  plan.looseValues = looseValuesOf(all)
+
+  const newNames = [...fields.values()].flatMap(({ name, conflict }) => (conflict && name) || [])
+  for (const name of [...newNames, ...plan.fillings.map(({ name }) => name)]) {
     if (!fields.get(name)?.change) fields.set(name, { ...fields.get(name), name, isContested: true })
   }
 }
 
-/** The plan for a value of which only the changes are known. A list stands for each of its items. */
-export function planOfEdits(edits: Edits, direction: Direction): Plan | undefined {
+/** Whether an edit alters a value in this direction. */
+function acts(edit: Edit, direction: Direction): boolean {
   const plan = new Plan()
-  for (const [name, within] of edits.inner) {
-    const inner = planOfEdits(within, direction)
-    if (inner) plan.inner.set(name, inner)
-  }
-  applyEdits(plan, [edits], direction)
-  plan.items = plan
-  return plan.fields.size + plan.moves.length > 0 || plan.values || plan.converter ? plan : undefined
+  applyEdit(plan, edit, direction)
+  return plan.fields.size + plan.moves.length + plan.fillings.length > 0 || plan.changesValue
 }
+
+/** Plans values of which only the changes are known. A list stands for each of its items. */
+export class EditsPlanner {
+  readonly #direction: Direction
+  readonly #plans = new Map<string, Plan | undefined>()
+  readonly #ids = new Map<Edits, number>()
+
+  constructor(direction: Direction) {
+    this.#direction = direction
+  }
+
+  #idOf(edits: Edits): number {
+    if (!this.#ids.has(edits)) this.#ids.set(edits, this.#ids.size)
+    return this.#ids.get(edits) as number
+  }
+
+  /** Undefined where nothing can change. A schema has the same plan wherever it occurs. */
+  planOf(given: readonly Edits[]): Plan | undefined {
+    const all = withHeld(given).filter(({ own, inner }) => own.length + inner.size > 0)
+    const key = all.map((edits) => this.#idOf(edits)).join()
+    if (this.#plans.has(key)) return this.#plans.get(key)
+    const isActive = [...reachedFrom(all)].some(({ own }) => own.some((edit) => acts(edit, this.#direction)))
+    const plan = isActive ? new Plan() : undefined
+    this.#plans.set(key, plan)
+    if (!plan) return undefined
+
+    for (const name of new Set(all.flatMap(({ inner }) => [...inner.keys()]))) {
+      const within = this.planOf(
+        all.flatMap(({ inner }) => [inner.get(name) ?? [], inner.get(EVERY_ENTRY) ?? []].flat()),
+      )
+      if (within) plan.inner.set(name, within)
+    }
+    applyEdits(plan, all, this.#direction)
+    plan.items = plan
+    return plan
+  }
+}
+
+export const planOfEdits = (edits: Edits, direction: Direction) => new EditsPlanner(direction).planOf([edits])

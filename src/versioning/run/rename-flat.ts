@@ -15,8 +15,7 @@ interface Renaming {
 const renamings = new WeakMap<Plan, readonly Renaming[] | undefined>()
 
 const doesMore = (plan: Plan) =>
-  plan.moves.length + plan.fillings.length > 0 ||
-  (plan.entry ?? plan.tuple ?? plan.values ?? plan.converter ?? plan.union)
+  plan.moves.length + plan.fillings.length > 0 || plan.changesValue || (plan.entry ?? plan.tuple)
 
 function compile(plan: Plan): Renaming[] | undefined {
   const list: Renaming[] = []

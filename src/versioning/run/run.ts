@@ -1,62 +1,130 @@
-import { setField, toPlainData } from '../../body/plain-data.js'
+import { toPlainData } from '../../body/plain-data.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import { optionError, synchronous } from '../../options/checks.js'
-import type { ConversionContext } from '../conversion.js'
+import { functionContext, type GivenContext, newerName, olderName } from '../context.js'
 import type { Change } from '../declare/edits.js'
 import type { Converter } from '../declare/field-changes.js'
-import type { Fields } from '../declare/field-path.js'
-import type { MigrationContext } from '../declare/migration.js'
-import type { Plan } from './plan.js'
+import type { ChangeContext, RequestHead } from '../declare/migration.js'
+import type { Direction, Plan } from './plan.js'
+
+/** What a plan may ask of the step and the operation that it runs for. */
+export interface Scope {
+  /** It throws for a schema that the step does not have. */
+  planOf(schema: string, direction: Direction): Plan | undefined
+  /** What `context.convert` does. */
+  convert(schema: string, value: unknown, run: Run): unknown
+  /** Takes a URL of the newer version down. */
+  link(url: string, context: GivenContext): string
+  paramsOf?(path: string): RequestHead['params']
+}
 
 /** One pass of a plan over one message. */
 export interface Run {
-  readonly context: MigrationContext
-  /** The changes that a request relied on. Absent for a response. */
-  readonly used?: Set<Change>
-  /** In a merge patch, a field that is absent stays as it is stored. */
-  readonly isPartial?: boolean
+  readonly direction: Direction
+  readonly context: GivenContext
+  readonly scope?: Scope | undefined
+  /** The changes that a request relied on. */
+  readonly used?: Set<Change> | undefined
+  /** The app's status, for a response. */
+  readonly status?: number | undefined
+  /** In a patch, a field that is absent stays as it is stored. `plain` is a PATCH that names no patch format. */
+  readonly patch?: 'plain' | 'merge' | undefined
+  /** Made when the first function is called. */
+  functionContext?: ChangeContext | undefined
+}
+
+export const responseRun = (context: GivenContext, scope?: Scope, status?: number): Run => ({
+  direction: 'response',
+  context,
+  scope,
+  status,
+})
+
+/** Warns of a change that a message relied on, and counts it. */
+export function report(change: Change, context: GivenContext): void {
+  context.warn(change.warning(newerName(context)))
+  context.used?.(change.id)
+  if (change.newSubject) context.renamed?.(change.subject, change.newSubject)
+  for (const other of change.also ?? []) report(other, context)
 }
 
 /** Converts a part of a request, and then tells of each change that it relied on, once. */
 export function runRequest<Result>(
-  context: MigrationContext & Partial<ConversionContext>,
+  context: GivenContext,
   convert: (run: Run) => Result,
+  scope?: Scope,
 ): Result {
   const used = new Set<Change>()
-  const result = convert({ context, used })
-  for (const change of [...used].sort((a, b) => a.rank - b.rank)) {
-    context.warn(change.warning(context.version + 1))
-    context.used?.(change.id)
+  const result = convert({ direction: 'request', context, scope, used })
+  function tell<Value>(value: Value): Value {
+    for (const change of [...used].sort((a, b) => a.rank - b.rank)) report(change, context)
+    return value
   }
-  return result
+  return result instanceof Promise ? (result.then(tell) as Result) : tell(result)
 }
 
-/** A value that has no form in the other major. It is the client's fault on the way in, and else the server's. */
-export function untranslatable(run: Run, { subject, id }: Change, problem: string): Error {
-  if (!run.used) return optionError(id, `cannot convert this response: the value ${problem}`)
-  return new RefusalError(
-    'body_invalid',
-    `${subject} ${problem}. Send it as version ${run.context.version} has it.`,
+/** Refuses a value of a request, by the name that its client knows. */
+export function badInput(subject: string, problem: string, context: GivenContext): RefusalError {
+  const code = /^(Query|Path) parameter/.test(subject) ? 'query_parameter_invalid' : 'body_invalid'
+  return new RefusalError(code, `${subject} ${problem}. Send it as version ${olderName(context)} has it.`)
+}
+
+/** A value that has no form in the other version. It is the client's fault on the way in, and else the server's. */
+export function untranslatable(run: Run, change: Change, problem: string): Error {
+  if (run.direction === 'request') return badInput(change.oldSubject ?? change.subject, problem, run.context)
+  return optionError(change.id, `cannot convert this response: the value ${problem}`)
+}
+
+/** An error that has a status of its own, or comes from the system or from our checks, is not about the input. */
+function isAboutInput(error: unknown): boolean {
+  if (!(typeof error === 'object' && error !== null)) return true
+  const isOurs = String((error as Error).message).startsWith('compatible-with:')
+  return !(isOurs || ['status', 'statusCode', 'syscall', 'cause'].some((key) => key in error))
+}
+
+/** A function is written for the input that the older version allowed, so on the way in its failure is a refusal. */
+export function functionFailure(error: unknown, change: Change, run: Run): unknown {
+  if (run.direction === 'response' || !isAboutInput(error)) return error
+  const kind = error instanceof Error ? error.name : 'a value'
+  run.context.advise?.(
+    `The function of [${change.id}] threw ${kind}, and the request was refused. Throw a RefusalError from it to tell clients what is wrong.`,
   )
+  return untranslatable(run, change, 'cannot be converted')
 }
 
-/** Calls a user's function, with a copy. */
-export function call(convert: Converter, value: unknown, change: Change, run: Run): unknown {
-  const result = synchronous(convert(toPlainData(value), run.context), change.id)
+export function contextOf(run: Run): ChangeContext {
+  const { scope } = run
+  run.functionContext ??= functionContext(run.context, {
+    status: run.status,
+    paramsOf: scope?.paramsOf,
+    convert: scope && ((schema, value) => scope.convert(schema, value, run)),
+  })
+  return run.functionContext
+}
+
+/** Calls a user's function with a value that is its own to alter. */
+export function callWith(convert: Converter, value: unknown, change: Change, run: Run): unknown {
+  let result: unknown
+  try {
+    result = convert(value, contextOf(run))
+  } catch (error) {
+    throw functionFailure(error, change, run)
+  }
   // JSON would write it as null.
   if (typeof result === 'number' && !Number.isFinite(result))
     throw untranslatable(run, change, 'gives no number')
-  return result
+  return synchronous(result, change.id)
 }
 
-/** Adds to `result` the fields that it lacks. Their functions see `source`, the object as it came. */
-export function fill(result: Fields, source: unknown, { fillings }: Plan, run: Run): void {
-  if (run.isPartial) return
-  for (const { name, filling, change } of fillings) {
-    if (Object.hasOwn(result, name) && result[name] !== undefined) continue
-    const value = typeof filling === 'function' ? call(filling, source, change, run) : toPlainData(filling)
-    if (value === undefined) continue
-    setField(result, name, value)
-    run.used?.add(change)
-  }
+export const call = (convert: Converter, value: unknown, change: Change, run: Run) =>
+  callWith(convert, toPlainData(value), change, run)
+
+/** A `converted` function that returns nothing would lose the value without a word. */
+export function returned(result: unknown, change: Change, run: Run): unknown {
+  if (result !== undefined) return result
+  if (run.direction === 'response') throw optionError(change.id, 'must return the value')
+  run.context.advise?.(
+    `The function of [${change.id}] returned nothing, and the request was refused. It must return the value.`,
+  )
+  throw untranslatable(run, change, 'cannot be converted')
 }

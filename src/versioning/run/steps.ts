@@ -1,22 +1,35 @@
-import type { ConversionContext, ResponseConversion } from '../conversion.js'
-import type { MigrationContext } from '../declare/migration.js'
+import type { GivenContext } from '../context.js'
+import type { ResponseConversion } from '../conversion.js'
 import { convertValue } from './convert.js'
 import { convertJson } from './convert-json.js'
 import { convertBody } from './json-patch.js'
 import type { Plan } from './plan.js'
-import { runRequest } from './run.js'
+import { responseRun, runRequest, type Scope } from './run.js'
 
-export function convertRequest(
-  body: unknown,
-  plan: Plan | undefined,
-  context: MigrationContext & Partial<ConversionContext>,
-): unknown {
+/** Whether a plan, and all within it, can run without the context of its own step. */
+export function isSelfContained(plan: Plan): boolean {
+  const all = new Set([plan])
+  for (const each of all) {
+    const hasFunction =
+      each.fillings.some(({ filling }) => typeof filling === 'function') ||
+      each.moves.some(({ fallback }) => fallback)
+    if (hasFunction || (each.converter ?? each.text ?? each.union ?? each.entry)) return false
+    for (const next of [...each.inner.values(), each.items, ...(each.tuple ?? []), ...(each.sequence ?? [])])
+      if (next) all.add(next)
+  }
+  return true
+}
+
+export function convertRequest(body: unknown, plan: Plan | undefined, context: GivenContext): unknown {
   return plan ? runRequest(context, (run) => convertBody(body, plan, context.requestType, run)) : body
 }
 
-export function responseStep(plan: Plan): ResponseConversion {
+export function responseStep(plan: Plan, scope?: Scope, status?: number): ResponseConversion {
+  const isForEachItem = !plan.changesValue || (plan.converter?.isForItems === true && !plan.retype)
   return {
-    value: (data, context) => convertValue(data, plan, { context }),
-    json: (text, context) => convertJson(text, plan, { context }),
+    value: (data, context) => convertValue(data, plan, responseRun(context, scope, status)),
+    json: (text, context) => convertJson(text, plan, responseRun(context, scope, status)),
+    convertsItems: !!plan.items && !plan.tuple && isForEachItem,
+    plan: isSelfContained(plan) ? plan : undefined,
   }
 }

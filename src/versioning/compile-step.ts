@@ -1,0 +1,214 @@
+import { optionError } from '../options/checks.js'
+import { suggest } from '../query/unknown.js'
+import { ANY_ROUTER, type PathSpelling } from '../routes/spelling.js'
+import { messageOf, quote } from '../text/quote.js'
+import type { GivenContext, LinkParts, Target } from './context.js'
+import type { Conversion, ResponseConversion } from './conversion.js'
+import { Edits, reachedFrom } from './declare/edits.js'
+import type { VersionEdits } from './declare/read-changes.js'
+import type { OperationEdits } from './declare/read-operation.js'
+import type { DocumentedOperation, Layout } from './layout.js'
+import { convertValue } from './run/convert.js'
+import { type QueryDown, queryDown, rewriteLink, withLinks } from './run/links.js'
+import { editsOf, linksOf, OperationCompiler, type StepParts } from './run/operation.js'
+import { type Match, OperationTable } from './run/operation-table.js'
+import { paramsOf, readParts } from './run/path.js'
+import { type Direction, EditsPlanner, type Plan, planOfEdits } from './run/plan.js'
+import { moveLinkBack, type Rerouting } from './run/request-move.js'
+import { responseRun, type Scope } from './run/run.js'
+import { responseStep } from './run/steps.js'
+import type { Step } from './step.js'
+
+/** What a step does for one operation, and the declarations behind it. */
+export interface CompiledOperation {
+  /** Undefined where nothing changes. */
+  readonly conversion: Conversion | undefined
+  readonly edits: OperationEdits
+  /** The `was` that the request came by. */
+  readonly was: Rerouting | undefined
+  readonly queryDown: QueryDown | undefined
+}
+
+const NOTHING_DECLARED: Match = { old: undefined, entries: [], documented: undefined }
+
+/** The step of one version's declaration. It compiles an operation when it is first asked for it. */
+export class CompiledStep implements Step {
+  readonly declared: VersionEdits
+  readonly hasMoves: boolean
+  readonly operationKeys: readonly string[]
+  readonly schemaNames: readonly string[]
+  readonly faults: readonly TypeError[]
+  readonly advice: readonly string[]
+  readonly errors: Conversion | undefined
+  readonly #layout: Layout | undefined
+  readonly #table: OperationTable
+  readonly #parts: StepParts
+  readonly #compiled = new Map<DocumentedOperation | undefined, Map<string, CompiledOperation>>()
+  /** Whether a link to some operation differs between the two versions. */
+  readonly #changesLinks: boolean
+
+  constructor(declared: VersionEdits, layout: Layout | undefined) {
+    const { operations, errors } = declared
+    this.declared = declared
+    this.#layout = layout
+    this.#table = new OperationTable(operations, layout)
+    this.#parts = {
+      errors,
+      planners: { request: new EditsPlanner('request'), response: new EditsPlanner('response') },
+    }
+    this.hasMoves = operations.some(({ was, moved }) => was.length + moved.length > 0)
+    this.#changesLinks = this.hasMoves || operations.some(({ query }) => planOfEdits(query, 'request'))
+    this.operationKeys = this.#table.current.map(({ route }) => route.key)
+    this.schemaNames = [...declared.schemas.keys()]
+    this.faults = this.#table.unresolved.map(({ option }) =>
+      optionError(
+        option,
+        'is no method and path, such as "GET /books/{id}". An operationId needs withOpenApi()',
+      ),
+    )
+    this.advice = layout ? [] : unusedSchemas(declared)
+    const { response, status } = new OperationCompiler(
+      NOTHING_DECLARED,
+      editsOf(NOTHING_DECLARED),
+      this.#parts,
+      this.#scopeOf(NOTHING_DECLARED),
+    ).compile()
+    this.errors = errors && { warning: false, response, status }
+  }
+
+  find(target: Target, spellings: readonly PathSpelling[]): Conversion | undefined {
+    return this.explain(target, spellings).conversion
+  }
+
+  /** For a request of the older version. */
+  explain(target: Target, spellings: readonly PathSpelling[] = ANY_ROUTER): CompiledOperation {
+    return this.#compile(this.#table.find(target, spellings))
+  }
+
+  /** For an operation of the document, called by its current route. Undefined where nothing changes. */
+  operationFor(
+    documented: DocumentedOperation,
+  ): (CompiledOperation & { conversion: Conversion }) | undefined {
+    const compiled = this.#compile(this.#table.ofDocumented(documented))
+    return compiled.conversion && { ...compiled, conversion: compiled.conversion }
+  }
+
+  schema(name: string): ResponseConversion | undefined {
+    const plan = this.#layout || this.declared.schemas.has(name) ? this.#planOf(name, 'response') : undefined
+    return plan && responseStep(plan, this.#scopeOf(NOTHING_DECLARED))
+  }
+
+  #planOf(name: string, direction: Direction): Plan | undefined {
+    const edits = this.declared.schemas.get(name)
+    const documented = this.#layout?.planOf(name, direction)
+    if (documented || edits || this.#layout)
+      return documented ?? (edits && this.#parts.planners[direction].planOf([edits]))
+    const hint = suggest(String(name), this.schemaNames)
+    throw optionError(
+      `${this.declared.option}.schemas`,
+      `has no ${quote(String(name))} for context.convert${hint}`,
+    )
+  }
+
+  #scopeOf(match: Match, move?: () => Conversion['move']): Scope {
+    const route = match.old?.route ?? match.entries[0]?.route ?? match.documented?.routes[0]
+    return {
+      planOf: (name, direction) => this.#planOf(name, direction),
+      convert: (name, value, run) => convertValue(value, this.#planOf(name, run.direction), run),
+      paramsOf: route && ((path) => paramsOf(route, path)),
+      link: (url, context) => {
+        const base = context.sent && (move?.()?.target(context.sent) ?? context.sent).path
+        return rewriteLink(url, context, (link) => this.#linkBack(link, match, context), base)
+      },
+    }
+  }
+
+  /** A link that has no old form stays as it is, since the current route serves old clients too. */
+  #linkBack(link: LinkParts, answered: Match, context: GivenContext): LinkParts {
+    const match = this.#table.atCurrent({ method: 'GET', path: link.path }, ANY_ROUTER)
+    const ownParts = answered.old && context.sent && readParts(answered.old.route, context.sent.path)
+    // Of several old routes, a client goes on with the one that it has called.
+    const olds = this.#table
+      .oldRoutesOf(match)
+      .sort((a, b) => Number(b === answered.old) - Number(a === answered.old))
+    try {
+      for (const old of [...olds, undefined]) {
+        const { edits, was, queryDown } = this.#compile({ ...match, old })
+        const moved = edits.moved.filter(({ from }) => was || from.in !== 'body')
+        const result = moveLinkBack(link, { rerouting: was, moved }, queryDown, ownParts, context)
+        if (result) return result
+      }
+    } catch (error) {
+      // The app has done its work by now, and the client must hear of that.
+      const key = match.entries[0]?.operation.key
+      context.advise?.(
+        `A link to [${key}] could not be converted back, and was sent as it is: ${messageOf(error)}`,
+      )
+    }
+    return link
+  }
+
+  #compile(match: Match): CompiledOperation {
+    const known = this.#compiled.get(match.documented) ?? new Map<string, CompiledOperation>()
+    this.#compiled.set(match.documented, known)
+    const key = `${match.old?.id} ${match.entries.map(({ id }) => id)}`
+    const compiled = known.get(key) ?? this.#compileOperation(match)
+    known.set(key, compiled)
+    return compiled
+  }
+
+  #compileOperation(match: Match): CompiledOperation {
+    const edits = editsOf(match)
+    const scope: Scope = this.#scopeOf(match, () => own.move)
+    const own = new OperationCompiler(match, edits, this.#parts, scope).compile()
+    const down = queryDown(edits.query, scope)
+    const responseHeaders =
+      this.#changesLinks || down ? withLinks(own.responseHeaders, scope.link) : own.responseHeaders
+    const parts: Conversion = { ...own, responseHeaders, linksOnly: linksOnly(edits, scope) }
+    const conversion = Object.values(parts).some(Boolean) ? { ...parts, warning: false as const } : undefined
+    return { conversion, edits, was: match.old?.rerouting, queryDown: down }
+  }
+}
+
+function linksOnly({ response }: OperationEdits, scope: Scope): Conversion['linksOnly'] {
+  if (!response) return undefined
+  const whole = new Edits()
+  whole.at(response.wrapped?.path ?? []).holds.set('', linksOf(response.edits))
+  const plan = planOfEdits(whole, 'response')
+  if (!plan) return undefined
+  const unchanged: Scope = { ...scope, link: (url, context) => rewriteLink(url, context, (link) => link) }
+  const conversion: ResponseConversion = {
+    // A client of the newer version has relied on no change, and is told of none.
+    value: (data, { version, sent, links }) =>
+      convertValue(data, plan, responseRun({ version, sent, links, warn() {} }, unchanged)),
+  }
+  return (status) => (status < 400 ? conversion : undefined)
+}
+
+/** Without a document, a schema applies only where an operation names it. */
+function unusedSchemas({ option, schemas, operations, errors }: VersionEdits): string[] {
+  const bodies = [errors, ...operations.flatMap(({ request, response }) => [request, response])]
+  const reached = reachedFrom(bodies.flatMap((body) => body?.edits ?? []))
+  // A function may name any schema.
+  if ([...reached].some(({ converted }) => converted)) return []
+  const named = [...reachedFrom(operations.map(({ query }) => query))].map(
+    ({ fieldNames }) => fieldNames?.schema,
+  )
+  return [...schemas]
+    .filter(
+      ([name, edits]) =>
+        !reached.has(edits) && !named.includes(name) && edits.own.length + edits.inner.size > 0,
+    )
+    .map(
+      ([name]) =>
+        `No operation has the schema [${option}.schemas.${name}], so its changes apply to no request. Name it where it occurs, as in operations: { 'GET /path': { response: '${name}' } }, or give the policy to withOpenApi().`,
+    )
+}
+
+/** Compiles what changed from one version to the next. A `layout` adds where a document has each schema. */
+export function compileStep(
+  declared: VersionEdits,
+  { layout }: { layout?: Layout | undefined } = {},
+): CompiledStep {
+  return new CompiledStep(declared, layout)
+}

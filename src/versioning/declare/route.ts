@@ -1,0 +1,45 @@
+import { check } from '../../options/checks.js'
+import { type Pattern, readPattern } from '../../routes/pattern.js'
+
+/** A method and a path with named parts, as a key of `operations` or a `was` gives them. */
+export interface Route {
+  /** Such as `GET /books/{id}`. */
+  readonly key: string
+  /** Undefined stands for every method. */
+  readonly method: string | undefined
+  readonly path: string
+  readonly pattern: Pattern
+  /** The names of its parts, in order. */
+  readonly parts: readonly string[]
+}
+
+/** The name of the part that a final `/*` stands for. */
+export const REST = '*'
+
+const PART = /\{[^}]*\}|(?<![\w}]):[a-z_]\w*/gi
+const ROUTE = /^\s*(?:([a-z-]+|\*)\s+)?(\/[^\s?#]*)\s*$/i
+
+export function routeOf(method: string | undefined, path: string): Route {
+  const pattern = readPattern(path)
+  const parts = (path.match(PART) ?? []).map((part) => part.replace(/^[{:]|\}$/g, ''))
+  return {
+    key: method ? `${method} ${path}` : path,
+    method,
+    path,
+    pattern,
+    parts: pattern.isPrefix ? [...parts, REST] : parts,
+  }
+}
+
+export function readRoute(text: unknown, option: string): Route {
+  const [, method = '*', path] = (typeof text === 'string' && ROUTE.exec(text)) || []
+  check(path !== undefined, option, 'a method and a path, such as "GET /books/{id}"', text)
+  return routeOf(method === '*' ? undefined : method.toUpperCase(), path)
+}
+
+/** Whether a key of `operations` is meant as a route. Any other is an `operationId`. */
+export const isRouteKey = (key: string) =>
+  /^\s*(\/|(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)\s|\S+\s+\/)/.test(key)
+
+/** The same for two routes that differ only in what they call their parts. */
+export const identityOf = ({ method = '*', path }: Route) => `${method} ${path.replace(PART, '{}')}`

@@ -1,0 +1,83 @@
+import { isPlainObject } from '../../body/plain-data.js'
+import { RefusalError } from '../../negotiation/refusal.js'
+import { excerpt, list } from '../../text/quote.js'
+import { olderName } from '../context.js'
+import { type Path, startsWith, valueAt } from '../declare/field-path.js'
+import type { Envelope } from '../declare/read-body.js'
+import { isPointer, pointerOf, stepsOf } from './json-patch.js'
+import {
+  CLOSE_OBJECT,
+  MALFORMED,
+  OPEN_OBJECT,
+  skipColon,
+  skipComma,
+  skipSpace,
+  skipString,
+  skipValue,
+  stringAt,
+} from './json-text.js'
+import type { Run } from './run.js'
+
+export const wrap = (value: unknown, path: Path): unknown =>
+  path.reduceRight((inner, step) => ({ [step]: inner }), value)
+
+export const wrapJson = (text: string, path: Path) =>
+  path.reduceRight((inner, step) => `{${JSON.stringify(step)}:${inner}}`, text)
+
+function memberOf(text: string, name: string): string | undefined {
+  const start = skipSpace(text, 0)
+  if (text.charCodeAt(start) !== OPEN_OBJECT) return undefined
+  let member: string | undefined
+  for (let at = skipSpace(text, start + 1); text.charCodeAt(at) !== CLOSE_OBJECT; ) {
+    const keyEnd = skipString(text, at)
+    const valueStart = skipColon(text, keyEnd)
+    const valueEnd = skipValue(text, valueStart)
+    if (stringAt(text, at, keyEnd) === name) member = text.slice(valueStart, valueEnd)
+    at = skipComma(text, valueEnd)
+  }
+  return member
+}
+
+/** The text of the value at a path. Undefined if there is none, or if the text is no JSON. */
+export function unwrapJson(text: string, path: Path): string | undefined {
+  try {
+    return path.reduce<string | undefined>((outer, step) => outer && memberOf(outer, step), text)
+  } catch (error) {
+    if (error === MALFORMED) return undefined
+    throw error
+  }
+}
+
+/** Takes an old request out of its envelope. A field beside it has no place in the newer version. */
+export function unwrapRequest(body: unknown, { path }: Envelope, run: Run): unknown {
+  const where = `under [${path.join('.')}] in version ${olderName(run.context)}`
+  const inner = valueAt(body, path)
+  if (inner === undefined) throw new RefusalError('body_invalid', `The body must be ${where}.`)
+  const others = path.flatMap((step, depth) =>
+    Object.keys(valueAt(body, path.slice(0, depth)) as object).filter((name) => name !== step),
+  )
+  if (others.length === 0) return inner
+  throw new RefusalError(
+    'body_invalid',
+    `The body must be ${where}, with nothing beside it. Leave out ${excerpt(list(others))}.`,
+  )
+}
+
+/** In a JSON Patch, it is each pointer that leads through the envelope. */
+export function repoint(patch: readonly unknown[], from: Path, to: Path, run: Run): unknown[] {
+  function moved(pointer: unknown): unknown {
+    if (!isPointer(pointer)) return pointer
+    const steps = stepsOf(pointer)
+    if (startsWith(steps, from)) return pointerOf([...to, ...steps.slice(from.length)])
+    const detail = `Each path of the patch must begin with [${pointerOf(from)}] in version ${olderName(run.context)}.`
+    throw new RefusalError('body_invalid', detail)
+  }
+  return patch.map((operation) => {
+    if (!isPlainObject(operation)) return operation
+    return {
+      ...operation,
+      path: moved(operation.path),
+      ...('from' in operation && { from: moved(operation.from) }),
+    }
+  })
+}

@@ -1,0 +1,185 @@
+import { stringifyJson } from '../../body/json-codecs.js'
+import { byStatus, type Conversion, type ResponseConversion } from '../conversion.js'
+import { type Change, Edits, mergeEdits } from '../declare/edits.js'
+import type { BodyEdits } from '../declare/read-body.js'
+import type { ErrorEdits } from '../declare/read-changes.js'
+import type { OperationEdits } from '../declare/read-operation.js'
+import type { RequestPlans, ResponsePlans } from '../layout.js'
+import { withEnvelopeAdvice } from './advice.js'
+import { ErrorRenamer, RequestNames } from './error-names.js'
+import type { Match } from './operation-table.js'
+import { parameterSteps } from './parameters.js'
+import { type Direction, type EditsPlanner, type Plan, planOfEdits } from './plan.js'
+import { RequestBody } from './request-body.js'
+import { RequestMove } from './request-move.js'
+import { forEachLine, functionResponse, withEnvelopes } from './response-body.js'
+import { report, runRequest, type Scope } from './run.js'
+import { isSelfContained, responseStep } from './steps.js'
+
+/** What the operations of one step share. */
+export interface StepParts {
+  readonly errors: ErrorEdits | undefined
+  readonly planners: Readonly<Record<Direction, EditsPlanner>>
+}
+
+const EVENT_STREAM = 'text/event-stream'
+const LINES = /[/+](x-)?(ndjson|jsonl|jsonlines|json-seq)$/
+/** An error in one of these has no fields to convert. */
+const PROSE = /^text\/(html|plain)$|^$/
+
+/** The edits of all the entries that apply to a request, as those of one operation. */
+export function editsOf({ entries, old, documented }: Match): OperationEdits {
+  const all = entries.map(({ operation }) => operation)
+  const [first] = all
+  const declared = {
+    query: mergeEdits(all.map(({ query }) => query)),
+    headers: mergeEdits(all.map(({ headers }) => headers)),
+  }
+  // Only an operation's own `was` has the parts of the path that its values move between.
+  const moved = all.flatMap((operation) =>
+    operation.moved.filter(
+      ({ from, to }) => old?.operation === operation || (from.in !== 'path' && to.in !== 'path'),
+    ),
+  )
+  return {
+    key: first?.key ?? '',
+    option: first?.option ?? '',
+    route: entries[0]?.route ?? documented?.routes[0],
+    was: first?.was ?? [],
+    moved,
+    ...(documented?.parameters(declared) ?? declared),
+    request: all.find(({ request }) => request)?.request,
+    response: all.find(({ response }) => response)?.response,
+    statuses: new Map(all.toReversed().flatMap(({ statuses }) => [...statuses])),
+  }
+}
+
+const FIELD_NAMES: Change = {
+  id: 'errors.fieldNames',
+  rank: 3,
+  subject: 'An error',
+  warning: (newer) => `The error names a field that has another name in version ${newer}.`,
+}
+
+/** Compiles what a step does to the requests of one operation, and to their answers. */
+export class OperationCompiler {
+  readonly #match: Match
+  readonly #edits: OperationEdits
+  readonly #step: StepParts
+  readonly #scope: Scope
+  readonly #requestPlans: RequestPlans | undefined
+  readonly #documentedResponses: ResponsePlans | undefined
+  readonly #query: Plan | undefined
+
+  constructor(match: Match, edits: OperationEdits, step: StepParts, scope: Scope) {
+    this.#match = match
+    this.#edits = edits
+    this.#step = step
+    this.#scope = scope
+    const plan = this.#planOf(edits.request, 'request')
+    this.#requestPlans =
+      match.documented?.request(edits.request) ?? (plan && { planFor: () => plan, hasPointers: true })
+    this.#documentedResponses = match.documented?.response(edits.response, step.errors)
+    this.#query = planOfEdits(edits.query, 'request')
+  }
+
+  #planOf(body: BodyEdits | undefined, direction: Direction): Plan | undefined {
+    return body && this.#step.planners[direction].planOf([body.edits])
+  }
+
+  compile(): Conversion {
+    const { statuses } = this.#edits
+    const errorStatuses = this.#step.errors?.statuses
+    const changesStatus = statuses.size + (errorStatuses?.size ?? 0) > 0
+    return {
+      ...parameterSteps(this.#edits, this.#scope),
+      ...this.#request(),
+      response: this.#response(),
+      status: changesStatus
+        ? (status) => statuses.get(status) ?? errorStatuses?.get(status) ?? status
+        : undefined,
+    }
+  }
+
+  #request(): Pick<Conversion, 'move' | 'request' | 'requestPlan' | 'skipsRequest'> {
+    const { request, moved, route } = this.#edits
+    const { old, documented } = this.#match
+    const [plans, scope] = [this.#requestPlans, this.#scope]
+    const bodyPlan = plans?.planFor(undefined)
+    const body = new RequestBody(request, plans, route?.method)
+    const setting = { rerouting: old?.rerouting, moved, query: this.#query, body, bodyPlan, scope }
+    const move =
+      old || moved.length > 0
+        ? new RequestMove({ ...setting, typeAt: (path) => documented?.typeAt?.(path) })
+        : undefined
+    if (!plans && !body.actsOnWhole) return { move }
+    const isPlanAlone = !body.actsOnWhole && !documented && !move && bodyPlan && isSelfContained(bodyPlan)
+    return {
+      move,
+      request: (sent, context) => runRequest(context, (run) => body.all(sent, run), scope),
+      requestPlan: isPlanAlone ? bodyPlan : undefined,
+      skipsRequest: documented && !body.actsOnWhole ? (type) => !plans?.planFor(type) : undefined,
+    }
+  }
+
+  #response(): Conversion['response'] {
+    if (!this.#edits.response && !this.#step.errors && !this.#documentedResponses) return undefined
+    const known = byStatus(() => new Map<Plan | undefined, Map<string, ResponseConversion | undefined>>())
+    return (status, type) => {
+      const declared = status < 400 ? this.#edits.response : this.#step.errors
+      if (type === EVENT_STREAM && (status >= 400 || !declared)) return undefined
+      const documented = this.#documentedResponses?.(status, type)
+      if (status >= 400 && !documented && PROSE.test(type)) return undefined
+      const framing = type === EVENT_STREAM ? 'events' : LINES.test(type) ? 'lines' : 'whole'
+      const byFraming = known(status).get(documented) ?? new Map<string, ResponseConversion | undefined>()
+      known(status).set(documented, byFraming)
+      if (!byFraming.has(framing)) byFraming.set(framing, this.#answer(status, declared, documented, framing))
+      return byFraming.get(framing)
+    }
+  }
+
+  #answer(
+    status: number,
+    declared: BodyEdits | undefined,
+    documented: Plan | undefined,
+    framing: string,
+  ): ResponseConversion | undefined {
+    const plan = documented ?? this.#planOf(declared, 'response')
+    let inner = plan && responseStep(plan, this.#scope, status)
+    if (!declared) return inner
+    if (plan && inner && !documented && status < 400) inner = withEnvelopeAdvice(inner, plan)
+    inner = functionResponse(declared, this.#scope, status) ?? inner
+    if (status >= 400) inner = this.#withOldNames(inner, status)
+    const whole = withEnvelopes(inner, declared, status >= 300 || framing === 'events')
+    const isPerLine = framing === 'lines' && (whole !== inner || declared.edits.converted)
+    return whole && isPerLine ? forEachLine(whole) : whole
+  }
+
+  #withOldNames(inner: ResponseConversion | undefined, status: number): ResponseConversion | undefined {
+    const places = this.#step.errors?.fieldNames ?? []
+    const { request, moved } = this.#edits
+    const body = this.#requestPlans?.planFor(undefined)
+    const hasNames = body || this.#query || moved.length > 0 || request?.wrapped || request?.unwrapped
+    if (places.length === 0 || !hasNames) return inner
+    const renamer = new ErrorRenamer(new RequestNames(this.#edits, body, this.#query), status)
+    return {
+      value(data, context) {
+        const renamed = renamer.rename(data, places)
+        if (stringifyJson(renamed) !== stringifyJson(data)) report(FIELD_NAMES, context)
+        return inner ? inner.value(renamed, context) : renamed
+      },
+    }
+  }
+}
+
+/** A copy of some edits that has only their links, all by their current names. */
+export function linksOf(edits: Edits, copies = new Map<Edits, Edits>()): Edits {
+  const known = copies.get(edits)
+  if (known) return known
+  const copy = new Edits()
+  copies.set(edits, copy)
+  copy.link = edits.link
+  for (const [name, held] of edits.holds) copy.holds.set(name, linksOf(held, copies))
+  for (const [name, within] of edits.inner) copy.inner.set(name, linksOf(within, copies))
+  return copy
+}

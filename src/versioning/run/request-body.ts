@@ -1,0 +1,94 @@
+import { toPlainData } from '../../body/plain-data.js'
+import { isThenable } from '../../options/checks.js'
+import type { Change } from '../declare/edits.js'
+import type { Converter } from '../declare/field-changes.js'
+import type { BodyEdits } from '../declare/read-body.js'
+import type { RequestPlans } from '../layout.js'
+import { repoint, unwrapRequest, wrap } from './envelope.js'
+import { convertBody, JSON_PATCH, patchKindOf } from './json-patch.js'
+import { contextOf, functionFailure, type Run, returned } from './run.js'
+
+/** Goes on at once with a value, and later with a promise. */
+export const andThen = <Result>(value: unknown, next: (value: unknown) => Result) =>
+  isThenable(value) ? Promise.resolve(value).then(next) : next(value)
+
+/** Calls the function for a whole body, which alone may be async. */
+export function callForBody(convert: Converter, body: unknown, change: Change, run: Run): unknown {
+  const fail = (error: unknown): never => {
+    throw functionFailure(error, change, run)
+  }
+  let result: unknown
+  try {
+    result = convert(toPlainData(body), contextOf(run))
+  } catch (error) {
+    fail(error)
+  }
+  run.used?.add(change)
+  const checked = (value: unknown) => returned(value, change, run)
+  return isThenable(result) ? Promise.resolve(result).then(checked, fail) : checked(result)
+}
+
+/** The three stages of a request's body. Values move between the second and the third. */
+export class RequestBody {
+  readonly #declared: BodyEdits | undefined
+  readonly #plans: RequestPlans | undefined
+  /** The method that the app gets, where the operation has only one. */
+  readonly #method: string | undefined
+
+  constructor(declared: BodyEdits | undefined, plans: RequestPlans | undefined, method: string | undefined) {
+    this.#declared = declared
+    this.#plans = plans
+    this.#method = method
+  }
+
+  /** Whether it does more than its plans do. */
+  get actsOnWhole(): boolean {
+    return !!(this.#declared?.wrapped ?? this.#declared?.unwrapped ?? this.#declared?.edits.converted)
+  }
+
+  #isJsonPatch(body: unknown, run: Run): body is unknown[] {
+    return run.context.requestType === JSON_PATCH && Array.isArray(body)
+  }
+
+  unwrap(body: unknown, run: Run): unknown {
+    const envelope = this.#declared?.unwrapped
+    if (!envelope) return body
+    run.used?.add(envelope.change)
+    return this.#isJsonPatch(body, run)
+      ? repoint(body, envelope.path, [], run)
+      : unwrapRequest(body, envelope, run)
+  }
+
+  /** It returns a promise only where the user's function does. */
+  convert(body: unknown, run: Run): unknown {
+    const { requestType, sent } = run.context
+    // What either side takes for a patch must not overwrite what it does not name.
+    const method = this.#method === 'PATCH' ? 'PATCH' : sent?.method
+    const converted = this.#declared?.edits.converted
+    if (converted?.request) {
+      const patch = patchKindOf(requestType, method)
+      return callForBody(converted.request, body, converted.change, {
+        ...run,
+        patch,
+        functionContext: undefined,
+      })
+    }
+    const plan = this.#plans?.planFor(requestType)
+    const isDocument = requestType === JSON_PATCH && !this.#plans?.hasPointers
+    if (!plan) return body
+    return isDocument
+      ? convertBody(body, plan, undefined, run, 'PUT')
+      : convertBody(body, plan, requestType, run, method)
+  }
+
+  wrap(body: unknown, run: Run): unknown {
+    const envelope = this.#declared?.wrapped
+    if (!envelope || body === undefined) return body
+    run.used?.add(envelope.change)
+    return this.#isJsonPatch(body, run) ? repoint(body, [], envelope.path, run) : wrap(body, envelope.path)
+  }
+
+  all(body: unknown, run: Run): unknown {
+    return andThen(this.convert(this.unwrap(body, run), run), (inner) => this.wrap(inner, run))
+  }
+}

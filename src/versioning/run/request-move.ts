@@ -1,0 +1,243 @@
+import { isExactNumber } from '../../body/exact-decimal.js'
+import { isPlainObject } from '../../body/plain-data.js'
+import { RefusalError } from '../../negotiation/refusal.js'
+import { unescaped } from '../../routes/spelling.js'
+import { type GivenContext, type LinkParts, olderName } from '../context.js'
+import type { ConversionContext, Move, RequestParts, Target } from '../conversion.js'
+import type { Change } from '../declare/edits.js'
+import { type Fields, type Path, valueAt } from '../declare/field-path.js'
+import type { Location, MovedValue } from '../declare/read-operation.js'
+import { REST, type Route } from '../declare/route.js'
+import type { DocumentedOperation } from '../layout.js'
+import type { QueryDown } from './links.js'
+import { without } from './moves.js'
+import { renamePath } from './names.js'
+import { isUnsafeSegment, type Parts, readParts, writePath } from './path.js'
+import { type Plan, planAt } from './plan.js'
+import { convertPairs, formatQuery, type Pair, pairsOf, parseQuery } from './query.js'
+import { andThen, type RequestBody } from './request-body.js'
+import { retypeValue } from './retype.js'
+import { badInput, type Run, runRequest, type Scope } from './run.js'
+
+/** One `was`: an old route, and the current one that serves it. */
+export interface Rerouting {
+  readonly from: Route
+  readonly to: Route
+  readonly change: Change
+}
+
+/** A request while values are taken from it and put into it. */
+interface Message {
+  readonly parts: Parts
+  pairs: readonly Pair[]
+  body: unknown
+}
+
+const isScalar = (value: unknown) =>
+  ['string', 'number', 'boolean'].includes(typeof value) || isExactNumber(value)
+const isNamed = (pair: Pair, name: string | undefined) => pair.name === name || pair.name === `${name}[]`
+
+function read(message: Message, place: Location['in'], path: Path): unknown {
+  if (place === 'body') return valueAt(message.body, path)
+  if (place === 'path') {
+    const part = message.parts.get(path[0] as string)
+    return part === undefined ? undefined : unescaped(part)
+  }
+  const pairs = message.pairs.filter((pair) => isNamed(pair, path[0]))
+  const isList = pairs.length > 1 || pairs[0]?.name.endsWith('[]')
+  return isList ? pairs.map(({ value }) => value) : pairs[0]?.value
+}
+
+/** A parent that held nothing else goes too. */
+function withoutField(body: unknown, path: Path): unknown {
+  const rest = without(body, path)
+  const parent = valueAt(rest, path.slice(0, -1))
+  const isEmptied = path.length > 1 && isPlainObject(parent) && Object.keys(parent).length === 0
+  return isEmptied ? withoutField(rest, path.slice(0, -1)) : rest
+}
+
+function remove(message: Message, place: Location['in'], path: Path): void {
+  if (place === 'body') message.body = withoutField(message.body, path)
+  else if (place === 'path') message.parts.delete(path[0] as string)
+  else message.pairs = message.pairs.filter((pair) => !isNamed(pair, path[0]))
+}
+
+function withField(holder: unknown, [step, ...rest]: Path, value: unknown, context: GivenContext): unknown {
+  if (step === undefined) return value
+  if (holder != null && !isPlainObject(holder))
+    throw badInput('The body', `has no object to hold [${step}]`, context)
+  return { ...(holder as Fields), [step]: withField(valueAt(holder, [step]), rest, value, context) }
+}
+
+/** A value is escaped whole, so that it can add no segment and no parameter. */
+function write(message: Message, to: Location, value: unknown, subject: string, context: GivenContext): void {
+  const [name = ''] = to.path
+  if (to.in === 'body') {
+    message.body = withField(message.body, to.path, value, context)
+    return
+  }
+  if (value === null) return
+  const items = to.in === 'query' ? [value].flat() : [value]
+  if (!items.every((item) => isScalar(item) && !/\p{Cs}/u.test(String(item))))
+    throw badInput(subject, 'must be one text or number', context)
+  if (to.in === 'query')
+    message.pairs = [...message.pairs.filter((pair) => !isNamed(pair, name)), ...pairsOf(name, value)]
+  else message.parts.set(name, encodeURIComponent(String(value)))
+}
+
+export interface MoveSetting {
+  /** Undefined where the request keeps its route. */
+  readonly rerouting: Rerouting | undefined
+  readonly moved: readonly MovedValue[]
+  readonly query: Plan | undefined
+  readonly body: RequestBody
+  readonly bodyPlan: Plan | undefined
+  readonly typeAt: DocumentedOperation['typeAt']
+  readonly scope: Scope
+}
+
+/** Takes a request to its current route, and its values to their current places. */
+export class RequestMove implements Move {
+  readonly needsBody: boolean
+  readonly #setting: MoveSetting
+
+  constructor(setting: MoveSetting) {
+    this.#setting = setting
+    this.needsBody = setting.moved.some(({ from, to }) => from.in === 'body' || to.in === 'body')
+  }
+
+  #partsOf(path: string): Parts {
+    const { rerouting } = this.#setting
+    return rerouting ? readParts(rerouting.from, path) : new Map()
+  }
+
+  target = (sent: Target): Target => {
+    const { rerouting, moved } = this.#setting
+    if (!rerouting) return sent
+    const old = this.#partsOf(sent.path)
+    const parts = new Map(old)
+    for (const { from, to } of moved) {
+      if (to.in !== 'path') continue
+      const part = from.in === 'path' ? old.get(from.path[0] as string) : undefined
+      parts.set(to.path[0] as string, part ?? '-')
+    }
+    for (const [name, part] of parts) if (name !== REST && isUnsafeSegment(part)) parts.set(name, '-')
+    const keepsMethod = rerouting.from.method === rerouting.to.method
+    return {
+      method: (keepsMethod ? undefined : rerouting.to.method) ?? sent.method,
+      path: writePath(rerouting.to, parts),
+    }
+  }
+
+  convert = (sent: RequestParts, context: ConversionContext): RequestParts | Promise<RequestParts> =>
+    runRequest(context, (run) => this.#convert(sent, run), this.#setting.scope)
+
+  #convert(sent: RequestParts, run: Run): RequestParts | Promise<RequestParts> {
+    const { rerouting, moved, query, body } = this.#setting
+    if (rerouting) run.used?.add(rerouting.change)
+    const takesBody = this.needsBody && sent.body !== undefined
+    const inner = takesBody ? body.unwrap(sent.body, run) : undefined
+    const before: Message = { parts: this.#partsOf(sent.path), pairs: parseQuery(sent.search), body: inner }
+    const pairs = query ? convertPairs(before.pairs, query, run) : before.pairs
+    // A request that had no body starts from an empty one, so that it gets the fillings too.
+    const start = takesBody || !moved.some(({ to }) => to.in === 'body') ? inner : {}
+
+    return andThen(start === undefined ? start : body.convert(start, run), (converted) => {
+      const message: Message = { parts: new Map(before.parts), pairs, body: converted }
+      this.#moveValues(before, message, run)
+      const method = rerouting?.to.method
+      const isEmptied = isPlainObject(message.body) && Object.keys(message.body).length === 0
+      const goesWithout = isEmptied && (method === 'GET' || method === 'HEAD' || method === 'DELETE')
+      return {
+        path: rerouting ? this.#newPath(rerouting.to, message.parts, run.context) : sent.path,
+        search: formatQuery(message.pairs),
+        body: goesWithout ? undefined : body.wrap(message.body, run),
+      }
+    })
+  }
+
+  #planOf(place: Location['in']): Plan | undefined {
+    return { query: this.#setting.query, body: this.#setting.bodyPlan, path: undefined }[place]
+  }
+
+  /** It takes every value before it puts any, so that two can change places. */
+  #moveValues(before: Message, message: Message, run: Run): void {
+    const taken = this.#setting.moved.flatMap((move) => {
+      const { from } = move
+      const paths = [from.path, renamePath(from.path, this.#planOf(from.in), 'request')]
+      const path = paths.find((each) => read(message, from.in, each) !== undefined)
+      return path ? { move, path, value: read(message, from.in, path) } : []
+    })
+    for (const { move, path } of taken) remove(message, move.from.in, path)
+    for (const { move, value } of taken) {
+      const { to } = move
+      const subject = this.#oldSubject(move.from)
+      const wasSent = read(before, to.in, renamePath(to.path, this.#planOf(to.in), 'response')) !== undefined
+      if (to.in !== 'path' && wasSent && read(message, to.in, to.path) !== undefined) {
+        const detail = `${subject} stands for [${to.path.join('.')}] in the ${to.in}, and the request has both. Send it as version ${olderName(run.context)} has it.`
+        throw new RefusalError('field_conflict', detail)
+      }
+      write(message, to, this.#typed(value, move, run), subject, run.context)
+      run.used?.add(move.change)
+    }
+  }
+
+  #oldSubject({ in: place, path, subject }: Location): string {
+    return subject.replace(/\[.*\]/, () => `[${renamePath(path, this.#planOf(place), 'response').join('.')}]`)
+  }
+
+  /** A value from the URL is text, and the body may want another type. */
+  #typed(value: unknown, { from, to, change }: MovedValue, run: Run): unknown {
+    if (to.in !== 'body' || from.in === 'body') return value
+    const declared = planAt(this.#setting.bodyPlan, to.path)?.retype
+    const type = declared?.to ?? this.#setting.typeAt?.(to.path)
+    return type ? retypeValue(value, { from: declared?.from ?? 'string', to: type, change }, run) : value
+  }
+
+  #newPath(route: Route, parts: Parts, context: GivenContext): string {
+    for (const name of route.parts) {
+      const part = parts.get(name)
+      if (name === REST || (part !== undefined && !isUnsafeSegment(part))) continue
+      const source = this.#setting.moved.find(({ to }) => to.in === 'path' && to.path[0] === name)?.from
+      const subject = source ? this.#oldSubject(source) : `Path parameter [${name}]`
+      throw badInput(subject, part === undefined ? 'is required' : 'cannot be empty, or only dots', context)
+    }
+    return writePath(route, parts)
+  }
+}
+
+/**
+ * The inverse of a move, for a link: the old path and query string. `ownParts` are those of the request that is
+ * being answered, for a part that the current route has dropped. Undefined where the old route cannot be written.
+ */
+export function moveLinkBack(
+  link: LinkParts,
+  { rerouting, moved }: Pick<MoveSetting, 'rerouting' | 'moved'>,
+  down: QueryDown | undefined,
+  ownParts: Parts | undefined,
+  context: GivenContext,
+): LinkParts | undefined {
+  const parts = rerouting ? readParts(rerouting.to, link.path) : new Map<string, string>()
+  const message: Message = { parts, pairs: parseQuery(link.search), body: undefined }
+  const taken = moved
+    .map((move) => ({ move, value: read(message, move.to.in, move.to.path) }))
+    .filter(({ value }) => value !== undefined)
+  if (
+    taken.some(
+      ({ move, value }) => move.from.in === 'body' || (move.from.in === 'path' && Array.isArray(value)),
+    )
+  )
+    return undefined
+  for (const { move } of taken) remove(message, move.to.in, move.to.path)
+  for (const { move, value } of taken) write(message, move.from, value, move.to.subject, context)
+  const search = formatQuery(down ? down(message.pairs, context) : message.pairs)
+  if (!rerouting) return { path: link.path, search }
+
+  for (const name of rerouting.from.parts) {
+    const isDropped = !moved.some(({ from }) => from.in === 'path' && from.path[0] === name)
+    const part = parts.get(name) ?? (isDropped ? ownParts?.get(name) : undefined)
+    if (part === undefined || (name !== REST && isUnsafeSegment(part))) return undefined
+    parts.set(name, part)
+  }
+  return { path: writePath(rerouting.from, parts), search }
+}

@@ -1,0 +1,72 @@
+import { isPlainObject, toPlainData } from '../../body/plain-data.js'
+import { optionError } from '../../options/checks.js'
+import type { ConversionContext, ResponseConversion } from '../conversion.js'
+import { valueAt } from '../declare/field-path.js'
+import type { BodyEdits } from '../declare/read-body.js'
+import { unwrapJson, wrap, wrapJson } from './envelope.js'
+import { andThen, callForBody } from './request-body.js'
+import { report, responseRun, type Scope } from './run.js'
+
+/** The conversion of an answer by the function that an operation, or `errors`, has for the whole of it. */
+export function functionResponse(
+  { edits }: BodyEdits,
+  scope: Scope,
+  status: number,
+): ResponseConversion | undefined {
+  const { response, change } = edits.converted ?? {}
+  if (!response || !change) return undefined
+  return {
+    value: (data, context) => callForBody(response, data, change, responseRun(context, scope, status)),
+  }
+}
+
+/**
+ * Takes an answer out of the newer envelope, converts it, and puts it into the older one. With `isOptional`, an
+ * answer that lacks the envelope is taken for something else, such as a framework's own error, and left as it is.
+ */
+export function withEnvelopes(
+  inner: ResponseConversion | undefined,
+  { wrapped, unwrapped }: BodyEdits,
+  isOptional: boolean,
+): ResponseConversion | undefined {
+  if (!wrapped && !unwrapped) return inner
+  function tell(context: ConversionContext): void {
+    if (wrapped) report(wrapped.change, context)
+    if (unwrapped) report(unwrapped.change, context)
+  }
+  return {
+    value(data, context) {
+      const content = wrapped ? valueAt(isPlainObject(data) ? data : toPlainData(data), wrapped.path) : data
+      if (wrapped && content === undefined) {
+        if (isOptional) return data
+        throw optionError(
+          wrapped.change.id,
+          `cannot convert this response: it has no [${wrapped.path.join('.')}]`,
+        )
+      }
+      tell(context)
+      return andThen(inner ? inner.value(content, context) : content, (result) =>
+        wrap(result, unwrapped?.path ?? []),
+      )
+    },
+    json(text, context) {
+      const content = unwrapJson(text, wrapped?.path ?? [])
+      const result = content && inner ? inner.json?.(content, context) : content
+      if (typeof result !== 'string') return undefined
+      tell(context)
+      return wrapJson(result, unwrapped?.path ?? [])
+    },
+  }
+}
+
+/** In a format of lines, each line has an envelope of its own. */
+export function forEachLine(line: ResponseConversion): ResponseConversion {
+  return {
+    convertsItems: true,
+    value(data, context) {
+      if (!Array.isArray(data)) return line.value(data, context)
+      const lines = data.map((item) => line.value(item, context))
+      return lines.some((item) => item instanceof Promise) ? Promise.all(lines) : lines
+    },
+  }
+}
