@@ -114,7 +114,8 @@ export class CompiledStep implements Step {
     const route = match.old?.route ?? match.entries[0]?.route ?? match.documented?.routes[0]
     return {
       planOf: (name, direction) => this.#planOf(name, direction),
-      convert: (name, value, run) => convertValue(value, this.#planOf(name, run.direction), run),
+      convert: (name, value, run) =>
+        convertValue(value, this.#planOf(name, run.direction ?? 'response'), run),
       paramsOf: route && ((path) => paramsOf(route, path)),
       link: (url, context) => {
         const base = context.sent && (move?.()?.target(context.sent) ?? context.sent).path

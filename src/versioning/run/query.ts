@@ -88,8 +88,11 @@ function renameBrackets(brackets: string, { text }: Plan, run: Run): string | un
   const steps = brackets.slice(1, -1).split('][')
   const isDotted = steps[0]?.includes('.')
   const renamed = isDotted
-    ? [renamePath(steps[0]?.split('.') ?? [], fields, run.direction).join('.'), ...steps.slice(1)]
-    : renamePath(steps, fields, run.direction)
+    ? [
+        renamePath(steps[0]?.split('.') ?? [], fields, run.direction ?? 'response').join('.'),
+        ...steps.slice(1),
+      ]
+    : renamePath(steps, fields, run.direction ?? 'response')
   const result = `[${renamed.join('][')}]`
   if (result !== brackets) run.used?.add(text.change)
   return result
@@ -110,7 +113,7 @@ export function convertPairs(pairs: readonly Pair[], plan: Plan, run: Run): Pair
     if (name === undefined) return []
     const rival = origins.get(name)
     if (rival !== undefined && rival !== old) {
-      if (run.direction === 'response') return []
+      if (run.direction !== 'request') return []
       throw new RefusalError('field_conflict', (field.conflict ?? plan.fields.get(rival)?.conflict) as string)
     }
     origins.set(name, old)
