@@ -43,7 +43,9 @@ export function migrateFields(changes: FieldChanges): Migration {
   const migration: Migration = {
     warning: false,
     request: (body, context) => convertRequest(body, up, context),
-    response: (body, context) => convertValue(body, down, responseRun(context)),
+    // A webhook's sender may call it with no context at all.
+    response: (body, context) =>
+      convertValue(body, down, responseRun(context ?? { version: Number.NaN, warn() {} })),
   }
   return withConversion(migration, {
     ...steps,

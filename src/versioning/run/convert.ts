@@ -5,7 +5,7 @@ import type { Fields } from '../declare/field-path.js'
 import { fill } from './fill.js'
 import { convertWithMoves } from './moves.js'
 import { renameInText } from './names.js'
-import type { FieldPlan, Plan, Retype } from './plan.js'
+import type { FieldPlan, Plan, Retype, WholeFunction } from './plan.js'
 import { isListType, retypeValue } from './retype.js'
 import { call, type Run, report, returned } from './run.js'
 
@@ -80,11 +80,7 @@ function convertText(text: string, edit: NonNullable<Plan['text']>, run: Run): s
   return result
 }
 
-function convertWhole(
-  value: unknown,
-  { convert, change }: NonNullable<Plan['converter']>,
-  run: Run,
-): unknown {
+function convertWhole(value: unknown, { convert, change }: WholeFunction, run: Run): unknown {
   const result = returned(call(convert, value, change, run), change, run)
   if (result !== value) run.used?.add(change)
   return result

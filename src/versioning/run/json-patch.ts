@@ -1,3 +1,4 @@
+import { stringifyJson } from '../../body/json-codecs.js'
 import { isPlainObject } from '../../body/plain-data.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import { quote } from '../../text/quote.js'
@@ -7,7 +8,7 @@ import { convertValue } from './convert.js'
 import { fillingFor } from './fill.js'
 import { Plan, type PlanChoice, planAt } from './plan.js'
 import { isListType } from './retype.js'
-import type { Run } from './run.js'
+import { call, type Run, responseRun } from './run.js'
 
 export const JSON_PATCH = 'application/json-patch+json'
 export const MERGE_PATCH = 'application/merge-patch+json'
@@ -128,21 +129,27 @@ class Follower {
 }
 
 /** Whether a stored value equals the converted one exactly where the old client would see the one that it sent. */
-function isComparable(value: unknown, plan: Plan | undefined): boolean {
+function isComparable(value: unknown, plan: Plan | undefined, run: Run): boolean {
   if (!plan) return true
-  if (plan.union) return isComparable(value, plan.union.choose(value))
-  if (plan.converter || plan.sequence) return false
+  if (plan.union) return isComparable(value, plan.union.choose(value), run)
+  if (plan.sequence) return false
+  if (plan.converter && value !== null) {
+    const { convert, inverse, change } = plan.converter
+    const back =
+      inverse && call(inverse, call(convert, value, change, run), change, responseRun(run.context, run.scope))
+    return back !== undefined && stringifyJson(back) === stringifyJson(value)
+  }
   if (plan.retype && [plan.retype.from, plan.retype.to].join() !== 'commas,list') {
     const isExact = (type: string) => ['string', 'number', 'boolean'].includes(type)
     if (!isExact(plan.retype.from) || !isExact(plan.retype.to)) return false
   }
-  if (Array.isArray(value)) return value.every((item, index) => isComparable(item, plan.itemAt(index)))
+  if (Array.isArray(value)) return value.every((item, index) => isComparable(item, plan.itemAt(index), run))
   if (!isPlainObject(value)) return !plan.looseValues?.has(String(value))
   if (plan.hides) return false
   return Object.entries(value).every(([name, item]) => {
     const move = plan.moves.find(({ from }) => from[0] === name)
-    if (move) return isComparable(move.from.length === 1 ? item : {}, planAt(plan, move.to))
-    return isComparable(item, plan.fields.get(name)?.plan ?? plan.entry?.(name))
+    if (move) return isComparable(move.from.length === 1 ? item : {}, planAt(plan, move.to), run)
+    return isComparable(item, plan.fields.get(name)?.plan ?? plan.entry?.(name), run)
   })
 }
 
@@ -195,7 +202,7 @@ class OperationConverter {
     const hasDefault = holders.some((holder) =>
       holder.plan.fillings.some(({ name, replacesNull }) => replacesNull && name === path?.at(-1)),
     )
-    if (!path || hasDefault || !isComparable(operation.value, plan))
+    if (!path || hasDefault || !isComparable(operation.value, plan, this.#run))
       throw this.#refusal(pointer, 'Test another field')
     return { ...operation, path: pointerOf(path), value: convertValue(operation.value, plan, this.#run) }
   }

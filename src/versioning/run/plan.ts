@@ -39,6 +39,14 @@ export interface Fill {
   readonly change: Change
 }
 
+export interface WholeFunction {
+  readonly convert: Converter
+  /** The function for the other direction. */
+  readonly inverse?: Converter | undefined
+  readonly isForItems?: boolean | undefined
+  readonly change: Change
+}
+
 export interface Retype {
   readonly from: ValueType
   readonly to: ValueType
@@ -74,9 +82,7 @@ export class Plan {
   /** For a text that names fields, or is a link. */
   text: FieldNames | Link | undefined
   /** Takes the place of all that is planned within the value. */
-  converter:
-    | { readonly convert: Converter; readonly change: Change; readonly isForItems?: boolean }
-    | undefined
+  converter: WholeFunction | undefined
   /** Each takes the place of all the rest: one of some plans, or all of them in turn. */
   union: PlanChoice | undefined
   sequence: readonly Plan[] | undefined
@@ -169,7 +175,8 @@ function applyEdit(plan: Plan, edit: Edit, direction: Direction): void {
       break
     case 'converted': {
       const convert = edit[direction]
-      if (convert) plan.converter ??= { convert, change: edit.change, isForItems: edit.isForItems }
+      const inverse = isUp ? edit.response : edit.request
+      if (convert) plan.converter ??= { convert, inverse, change: edit.change, isForItems: edit.isForItems }
       break
     }
     case 'fieldNames':

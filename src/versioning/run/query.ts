@@ -58,8 +58,9 @@ export function convertText(text: string, plan: Plan | undefined, run: Run): unk
 function convertPair(pair: Pair, name: string, plan: Plan | undefined, run: Run): Pair[] {
   const text = String(pair.value)
   const spelled = spelledValue(pair)
-  const isByItem = plan && !plan.converter && !plan.retype && !plan.values?.has(text) && spelled.includes(',')
-  if (isByItem) {
+  const isWhole = !plan || plan.converter || plan.retype || plan.values?.has(text)
+  // A step keeps the commas between items as they are. migrateFields, which has no scope, escapes a changed list whole.
+  if (!isWhole && run.scope && spelled.includes(',')) {
     const items = spelled.split(',').map((item) => {
       const value = convertText(decode(item), plan, run)
       return value === decode(item) ? item : encode(value)
