@@ -14,7 +14,9 @@ const REMEMBERED_NAMES = 10_000
 export function nameTest(pattern: RegExp): (name: string) => boolean {
   const results = new Map<string, boolean>()
   return (name) => {
-    const result = results.get(name) ?? pattern.test(wordsOf(name))
+    const known = results.get(name)
+    if (known !== undefined) return known
+    const result = pattern.test(wordsOf(name))
     if (results.size < REMEMBERED_NAMES) results.set(name, result)
     return result
   }

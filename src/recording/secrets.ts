@@ -1,6 +1,6 @@
 import { isContainer } from '../body/guard.js'
 import { isSecretField, isSecretParameter, wordsOf } from './names.js'
-import { MAX_DEPTH } from './text-body.js'
+import { MAX_DEPTH, percentDecoded } from './text-body.js'
 
 /** Stands for a secret. A number becomes 0, so that a field keeps its kind. */
 export const REDACTED = '[redacted]'
@@ -18,14 +18,6 @@ const QUOTED = /((?<![\w-])([\w-]{1,100})["']?\s{0,9}[:=]\s{0,9}["'])((?:\\.|[^"
 const LINE = /^([ \t-]{0,40}([\w-]{1,100})[ \t]{0,9}[:=][ \t]{0,9})([^\s"'].*)$/gm
 const INPUT = /(\b(?:name)=["']([^"']{1,100})["'][^<>]{0,200}?\b(?:value|content)=["'])([^"']+)/g
 const DATE_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:\d\d)$/
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text)
-  } catch {
-    return text
-  }
-}
 
 /** Takes the secrets out of the parts of one exchange, and remembers them, since an answer may repeat one. */
 export class Redactor {
@@ -51,7 +43,9 @@ export class Redactor {
 
   #hidePairs(text: string, pattern: RegExp, isSecret: (name: string) => boolean): string {
     return text.replace(pattern, (whole, lead: string, name: string, value: string) =>
-      isSecret(decoded(name)) || this.#isNamed(decoded(name)) ? lead + this.#hide(decoded(value)) : whole,
+      isSecret(percentDecoded(name)) || this.#isNamed(percentDecoded(name))
+        ? lead + this.#hide(percentDecoded(value))
+        : whole,
     )
   }
 

@@ -8,6 +8,14 @@ const JSON_LINES = /[/+](?:x-)?(?:ndjson|jsonl|jsonlines|json-seq)$/
 
 const parse = (text: string) => parseJson(text, 'exact')
 
+export function percentDecoded(text: string): string {
+  try {
+    return text.includes('%') ? decodeURIComponent(text) : text
+  } catch {
+    return text
+  }
+}
+
 /** A name that is given twice has a list. */
 export function recordOf(pairs: Iterable<readonly [string, unknown]>): Record<string, unknown> {
   const lists = new Map<string, unknown[]>()

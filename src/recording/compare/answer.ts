@@ -11,7 +11,7 @@ import {
   withoutCircumstances,
 } from './ids-and-times.js'
 import { entryOf, visitLeaves } from './leaves.js'
-import { type Link, linksByRelation, readLink } from './links.js'
+import { type Link, linksByRelation, looksLikeUrl, readLink } from './links.js'
 import type { Paths } from './paths.js'
 import type { TestData } from './test-data.js'
 
@@ -48,6 +48,7 @@ export class Answer {
   readonly exchange: Exchange
   readonly #data: TestData
   readonly #paths: Paths
+  readonly #links = new Map<string, Link | undefined>()
   #hasRandomNumber: boolean | undefined
 
   constructor(exchange: Exchange, data: TestData, paths: Paths) {
@@ -84,11 +85,10 @@ export class Answer {
   }
 
   linkOf(name: string, value: unknown): Link | undefined {
-    if (typeof value !== 'string' || (value[0] !== '/' && value[0] !== '?' && value[0] !== 'h'))
-      return undefined
-    return this.isRandom(name, value)
-      ? undefined
-      : readLink(value, name, this.exchange.url, this.#paths, this.#data)
+    if (!looksLikeUrl(value) || this.isRandom(name, value)) return undefined
+    return entryOf(this.#links, value, () =>
+      readLink(value, name, this.exchange.url, this.#paths, this.#data),
+    )
   }
 
   /** The values of a column as they are compared. */
@@ -118,7 +118,7 @@ export class Answer {
 
   /** As in "Book 3 was not found". */
   #withoutPathIds(text: string): string {
-    const ids = this.exchange.segments.filter(looksLikeId)
+    const ids = this.exchange.segments.filter((segment) => text.includes(segment) && looksLikeId(segment))
     return ids.length === 0
       ? text
       : text.replace(/[\w-]+/g, (word) => (ids.includes(word) && word !== text ? '*' : word))

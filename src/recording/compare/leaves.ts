@@ -18,6 +18,9 @@ export function visitLeaves(value: unknown, visit: Visit, path: string[] = [], d
 
 /** The value under a key, which is made if there is none. */
 export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
-  if (!map.has(key)) map.set(key, make())
-  return map.get(key) as Value
+  const known = map.get(key)
+  if (known !== undefined) return known
+  const made = make()
+  map.set(key, made)
+  return made
 }

@@ -22,6 +22,9 @@ export function linksByRelation(header: string): Record<string, string> {
   return Object.fromEntries(links)
 }
 
+export const looksLikeUrl = (value: unknown): value is string =>
+  typeof value === 'string' && /^(?:https?:\/\/|[/?])\S*$/.test(value)
+
 /** Undefined for a text that is no URL of this API. Tests make up URLs and file paths too. */
 export function readLink(
   text: string,
@@ -30,8 +33,8 @@ export function readLink(
   paths: Paths,
   data: TestData,
 ): Link | undefined {
-  if (!/^(?:https?:\/\/|[/?])\S*$/.test(text) || !URL.canParse(text, base)) return undefined
-  const url = new URL(text, base)
+  const url = URL.parse(text, base)
+  if (!url) return undefined
   const segments = segmentsOf(url.pathname)
   const isAbsolute = /^(?:http|\/\/)/.test(text)
   const isOwnHost = url.hostname === base.hostname || LOOPBACK.test(url.hostname)

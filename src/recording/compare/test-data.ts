@@ -16,6 +16,7 @@ export const chosenHeaders = ({ request }: Exchange) =>
 export const SEGMENT = '/'
 const FIELD = '{}'
 const HEADER = ':'
+const MARKS = [SEGMENT, FIELD, HEADER]
 
 // One number holds how often each of the three runs sent a value.
 const COUNT_BITS = 10
@@ -24,8 +25,7 @@ const countOf = (counts: number, side: number) => (counts >> (side * COUNT_BITS)
 
 /** A text may come back under any name and in another case. A short value is known only with its name. */
 function keyOf(name: string, value: unknown): number {
-  const isDistinctive =
-    typeof value === 'string' && value.length > 3 && ![SEGMENT, FIELD, HEADER].includes(name)
+  const isDistinctive = typeof value === 'string' && value.length > 3 && !MARKS.includes(name)
   return hashOf(isDistinctive ? value.trim().toLowerCase() : `${name}=${value}`)
 }
 
@@ -34,10 +34,10 @@ export class TestData {
   readonly #counts = new Map<number, number>()
   readonly #issuedIds = new Set<number>()
   readonly #requests = { old: 0, now: 0, noise: 0 }
-  readonly #sides: readonly number[]
+  readonly #hasNoise: boolean
 
   constructor(hasNoise: boolean) {
-    this.#sides = hasNoise ? [0, 1, 2] : [0, 1]
+    this.#hasNoise = hasNoise
   }
 
   learn(side: Side, exchange: Exchange): void {
@@ -72,9 +72,14 @@ export class TestData {
     })
   }
 
-  #countsOf(name: string, value: unknown): number[] {
+  /** Without a second old run, the first one counts for both. */
+  #countsOf(name: string, value: unknown): Record<Side, number> {
     const counts = this.#counts.get(keyOf(name, value)) ?? 0
-    return this.#sides.map((side) => countOf(counts, side))
+    return {
+      old: countOf(counts, 0),
+      now: countOf(counts, 1),
+      noise: countOf(counts, this.#hasNoise ? 2 : 0),
+    }
   }
 
   /** The server gave it out in some run. A counter gives the same ids to other records when tests change order. */
@@ -83,7 +88,8 @@ export class TestData {
   }
 
   isSentInEveryRun(name: string, value: unknown): boolean {
-    return !this.#countsOf(name, value).includes(0)
+    const { old, now, noise } = this.#countsOf(name, value)
+    return old > 0 && now > 0 && noise > 0
   }
 
   isHeaderOfEveryRun(name: string): boolean {
@@ -92,20 +98,20 @@ export class TestData {
 
   /** It was sent, and not equally often in each run, so an answer that repeats it proves nothing. */
   isRandom(name: string, value: unknown): boolean {
-    if (!this.#counts.has(keyOf(name, value))) return false
-    return new Set(this.#countsOf(name, value)).size > 1
+    const { old, now, noise } = this.#countsOf(name, value)
+    return old !== now || old !== noise
   }
 
   /** A key of an object that some run sent as a value, and another never. */
   isRandomKey(key: string): boolean {
-    const counts = this.#countsOf('', key)
-    return counts.includes(0) && counts.some(Boolean) && !this.isSentInEveryRun(FIELD, key)
+    return this.isRandom('', key) && !this.isSentInEveryRun('', key) && !this.isSentInEveryRun(FIELD, key)
   }
 
   /** The new run sent a field of this name less often than the old one, as where tests fill it in at random. */
   isRandomField(name: string): boolean {
-    const [old = 0, now = 0, noise] = this.#countsOf(FIELD, name)
+    const { old, now, noise } = this.#countsOf(FIELD, name)
     // A second old run that sent it as often shows that chance has no part in it.
-    return now < old && noise !== old && this.#requests.old === this.#requests.now
+    const isSteady = this.#hasNoise && noise === old
+    return now < old && !isSteady && this.#requests.old === this.#requests.now
   }
 }

@@ -1,8 +1,7 @@
 import { gunzipSync } from 'node:zlib'
 import { parse } from 'content-type'
-import { isRecord } from '../../options/checks.js'
-import { type HarContent, type HarEntry, type HarPair, RECORDING_VERSION } from '../entry.js'
-import { readData, recordOf } from '../text-body.js'
+import type { HarContent, HarEntry, HarPair } from '../entry.js'
+import { percentDecoded, readData, recordOf } from '../text-body.js'
 
 /** `opaque` is text or bytes whose fields cannot be told, and `missing` is a body that was not saved. */
 export type Body =
@@ -76,56 +75,15 @@ export interface Exchange {
   readonly response: Message
 }
 
-function decodeSegment(segment: string): string {
-  try {
-    return decodeURIComponent(segment)
-  } catch {
-    return segment
-  }
-}
+export const segmentsOf = (path: string) => path.split('/').slice(1).map(percentDecoded)
 
-export const segmentsOf = (path: string) => path.split('/').slice(1).map(decodeSegment)
+/** Some tools save a path alone, and hosts are not compared. */
+export const ANY_ORIGIN = 'http://localhost'
 
-function expect(isValid: boolean, field: string, expected: string): asserts isValid {
-  if (!isValid) throw new SyntaxError(`an entry's ${field} must be ${expected}`)
-}
-
-const isPairs = (pairs: unknown) =>
-  pairs == null || (Array.isArray(pairs) && pairs.every((pair) => typeof pair?.name === 'string'))
-
-function checkMessage(message: unknown, name: string, bodyName: string): void {
-  expect(isRecord(message), name, 'an object')
-  const { headers, [bodyName]: body } = message as Record<string, unknown>
-  expect(isPairs(headers), `${name}.headers`, 'a list of names and values')
-  expect(body == null || isRecord(body), `${name}.${bodyName}`, 'an object')
-  const content = (body ?? {}) as Record<string, unknown>
-  for (const key of ['text', 'mimeType', 'encoding'])
-    expect(typeof (content[key] ?? '') === 'string', `${name}.${bodyName}.${key}`, 'a string')
-  expect(isPairs(content.params), `${name}.${bodyName}.params`, 'a list of names and values')
-}
-
-// What a browser loads to show a page.
-const PAGE_RESOURCES = new Set(['script', 'stylesheet', 'image', 'font', 'media', 'manifest', 'ping'])
-// Some tools save a path alone, and hosts are not compared.
-const ANY_ORIGIN = 'http://localhost'
-
-/** Undefined for an entry that is no call of an API, or that got no answer. */
-export function readExchange(value: unknown): Exchange | undefined {
-  const entry = (value ?? {}) as HarEntry
-  const { _recording: version = RECORDING_VERSION, request, response } = entry
-  if (version !== RECORDING_VERSION)
-    throw new SyntaxError(
-      `it is a recording of format ${version}, and this release reads format ${RECORDING_VERSION}. Upgrade compatible-with`,
-    )
-  checkMessage(request, 'request', 'postData')
-  checkMessage(response ?? {}, 'response', 'content')
-  expect(typeof request.method === 'string', 'request.method', 'a string')
-  expect(typeof request.url === 'string' && URL.canParse(request.url, ANY_ORIGIN), 'request.url', 'a URL')
-  const status = Number(response?.status ?? 0)
-  expect(Number.isInteger(status), 'response.status', 'a number')
-  const url = new URL(request.url, ANY_ORIGIN)
-  const isCall = url.protocol.startsWith('http') && !PAGE_RESOURCES.has(entry._resourceType ?? '')
-  if (!isCall || status < 200) return undefined
+export function toExchange(entry: HarEntry): Exchange {
+  const { request, response } = entry
+  const url = new URL(request.url, request.url.trimStart().startsWith('/') ? ANY_ORIGIN : undefined)
+  const status = Number(response.status)
   const method = request.method.toUpperCase()
   // For these a browser saves what its cache holds.
   const isBodiless = method === 'HEAD' || status === 204 || status === 304

@@ -1,37 +1,59 @@
 import { closeSync, openSync, readFileSync, readSync } from 'node:fs'
 import { readMarkedText } from '../../body/text.js'
 
-const CHUNK_BYTES = 1024 * 1024
+const BLOCK_BYTES = 32 * 1024
 const MAX_OPEN_FILES = 64
 
-/** Reads parts of files, and keeps a few of them open. */
+/** Reads parts of files. It keeps a few files open, and the last block that it read. */
 export class FileReader {
   readonly #descriptors = new Map<string, number>()
   /** Files in UTF-16, as PowerShell writes them, are held whole as UTF-8. */
   readonly #recoded = new Map<string, Buffer>()
+  readonly #buffer = Buffer.allocUnsafe(2 * BLOCK_BYTES)
+  #block = { file: '', start: 0, end: 0 }
 
-  read(file: string, start: number, end: number): Buffer {
-    const recoded = this.#recoded.get(file)
-    if (recoded) return recoded.subarray(start, end)
-    const buffer = Buffer.allocUnsafe(end - start)
-    return buffer.subarray(0, readSync(this.#open(file), buffer, 0, buffer.length, start))
+  text(file: string, start: number, end: number): string {
+    const isHeld = this.#block.file === file && start >= this.#block.start && end <= this.#block.end
+    if (!isHeld) {
+      if (end - start > BLOCK_BYTES || this.#recoded.has(file)) return this.#read(file, start, end).toString()
+      const from = start - (start % BLOCK_BYTES)
+      const length = readSync(this.#open(file), this.#buffer, 0, Math.max(BLOCK_BYTES, end - from), from)
+      this.#block = { file, start: from, end: from + length }
+    }
+    return this.#buffer.toString(
+      'utf8',
+      start - this.#block.start,
+      Math.min(end, this.#block.end) - this.#block.start,
+    )
   }
 
-  *chunks(file: string): Generator<Buffer> {
-    const mark = this.read(file, 0, 2).toString('hex')
-    if (mark === 'fffe' || mark === 'feff')
-      this.#recoded.set(file, Buffer.from(readMarkedText(readFileSync(file))))
-    for (let start = 0; ; ) {
-      const chunk = this.read(file, start, start + CHUNK_BYTES)
-      if (chunk.length === 0) return
-      yield chunk
-      start += chunk.length
-    }
+  /** The whole file, piece by piece. Call it before any other method, since it finds the file's encoding. */
+  chunks(file: string): Iterable<Buffer> {
+    const mark = this.#read(file, 0, 2).toString('hex')
+    if (mark !== 'fffe' && mark !== 'feff') return this.#blocks(file)
+    const recoded = Buffer.from(readMarkedText(readFileSync(file)))
+    this.#recoded.set(file, recoded)
+    return [recoded]
   }
 
   close(): void {
     for (const descriptor of this.#descriptors.values()) closeSync(descriptor)
     this.#descriptors.clear()
+  }
+
+  *#blocks(file: string): Generator<Buffer> {
+    for (let start = 0; ; start += BLOCK_BYTES) {
+      const block = this.#read(file, start, start + BLOCK_BYTES)
+      if (block.length === 0) return
+      yield block
+    }
+  }
+
+  #read(file: string, start: number, end: number): Buffer {
+    const recoded = this.#recoded.get(file)
+    if (recoded) return recoded.subarray(start, end)
+    const buffer = Buffer.allocUnsafe(end - start)
+    return buffer.subarray(0, readSync(this.#open(file), buffer, 0, buffer.length, start))
   }
 
   #open(file: string): number {

@@ -4,7 +4,8 @@ import { parseJson } from '../../body/json-codecs.js'
 import { OpenApiError } from '../../openapi/document/place.js'
 import { messageOf } from '../../text/quote.js'
 import { RECORDING_EXTENSION } from '../entry.js'
-import { type Exchange, readExchange } from './exchange.js'
+import { checkEntry, isAnsweredCall } from './check-entry.js'
+import { type Exchange, toExchange } from './exchange.js'
 import { FileReader } from './file.js'
 import { entriesOf, linesOf, type Span } from './spans.js'
 
@@ -48,7 +49,7 @@ export class Run {
   exchange(entry: Entry): Exchange {
     const cached = this.#cache.get(entry)
     if (cached) return cached
-    const exchange = readExchange(JSON.parse(this.#text(entry.file, entry))) as Exchange
+    const exchange = toExchange(JSON.parse(this.#text(entry.file, entry)))
     if (this.#cache.size >= CACHED_EXCHANGES) this.#cache.clear()
     this.#cache.set(entry, exchange)
     return exchange
@@ -60,14 +61,14 @@ export class Run {
 
   #text(file: string, { start, end }: Span): string {
     // Trimming also takes off a byte-order mark.
-    return this.#reader.read(file, start, end).toString().trim()
+    return this.#reader.text(file, start, end).trim()
   }
 
   #index(file: string, visit: (exchange: Exchange) => void): void {
     let line: number | undefined
     try {
       const chunks = this.#reader.chunks(file)
-      const isRecording = isRecordingFile(file) || this.#reader.read(file, 0, 20).includes('"_recording"')
+      const isRecording = isRecordingFile(file) || this.#reader.text(file, 0, 20).includes('"_recording"')
       for (const span of isRecording ? linesOf(chunks) : entriesOf(chunks)) {
         line = span.line
         const exchange = this.#readNew(file, span, isRecording)
@@ -90,13 +91,14 @@ export class Run {
       value = parseJson(text, 'native', () => span.line)
     } catch (error) {
       const isUnfinished =
-        isRecording && text.startsWith('{') && this.#reader.read(file, span.end, span.end + 1).length === 0
+        isRecording && text.startsWith('{') && this.#reader.text(file, span.end, span.end + 1) === ''
       if (!isUnfinished) throw error
       this.cutOff++
       return undefined
     }
-    const exchange = readExchange(value)
-    if (!exchange) this.passedOver++
-    return exchange
+    checkEntry(value)
+    if (isAnsweredCall(value)) return toExchange(value)
+    this.passedOver++
+    return undefined
   }
 }
