@@ -23,7 +23,7 @@ const inFlow = (value: unknown) => jsYaml.dump(value, { flowLevel: 0, lineWidth:
 
 /** What to add to the old major's changes. */
 export function showMend({ declaration, functionsAt, hint }: OpenApiFinding): string | undefined {
-  if (declaration) return `Declare: ${inFlow(declaration).slice(1, -1)}`
+  if (declaration) return `Declare: ${inFlow(declaration).slice(1, -1)}${hint ? `  # ${hint}` : ''}`
   const functions = functionsAt?.reduceRight<unknown>((inner, key) => ({ [key]: inner }), 'FUNCTIONS')
   return functions
     ? `Declare, in a module: ${inFlow(functions)
@@ -32,11 +32,10 @@ export function showMend({ declaration, functionsAt, hint }: OpenApiFinding): st
     : hint
 }
 
-export function showReach({ direction, operations, subject }: OpenApiFinding): string | undefined {
+export function showReach({ direction, operations, subject, step }: OpenApiFinding): string | undefined {
   const isEvident = operations.length === 1 && subject.startsWith(operations[0] ?? '')
-  return direction && operations.length > 0 && !isEvident
-    ? `In ${DIRECTIONS[direction]} of ${showOperations(operations)}`
-    : undefined
+  if (!direction || operations.length === 0 || isEvident) return step && `From version ${step}`
+  return `In ${DIRECTIONS[direction]} of ${showOperations(operations)}${step ? `, from version ${step}` : ''}`
 }
 
 export function totalsOf(findings: readonly OpenApiFinding[]): string {

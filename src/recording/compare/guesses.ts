@@ -57,15 +57,13 @@ function newFieldsOf(old: Shape | undefined, now: Shape, path: readonly string[]
 export function guessNewPath(name: string, old: Shape, now: Shape): readonly string[] | undefined {
   const field = old.within.get(name) as Shape
   const candidates = newFieldsOf(old, now).filter(({ shape }) => sharesKind(field, shape))
-  const gone = fieldsOf(old).filter(([other, shape]) => !now.within.has(other) && sharesKind(field, shape))
-  const isOnlyChoice = gone.length === 1 && candidates.length === 1
   function scoreOf({ path, shape }: NewField): number {
     const isTelling = (value: unknown) =>
       String(value).length > 2 && typeof value !== 'boolean' && value !== null
     const sharesValue = field.examples.some((value) => isTelling(value) && shape.examples.includes(value))
     const alike = likeness(name, path.at(-1) ?? '')
     const sharesFields = field.within.size > 0 && resemblance(field, shape) > 0.5
-    return 2 * Number(sharesValue || sharesFields) + (alike >= 0.6 ? alike : 0) + Number(isOnlyChoice) / 2
+    return 2 * Number(sharesValue || sharesFields) + (alike >= 0.6 ? alike : 0)
   }
   const [best] = candidates.sort((a, b) => scoreOf(b) - scoreOf(a))
   return best && scoreOf(best) > 0 ? best.path : undefined
