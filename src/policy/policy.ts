@@ -24,6 +24,7 @@ export interface Compiled {
   readonly documents: Documents | undefined
   /** Built on first use, because most policies that are derived on the way are never mounted. */
   routes?: Routes
+  isMounted?: boolean
   /** Present where a document has yet to come. It gives the whole policy, and a promise of it until then. */
   readonly whole?: () => Compiled | Promise<Compiled>
 }
@@ -44,9 +45,15 @@ function withRouteTable(parts: Compiled): Compiled {
 
 /** Throws for whatever is wrong with a policy, so an adapter calls it as it mounts one. */
 export function compilePolicy(policy: Policy): Compiled {
-  const parts = withRouteTable(partsOf(policy))
+  const parts = partsOf(policy)
+  if (parts.isMounted) return parts
+  withRouteTable(parts)
   // Steps wait until now, because a document may still come to say where their schemas occur.
-  if (!parts.whole) parts.settings.steps.compile()
+  const { steps, telemetry } = parts.settings
+  for (const { step } of parts.whole ? [] : steps.compile()) {
+    for (const text of step.advice ?? []) telemetry.advise(text)
+  }
+  parts.isMounted = true
   return parts
 }
 

@@ -7,6 +7,7 @@ import { besideKeptHandler, besideMigration, convertsBody } from './own-code.js'
 import { remember } from './remember.js'
 import type { Sequence } from './sequence.js'
 import type { Steps } from './steps.js'
+import { versionStage } from './version-links.js'
 import type { Choice } from './versions.js'
 
 /** A request, as the chain looks it up. Its method and path are as they were sent. */
@@ -18,6 +19,9 @@ export interface ChainRequest extends Target {
 type AnyChoice = Choice<unknown, unknown>
 
 const NO_CHOICE = {}
+/** The version of a stage that belongs to no step. A request meets it first, and an answer last. */
+const BEFORE_ALL = -1
+const linkStages = new WeakMap<object, Conversion>()
 
 /** The steps from each served version to the current one, as one route has them. */
 export class Chain {
@@ -26,18 +30,19 @@ export class Chain {
   readonly #migrations: Migrations
   /** The last version that has the route. */
   readonly #until: number
-  /** Stands for the places in a URL that name the version. */
-  readonly #placesKey: string
+  /** They stand for what a composition depends on beside its stages: how the URL names the version. */
+  readonly #key: string
+  readonly #keyInPath: string
   #hasMoves: boolean | undefined
   #withOwnCode: WeakMap<object, Map<number, WeakMap<Sequence, Sequence>>> | undefined
 
   constructor(rules: HeaderRules, steps: Steps, migrations: Migrations, until: number) {
-    const { path, query } = rules.versionFrom
     this.#rules = rules
     this.#steps = steps
     this.#migrations = migrations
     this.#until = until
-    this.#placesKey = path || query ? JSON.stringify([path, query]) : ''
+    this.#key = `?${rules.versionFrom.query ?? ''}`
+    this.#keyInPath = `/${this.#key}`
   }
 
   /** Whether a request may get another method or path, so that it must be converted before it is routed. */
@@ -65,15 +70,32 @@ export class Chain {
     const isInPath = versionPath !== undefined && (appPath !== path || versionPath.read(path) !== undefined)
     if (version === current && !isInPath) return undefined
 
-    let sequence = this.#steps.find(version, isInPath ? { method, path: appPath } : request, spellings)
+    const target = isInPath ? { method, path: appPath } : request
+    let sequence = this.#steps.find(version, target, spellings)
     if (choice?.previous || this.#migrations.size > 0 || this.#until < current) {
       sequence = this.#rememberingOwnCode(sequence, version, choice)
     }
-    const key = this.#placesKey ? `${version} ${isInPath} ${this.#placesKey}` : version
+    const isInUrl = isInPath || this.#keepsQuery
+    const linksOnly = isInUrl && this.#steps.findLinks(version, target, spellings)
+    if (linksOnly)
+      sequence = sequence.followedBy(
+        BEFORE_ALL,
+        remember(linkStages, linksOnly, () => ({ warning: false, response: linksOnly })),
+      )
+
+    const key = isInPath ? this.#keyInPath : this.#key
     if (!sequence.composed.has(key)) {
-      sequence.composed.set(key, compose(sequence.stages(), version, this.#rules, isInPath))
+      const stages = sequence.stages().sort((a, b) => a.version - b.version)
+      const first = { version: BEFORE_ALL, conversion: versionStage(isInPath ? versionPath : undefined) }
+      sequence.composed.set(key, compose(isInUrl ? [first, ...stages] : stages, this.#rules))
     }
     return sequence.composed.get(key)
+  }
+
+  /** Whether links get a version that the query names. With `migrate` alone, they are the app's own business. */
+  get #keepsQuery(): boolean {
+    const { versionFrom, history } = this.#rules
+    return versionFrom.query !== undefined && (history.isListed || this.#steps.compile().length > 0)
   }
 
   #rememberingOwnCode(declared: Sequence, version: number, choice: AnyChoice | undefined): Sequence {

@@ -26,7 +26,7 @@ function remainder(adapt: (move: Move) => Move) {
     if (!conversion) return undefined
     if (known.has(conversion)) return known.get(conversion)
     const { move } = conversion
-    const errors = (step as { errors?: Conversion } | undefined)?.errors
+    const errors = step?.errors
     const rest: Conversion | undefined =
       move || errors ? { ...errors, warning: false, move: move && adapt(move) } : undefined
     known.set(conversion, rest)

@@ -10,7 +10,7 @@ export interface Stage {
 /** The conversions that a request meets, in order. Equal sequences are one object, so what is composed for one is shared. */
 export class Sequence {
   /** What has been composed of it, by a key that stands for the rest of the circumstances. */
-  readonly composed = new Map<string | number, Conversion | undefined>()
+  readonly composed = new Map<string, Conversion | undefined>()
   readonly #before: Sequence | undefined
   readonly #last: Stage | undefined
   readonly #longer = new Map<number, WeakMap<Conversion, Sequence>>()

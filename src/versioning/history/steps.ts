@@ -1,14 +1,17 @@
 import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { check, isRecord } from '../../options/checks.js'
 import type { PathSpelling } from '../../routes/spelling.js'
-import type { Target } from '../conversion.js'
+import { compileStep } from '../compile-step.js'
+import type { Conversion, Target } from '../conversion.js'
+import type { Changes } from '../declare/changes.js'
+import { checkConfirmed, readChanges } from '../declare/read-changes.js'
 import type { Step } from '../step.js'
 import { remember } from './remember.js'
 import { Sequence } from './sequence.js'
 import type { VersionList } from './version-list.js'
 import type { VersionPath } from './version-path.js'
 
-export type Changes = Readonly<Record<string, unknown>>
+export type { Changes }
 
 /** One older version, and what changed in the next. */
 export interface DeclaredStep {
@@ -25,7 +28,7 @@ export type StepSource = (
   versionPath: VersionPath | undefined,
 ) => readonly (Step | undefined)[]
 
-export interface CompiledStep {
+export interface NumberedStep {
   /** The version that it leads from. */
   readonly version: number
   readonly step: Step
@@ -35,7 +38,8 @@ const MAX_CACHED_TARGETS = 1000
 const MAX_CACHED_PATH = 256
 const NO_CHANGES: Changes = {}
 
-const withoutDocuments: StepSource = (steps) => steps.map(() => undefined)
+const withoutDocuments: StepSource = (steps) =>
+  steps.map(({ name, changes }) => changes && compileStep(readChanges(changes, `changes.${name}`)))
 
 // A policy and all that is derived from it compile their steps once.
 const known = new WeakMap<Changes, WeakMap<StepSource, WeakMap<VersionList, Map<string, Steps>>>>()
@@ -44,6 +48,10 @@ function declare(changes: Changes, history: VersionList): DeclaredStep[] {
   const byVersion = new Map(
     Object.entries(changes).map(([key, step]) => [history.checkOlder(key, `changes.${key}`), step]),
   )
+  // What is wrong with or without a document throws now. Only a document can say which other schemas there are.
+  for (const [key, step] of Object.entries(changes)) {
+    checkConfirmed(readChanges(step, `changes.${key}`, { hasSchema: () => true }))
+  }
   return history.all.slice(0, -1).map((version) => ({
     name: version.name,
     next: history.after(version.number).name,
@@ -59,7 +67,9 @@ export class Steps {
   readonly none = new Sequence()
   readonly #rules: HeaderRules
   readonly #declared: readonly DeclaredStep[]
-  #compiled: readonly CompiledStep[] | undefined
+  #compiled: readonly NumberedStep[] | undefined
+  /** The newest first. */
+  #withLinks: readonly NumberedStep[] = []
   readonly #byTarget = new Map<string, { spellings: readonly PathSpelling[]; sequence: Sequence }>()
 
   private constructor(rules: HeaderRules, changes: Changes, source: StepSource) {
@@ -81,12 +91,31 @@ export class Steps {
   }
 
   /** The oldest first. The first call throws for a wrong declaration. */
-  compile(): readonly CompiledStep[] {
+  compile(): readonly NumberedStep[] {
+    if (this.#compiled) return this.#compiled
     const { history, versionPath } = this.#rules
-    this.#compiled ??= this.source(this.#declared, history, versionPath).flatMap((step, place) =>
+    const compiled = this.source(this.#declared, history, versionPath).flatMap((step, place) =>
       step ? { version: (this.#declared[place] as DeclaredStep).version, step } : [],
     )
-    return this.#compiled
+    const [fault] = compiled.flatMap(({ step }) => step.faults ?? [])
+    if (fault) throw fault
+    this.#withLinks = compiled
+      .filter(({ step }) => (step as { hasLinks?: boolean }).hasLinks !== false)
+      .reverse()
+    this.#compiled = compiled
+    return compiled
+  }
+
+  /**
+   * What finds the `links` fields in an answer of this version. The steps from it on may have had no cause to declare
+   * them, so this is the word of the newest step before it that did.
+   */
+  findLinks(version: number, target: Target, spellings: readonly PathSpelling[]): Conversion['linksOnly'] {
+    for (const earlier of this.#withLinks) {
+      const linksOnly = earlier.version < version && earlier.step.find(target, spellings)?.linksOnly
+      if (linksOnly) return linksOnly
+    }
+    return undefined
   }
 
   /** The conversions that a request of this version meets on its way to the current one. */

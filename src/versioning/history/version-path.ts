@@ -78,10 +78,18 @@ export class VersionPath {
     return path.replace(this.#prefix, this.#app) || '/'
   }
 
+  /** Whether a path starts with the app's own prefix, where that looks like a version, as `/api/v1` does. */
+  isAppPath(path: string): boolean {
+    return this.#isInside(path) && this.read(this.#app) !== undefined
+  }
+
+  #isInside(path: string): boolean {
+    const app = this.#app
+    return path.startsWith(app) && (path.length === app.length || path[app.length] === '/')
+  }
+
   /** One of the app's paths as clients of this version call it. One outside the API stays as it is. */
   toClient(path: string, name: string): string {
-    const app = this.#app
-    const isInside = path.startsWith(app) && (path.length === app.length || path[app.length] === '/')
-    return isInside ? this.prefixOf(name) + path.slice(app.length) : path
+    return this.#isInside(path) ? this.prefixOf(name) + path.slice(this.#app.length) : path
   }
 }

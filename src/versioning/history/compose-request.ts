@@ -1,0 +1,145 @@
+import { isThenable } from '../../options/checks.js'
+import type { Conversion, HeaderChanges, Move, RequestParts } from '../conversion.js'
+import { type Composition, Passage, withChanges } from './stage-context.js'
+
+// A request meets the stages from the oldest to the newest.
+
+type Work<Value> = (value: Value, passage: Passage) => Value | PromiseLike<Value>
+
+/** Does each piece of work on the result of the one before. It returns a promise only if one of them does. */
+export function inTurn<Value>(
+  works: readonly Work<Value>[],
+  value: Value,
+  passage: Passage,
+  from = 0,
+): Value | Promise<Value> {
+  let result = value
+  for (let at = from; at < works.length; at++) {
+    const next = (works[at] as Work<Value>)(result, passage)
+    if (isThenable(next)) {
+      return Promise.resolve(next as PromiseLike<Value>).then((settled) =>
+        inTurn(works, settled, passage, at + 1),
+      )
+    }
+    result = next
+  }
+  return result
+}
+
+/** The conversions that have something, each with its place among the stages. */
+export function stagesWith<Key extends keyof Conversion>({ stages }: Composition, key: Key) {
+  return stages.flatMap(({ conversion }, place) =>
+    conversion[key]
+      ? [{ place, conversion: conversion as Conversion & { [Own in Key]-?: NonNullable<Conversion[Own]> } }]
+      : [],
+  )
+}
+
+function convertSearch(conversion: Conversion, search: string, passage: Passage, place: number): string {
+  const converted = conversion.query
+    ? passage.run(place, (context) => conversion.query?.(search, context))
+    : search
+  passage.searches[place] = converted
+  return converted ?? search
+}
+
+function convertBody(conversion: Conversion, body: unknown, passage: Passage, place: number): unknown {
+  if (!conversion.request || conversion.skipsRequest?.(passage.outer.requestType ?? '')) return body
+  return passage.run(place, (context) => conversion.request?.(body, context))
+}
+
+function composeQuery(composition: Composition): Conversion['query'] {
+  const stages = stagesWith(composition, 'query')
+  if (stages.length === 0) return undefined
+  return (search, context) => {
+    const passage = Passage.of(composition, context)
+    return stages.reduce(
+      (text, { conversion, place }) => convertSearch(conversion, text, passage, place),
+      search,
+    )
+  }
+}
+
+/** `warnings` are those of stages that could not stand in the conversion's own `warning`. */
+function composeHeaders(composition: Composition, warnings: readonly string[]): Conversion['headers'] {
+  const stages = stagesWith(composition, 'headers')
+  if (stages.length + warnings.length === 0) return undefined
+  return (header, context) => {
+    const passage = Passage.of(composition, context)
+    let all: HeaderChanges = {}
+    for (const { conversion, place } of stages) {
+      const changes = passage.run(place, (own) => conversion.headers(withChanges(header, all), own))
+      passage.headerChanges[place] = changes
+      all = { ...all, ...changes }
+    }
+    for (const text of warnings) context.warn(text)
+    return all
+  }
+}
+
+function composeBody(composition: Composition): Pick<Conversion, 'request' | 'skipsRequest'> {
+  const stages = stagesWith(composition, 'request')
+  if (stages.length === 0) return {}
+  const works = stages.map(
+    ({ conversion, place }): Work<unknown> =>
+      (body, passage) =>
+        convertBody(conversion, body, passage, place),
+  )
+  return {
+    request: (body, context) => inTurn(works, body, Passage.of(composition, context)),
+    skipsRequest: (type) => stages.every(({ conversion }) => conversion.skipsRequest?.(type)),
+  }
+}
+
+/** One stage's share of a move. Where any stage needs the body, each converts it in its turn. */
+function worksOfMove(conversion: Conversion, place: number, needsBody: boolean): Work<RequestParts>[] {
+  const { move } = conversion
+  const head: Work<RequestParts> = (parts, passage) => {
+    if (!move) return { ...parts, search: convertSearch(conversion, parts.search, passage, place) }
+    const noted = (moved: RequestParts) => {
+      passage.searches[place] = moved.search
+      return move.needsBody ? moved : { ...moved, body: parts.body }
+    }
+    const moved = passage.run(place, (context) => move.convert(parts, context))
+    return moved instanceof Promise ? moved.then(noted) : noted(moved)
+  }
+  const body: Work<RequestParts> = (parts, passage) => {
+    if (parts.body === undefined) return parts
+    const converted = convertBody(conversion, parts.body, passage, place)
+    const withBody = (value: unknown) => ({ ...parts, body: value })
+    return isThenable(converted) ? converted.then(withBody) : withBody(converted)
+  }
+  return [
+    ...(move || conversion.query ? [head] : []),
+    ...(needsBody && !move?.needsBody && conversion.request ? [body] : []),
+  ]
+}
+
+function composeMove(composition: Composition): Move | undefined {
+  const moves = stagesWith(composition, 'move').map(({ conversion }) => conversion.move)
+  if (moves.length === 0) return undefined
+  const needsBody = moves.some((move) => move.needsBody)
+  const works = composition.stages.flatMap(({ conversion }, place) =>
+    worksOfMove(conversion, place, needsBody),
+  )
+  return {
+    needsBody,
+    target: (sent) => moves.reduce((target, move) => move.target(target), sent),
+    convert: (sent, context) => inTurn(works, sent, Passage.of(composition, context)),
+  }
+}
+
+export function composeRequest(composition: Composition): Conversion {
+  const warnings = composition.stages
+    .map(({ conversion }) => conversion.warning)
+    .filter((text) => text !== false)
+  const own = warnings.filter((text) => text !== undefined)
+  const hasStandardWarning = own.length < warnings.length
+  return {
+    warning: hasStandardWarning ? undefined : (own[0] ?? false),
+    move: composeMove(composition),
+    query: composeQuery(composition),
+    headers: composeHeaders(composition, hasStandardWarning ? own : own.slice(1)),
+    ...composeBody(composition),
+  }
+}

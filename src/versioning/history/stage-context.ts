@@ -1,0 +1,164 @@
+import type { HeaderRules } from '../../negotiation/header-rules.js'
+import { RefusalError } from '../../negotiation/refusal.js'
+import { isThenable } from '../../options/checks.js'
+import type { VersionedLinks } from '../context.js'
+import type { ConversionContext, HeaderChanges, HeaderReader, SentHead } from '../conversion.js'
+import type { Stage } from './sequence.js'
+import { linksFor } from './version-links.js'
+
+/** What is the same for all the requests of one composed conversion. */
+export interface Composition {
+  readonly stages: readonly Stage[]
+  readonly rules: HeaderRules
+}
+
+const SUBJECT = /\b(?:Field|Query parameter|Path parameter|Header) \[[^\]]*\]/g
+const PASSAGE = Symbol('passage')
+
+export function withChanges(header: HeaderReader, changes: HeaderChanges | undefined): HeaderReader {
+  if (!changes) return header
+  return (name) => (Object.hasOwn(changes, name.toLowerCase()) ? changes[name.toLowerCase()] : header(name))
+}
+
+/** One request on its way through the stages and back. */
+export class Passage {
+  readonly composition: Composition
+  readonly outer: ConversionContext
+  /** For each stage, what it made of the query string and the headers, once it has run. */
+  readonly searches: (string | undefined)[] = []
+  readonly headerChanges: (HeaderChanges | undefined)[] = []
+  readonly #contexts: (StageContext | undefined)[] = []
+  /** Each rename that the request relied on. */
+  #renames: { readonly place: number; readonly from: string; readonly to: string }[] | undefined
+  #links: { readonly value: VersionedLinks | undefined } | undefined
+
+  private constructor(composition: Composition, outer: ConversionContext) {
+    this.composition = composition
+    this.outer = outer
+  }
+
+  /** It is kept on the request's context, which costs far less than a WeakMap entry for each request. */
+  static of(composition: Composition, context: ConversionContext & { [PASSAGE]?: Passage }): Passage {
+    if (context[PASSAGE]?.composition !== composition) context[PASSAGE] = new Passage(composition, context)
+    return context[PASSAGE]
+  }
+
+  contextAt(place: number): ConversionContext {
+    this.#contexts[place] ??= new StageContext(this, place)
+    return this.#contexts[place]
+  }
+
+  /** The request's head as it comes to a stage. */
+  headAt(place: number): SentHead | undefined {
+    if (place === 0) return this.outer.sent
+    const before = this.contextAt(place - 1).sent
+    if (!before) return undefined
+    const { method, path } = this.composition.stages[place - 1]?.conversion.move?.target(before) ?? before
+    const search = this.searches[place - 1] ?? before.search
+    const header = withChanges((name) => before.header(name), this.headerChanges[place - 1])
+    return { method, path, search, host: before.host, header }
+  }
+
+  noteRename(place: number, from: string, to: string): void {
+    this.#renames ??= []
+    this.#renames.push({ place, from, to })
+  }
+
+  /** A stage's text, with each name that an earlier stage gave turned back into the one that the client sent. */
+  inClientsNames(text: string, place: number): string {
+    const renames = this.#renames
+    if (!renames) return text
+    return text.replace(SUBJECT, (subject) => {
+      let name = subject
+      for (let earlier = place - 1; earlier >= 0; earlier--) {
+        const own = renames.filter((rename) => rename.place === earlier)
+        name = own.find(({ to }) => to === name)?.from ?? withOldParent(name, own)
+      }
+      return name
+    })
+  }
+
+  /** Runs a stage's work on the request, so that its refusal speaks in the client's names too. */
+  run<Result>(place: number, work: (context: ConversionContext) => Result): Result {
+    const reworded = (error: unknown) => {
+      if (!(error instanceof RefusalError)) throw error
+      const detail = this.inClientsNames(error.detail, place)
+      throw detail === error.detail ? error : new RefusalError(error.code, detail, error.headers)
+    }
+    try {
+      const result = work(this.contextAt(place))
+      return isThenable(result) ? (Promise.resolve(result).catch(reworded) as Result) : result
+    } catch (error) {
+      return reworded(error)
+    }
+  }
+
+  get links(): VersionedLinks | undefined {
+    const { rules } = this.composition
+    const { sent, version } = this.outer
+    this.#links ??= { value: sent && linksFor(rules, rules.history.nameOf(version), sent) }
+    return this.#links.value
+  }
+}
+
+/** `Field [author.name]` is `Field [writer.name]` where `writer` became `author`. */
+function withOldParent(subject: string, renames: readonly { from: string; to: string }[]): string {
+  const parent = renames.find(({ to }) => subject.startsWith(`${to.slice(0, -1)}.`))
+  return parent ? parent.from.slice(0, -1) + subject.slice(parent.to.length - 1) : subject
+}
+
+/** What one stage knows of the request. To the stage, that comes from a client of its own older version. */
+class StageContext implements ConversionContext {
+  readonly version: number
+  readonly versionName: string
+  readonly nextVersion: string
+  readonly requestType: string | undefined
+  readonly #passage: Passage
+  readonly #place: number
+  #sent: SentHead | undefined
+
+  constructor(passage: Passage, place: number) {
+    const { outer, composition } = passage
+    this.version = outer.version
+    this.versionName = composition.rules.history.nameOf(outer.version)
+    this.nextVersion = composition.rules.history.after(
+      composition.stages[place]?.version ?? outer.version,
+    ).name
+    this.requestType = outer.requestType
+    this.#passage = passage
+    this.#place = place
+  }
+
+  get sent(): SentHead | undefined {
+    this.#sent ??= this.#passage.headAt(this.#place)
+    return this.#sent
+  }
+
+  get params() {
+    return this.#passage.outer.params
+  }
+
+  get links(): VersionedLinks | undefined {
+    return this.#passage.links
+  }
+
+  warn(text: string): void {
+    this.#passage.outer.warn(this.#passage.inClientsNames(String(text), this.#place))
+  }
+
+  used(change: string): void {
+    this.#passage.outer.used(change)
+  }
+
+  advise(text: string): void {
+    this.#passage.outer.advise?.(text)
+  }
+
+  renamed(from: string, to: string): void {
+    this.#passage.noteRename(this.#place, from, to)
+  }
+
+  sharesConversion(path: string): boolean {
+    return this.#passage.outer.sharesConversion?.(path) ?? false
+  }
+}

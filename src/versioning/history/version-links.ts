@@ -1,0 +1,54 @@
+import type { HeaderRules } from '../../negotiation/header-rules.js'
+import type { SentHead, VersionedLinks } from '../context.js'
+import type { Conversion } from '../conversion.js'
+import { linkHeaders } from '../run/links.js'
+import type { VersionPath } from './version-path.js'
+
+// A client that names its version in the URL follows links as they are, so each link must name that version too.
+
+/** The first stage of such a request: it takes the version out of the path, and puts it into the links of headers. */
+export function versionStage(versionPath: VersionPath | undefined): Conversion {
+  if (!versionPath) return { warning: false, responseHeaders: linkHeaders }
+  return {
+    warning: false,
+    responseHeaders: linkHeaders,
+    move: {
+      needsBody: false,
+      target: ({ method, path }) => ({ method, path: versionPath.toApp(path) }),
+      convert: ({ path, search, body }) => ({ path: versionPath.toApp(path), search, body }),
+    },
+  }
+}
+
+const hasParameter = (search: string, name: string) => new URLSearchParams(`?${search}`).has(name)
+
+/** How the links of one request get its version. Undefined where its URL names none. */
+export function linksFor(
+  { versionPath, versionFrom: { query }, history }: HeaderRules,
+  name: string,
+  sent: SentHead,
+): VersionedLinks | undefined {
+  const inPath = versionPath?.read(sent.path) === undefined ? undefined : versionPath
+  const parameter = query !== undefined && hasParameter(sent.search, query) ? query : undefined
+  if (!inPath && !parameter) return undefined
+
+  // An app may write the current version into its links itself. One to any other version is meant as it is.
+  const isToOtherVersion = (path: string) => {
+    const named = inPath?.read(path)
+    if (named === undefined || inPath?.isAppPath(path)) return false
+    const version = history.find(named)
+    return version?.name !== name && version !== history.current
+  }
+  const toApp = (path: string) => (!inPath || isToOtherVersion(path) ? path : inPath.toApp(path))
+  return {
+    toApp,
+    toClient({ path, search }) {
+      if (isToOtherVersion(path)) return { path, search }
+      const isMissing = parameter !== undefined && !hasParameter(search, parameter)
+      return {
+        path: inPath?.toClient(toApp(path), name) ?? path,
+        search: isMissing ? `${search}${search && '&'}${encodeURIComponent(parameter)}=${name}` : search,
+      }
+    },
+  }
+}
