@@ -14,6 +14,14 @@ const namesOf = ({ fields, moves }: Plan) => [
   ...moves.map(({ from }) => from[0] as string),
 ]
 
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
 function recordsOf(value: unknown): Fields[] {
   return (Array.isArray(value) ? value.slice(0, 3) : [value]).filter(isPlainObject)
 }
@@ -71,8 +79,8 @@ export function withEnvelopeAdvice(conversion: ResponseConversion, plan: Plan): 
       ((text, context) => {
         const result = json(text, context)
         if (result === undefined || !isWorthALook(result === text, context)) return result
-        // Undefined hands the text to `value`, which looks at it once it is parsed.
-        return keys.some((key) => text.includes(key)) ? undefined : result
+        if (keys.some((key) => text.includes(key))) look(parsed(text), context)
+        return result
       }),
   }
 }

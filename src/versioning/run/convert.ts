@@ -12,6 +12,9 @@ import { call, type Run, report, returned } from './run.js'
 // An app's own parser has no limit on depth, and the stack has one.
 const MAX_DEPTH = 1000
 
+/** Thrown by a fused plan at a name that two fields could end up with. */
+export const NAME_CLASH = new Error('Two fields could get the same name')
+
 function renamedTo(name: string, source: Fields, plan: Plan): FieldPlan | undefined {
   for (const [from, field] of plan.fields) {
     if (field.conflict && field.name === name && Object.hasOwn(source, from)) return field
@@ -24,6 +27,7 @@ function convertFields(source: Fields, plan: Plan, run: Run, depth: number): Fie
   let isChanged = false
   for (const key of Object.keys(source)) {
     const field = plan.fields.get(key)
+    if (field?.isContested && plan.isFused) throw NAME_CLASH
     const name = field ? field.name : key
     if (field?.change) {
       isChanged = true

@@ -4,7 +4,7 @@ import { type Fields, isSamePath, type Path, startsWith } from '../declare/field
 import type { OperationEdits } from '../declare/read-operation.js'
 import { pointerOf, stepsOf } from './json-patch.js'
 import { renamePath } from './names.js'
-import type { Plan } from './plan.js'
+import { type Plan, plansWithin } from './plan.js'
 
 type Part = 'path' | 'query' | 'body'
 
@@ -26,12 +26,9 @@ function lastNamesOf(plan: Plan | undefined): Map<string, string | undefined> {
   const names = new Map<string, string | undefined>()
   const note = (name: string, old: string) =>
     names.set(name, names.has(name) && names.get(name) !== old ? undefined : old)
-  const all = new Set(plan && [plan])
-  for (const each of all) {
+  for (const each of plansWithin(plan)) {
     for (const [old, { name, conflict }] of each.fields) if (conflict && name) note(name, old)
     for (const { from, to } of each.moves) note(to.at(-1) as string, from.at(-1) as string)
-    for (const next of [...each.inner.values(), each.items, ...(each.union?.branches ?? [])])
-      if (next) all.add(next)
   }
   return names
 }

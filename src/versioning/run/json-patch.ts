@@ -6,7 +6,7 @@ import { newerName, olderName } from '../context.js'
 import { type Fields, isSamePath, type Path, startsWith } from '../declare/field-path.js'
 import { convertValue } from './convert.js'
 import { fillingFor } from './fill.js'
-import { Plan, type PlanChoice, planAt } from './plan.js'
+import { type Plan, type PlanChoice, planAt } from './plan.js'
 import { isListType } from './retype.js'
 import { call, type Run, responseRun } from './run.js'
 
@@ -62,7 +62,6 @@ class Follower {
     const changesForm = plan.retype && (isListType(plan.retype.from) || isListType(plan.retype.to))
     if (plan.converter || changesForm || steps.length > MAX_STEPS) return undefined
     if (plan.union) return this.#throughUnion(steps, plan.union)
-    if (plan.sequence) return this.#inTurn(steps, plan.sequence)
     if (plan.moves.some(({ from }) => from.length > steps.length && startsWith(from, steps))) return undefined
 
     const { taken, path, within } = this.#firstStep(steps, step, plan)
@@ -110,29 +109,12 @@ class Follower {
     const isSettled = others.every((other) => agree(first, other) && computes(first) === computes(other))
     return known.set(union, isSettled ? first : undefined).get(union)
   }
-
-  #inTurn(steps: Path, sequence: readonly Plan[]): Destination | undefined {
-    let path: Path | undefined = steps
-    const plans: Plan[] = []
-    for (const plan of sequence) {
-      const next: Destination | undefined = path && new Follower(this.#run).follow(path, plan)
-      if (!next?.path) return next
-      path = next.path
-      if (next.plan) plans.push(next.plan)
-    }
-    return {
-      path,
-      plan: plans.length > 1 ? Object.assign(new Plan(), { sequence: plans }) : plans[0],
-      holders: [],
-    }
-  }
 }
 
 /** Whether a stored value equals the converted one exactly where the old client would see the one that it sent. */
 function isComparable(value: unknown, plan: Plan | undefined, run: Run): boolean {
   if (!plan) return true
   if (plan.union) return isComparable(value, plan.union.choose(value), run)
-  if (plan.sequence) return false
   if (plan.converter && value !== null) {
     const { convert, inverse, change } = plan.converter
     const back =

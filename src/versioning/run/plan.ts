@@ -86,6 +86,8 @@ export class Plan {
   /** Each takes the place of all the rest: one of some plans, or all of them in turn. */
   union: PlanChoice | undefined
   sequence: readonly Plan[] | undefined
+  /** Whether it stands for the plans of several steps. It then leaves an object with a contested name to those. */
+  isFused = false
   /** Whether the two versions differ in the fields that they show of this object. */
   hides = false
   /** The old values that stand for several current ones, or share one with another old value. */
@@ -103,6 +105,17 @@ export class Plan {
   get isIdle(): boolean {
     const hasFields = this.fields.size + this.moves.length > 0 || this.hides || !!this.entry
     return !(hasFields || this.items || this.tuple || this.changesValue)
+  }
+}
+
+/** A plan, and all that it is known to lead to. The plans of a map's entries are found only by their names. */
+export function* plansWithin(start: Plan | undefined): Generator<Plan> {
+  const all = new Set(start && [start])
+  for (const plan of all) {
+    yield plan
+    const { inner, items, tuple = [], sequence = [], union } = plan
+    for (const next of [...inner.values(), items, ...tuple, ...sequence, ...(union?.branches ?? [])])
+      if (next) all.add(next)
   }
 }
 

@@ -45,7 +45,6 @@ export function report(change: Change, context: GivenContext): void {
   context.warn(change.warning(newerName(context)))
   context.used?.(change.id)
   if (change.newSubject) context.renamed?.(change.subject, change.newSubject)
-  for (const other of change.also ?? []) report(other, context)
 }
 
 /** Converts a part of a request, and then tells of each change that it relied on, once. */

@@ -3,20 +3,17 @@ import type { ResponseConversion } from '../conversion.js'
 import { convertValue } from './convert.js'
 import { convertJson } from './convert-json.js'
 import { convertBody } from './json-patch.js'
-import type { Plan } from './plan.js'
+import { type Plan, plansWithin } from './plan.js'
 import { responseRun, runRequest, type Scope } from './run.js'
+
+function needsContext({ fillings, moves, converter, text, union, entry }: Plan): boolean {
+  const hasFunction = fillings.some(({ filling }) => typeof filling === 'function')
+  return hasFunction || moves.some(({ fallback }) => fallback) || !!(converter ?? text ?? union ?? entry)
+}
 
 /** Whether a plan, and all within it, can run without the context of its own step. */
 export function isSelfContained(plan: Plan): boolean {
-  const all = new Set([plan])
-  for (const each of all) {
-    const hasFunction =
-      each.fillings.some(({ filling }) => typeof filling === 'function') ||
-      each.moves.some(({ fallback }) => fallback)
-    if (hasFunction || (each.converter ?? each.text ?? each.union ?? each.entry)) return false
-    for (const next of [...each.inner.values(), each.items, ...(each.tuple ?? []), ...(each.sequence ?? [])])
-      if (next) all.add(next)
-  }
+  for (const each of plansWithin(plan)) if (needsContext(each)) return false
   return true
 }
 
