@@ -14,7 +14,9 @@ export type { RefusalCode } from './negotiation/catalogue.js'
 export type { Agreement, NegotiationResult } from './negotiation/judge.js'
 export type { MediaTypeEntry } from './negotiation/listed-type.js'
 export { type Refusal, RefusalError } from './negotiation/refusal.js'
+export { converterFor } from './policy/converter.js'
 export type {
+  HistoryOptions,
   Limits,
   Meter,
   Mode,
@@ -36,6 +38,7 @@ export type {
   VersionChanges,
 } from './versioning/declare/changes.js'
 export type { ChangeContext, Migration, MigrationContext } from './versioning/declare/migration.js'
+export type { VersionEntry } from './versioning/history/version-list.js'
 export type { Versions } from './versioning/history/versions.js'
 export { type FieldChanges, migrateFields } from './versioning/migrate-fields.js'
 export type { UsageEntry } from './versioning/usage.js'

@@ -4,18 +4,19 @@ import { ANY_ROUTER, type PathSpelling } from '../routes/spelling.js'
 import { messageOf, quote } from '../text/quote.js'
 import type { GivenContext, LinkParts, Target } from './context.js'
 import type { Conversion, ResponseConversion } from './conversion.js'
-import { Edits, reachedFrom } from './declare/edits.js'
+import { reachedFrom } from './declare/edits.js'
 import type { VersionEdits } from './declare/read-changes.js'
 import type { OperationEdits } from './declare/read-operation.js'
 import type { DocumentedOperation, Layout } from './layout.js'
 import { convertValue } from './run/convert.js'
 import { type QueryDown, queryDown, rewriteLink, withLinks } from './run/links.js'
-import { editsOf, linksOf, OperationCompiler, type StepParts } from './run/operation.js'
+import { linksOnly } from './run/links-only.js'
+import { editsOf, OperationCompiler, type StepParts } from './run/operation.js'
 import { type Match, OperationTable } from './run/operation-table.js'
 import { paramsOf, readParts } from './run/path.js'
 import { type Direction, EditsPlanner, type Plan, planOfEdits } from './run/plan.js'
 import { moveLinkBack, type Rerouting } from './run/request-move.js'
-import { responseRun, type Scope } from './run/run.js'
+import type { Scope } from './run/run.js'
 import { responseStep } from './run/steps.js'
 import type { Step } from './step.js'
 
@@ -35,6 +36,7 @@ const NOTHING_DECLARED: Match = { old: undefined, entries: [], documented: undef
 export class CompiledStep implements Step {
   readonly declared: VersionEdits
   readonly hasMoves: boolean
+  readonly hasLinks: boolean
   readonly operationKeys: readonly string[]
   readonly schemaNames: readonly string[]
   readonly faults: readonly TypeError[]
@@ -58,7 +60,12 @@ export class CompiledStep implements Step {
     }
     this.hasMoves = operations.some(({ was, moved }) => was.length + moved.length > 0)
     this.#changesLinks = this.hasMoves || operations.some(({ query }) => planOfEdits(query, 'request'))
-    this.operationKeys = this.#table.current.map(({ route }) => route.key)
+    this.operationKeys = this.#table.current.flatMap(({ route, documented }) => (documented ? [] : route.key))
+    const answers = [
+      ...declared.schemas.values(),
+      ...operations.flatMap(({ response }) => response?.edits ?? []),
+    ]
+    this.hasLinks = [...reachedFrom(answers)].some(({ link }) => link)
     this.schemaNames = [...declared.schemas.keys()]
     this.faults = this.#table.unresolved.map(({ option }) =>
       optionError(
@@ -165,25 +172,14 @@ export class CompiledStep implements Step {
     const down = queryDown(edits.query, scope)
     const responseHeaders =
       this.#changesLinks || down ? withLinks(own.responseHeaders, scope.link) : own.responseHeaders
-    const parts: Conversion = { ...own, responseHeaders, linksOnly: linksOnly(edits, scope) }
+    const parts: Conversion = {
+      ...own,
+      responseHeaders,
+      linksOnly: linksOnly(edits.response, match.documented, scope),
+    }
     const conversion = Object.values(parts).some(Boolean) ? { ...parts, warning: false as const } : undefined
     return { conversion, edits, was: match.old?.rerouting, queryDown: down }
   }
-}
-
-function linksOnly({ response }: OperationEdits, scope: Scope): Conversion['linksOnly'] {
-  if (!response) return undefined
-  const whole = new Edits()
-  whole.at(response.wrapped?.path ?? []).holds.set('', linksOf(response.edits))
-  const plan = planOfEdits(whole, 'response')
-  if (!plan) return undefined
-  const unchanged: Scope = { ...scope, link: (url, context) => rewriteLink(url, context, (link) => link) }
-  const conversion: ResponseConversion = {
-    // A client of the newer version has relied on no change, and is told of none.
-    value: (data, { version, sent, links }) =>
-      convertValue(data, plan, responseRun({ version, sent, links, warn() {} }, unchanged)),
-  }
-  return (status) => (status < 400 ? conversion : undefined)
 }
 
 /** Without a document, a schema applies only where an operation names it. */

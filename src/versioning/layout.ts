@@ -23,6 +23,10 @@ export interface DocumentedOperation {
   oldRoutes?(was: Route): readonly Route[]
   /** Adds the changes of the parameters' schemas to a fresh copy of what is declared. */
   parameters(declared: ParameterEdits): ParameterEdits
+  /** Refuses a query string that the older version does not take, by its old names. It runs before that is converted. */
+  checkQuery?(search: string, edits: ParameterEdits): void
+  /** Plans that visit only the `links` of a whole answer of the newer version, envelope included. */
+  links?(declared: BodyEdits | undefined): ResponsePlans | undefined
   request(declared: BodyEdits | undefined): RequestPlans | undefined
   /** `declared` is for a status below 400, and `errors` for any other. */
   response(declared: BodyEdits | undefined, errors: BodyEdits | undefined): ResponsePlans | undefined

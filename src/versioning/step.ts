@@ -5,7 +5,9 @@ import type { Conversion, ResponseConversion, Target } from './conversion.js'
 export interface Step {
   /** Whether any of its conversions has a `move`. */
   readonly hasMoves: boolean
-  /** The keys of `operations`, such as `GET /books/{id}`, as the next version has them. */
+  /** Whether any of its conversions may have `linksOnly`. */
+  readonly hasLinks?: boolean
+  /** The keys of `operations` that no document has checked, such as `GET /books/{id}`, as the next version has them. */
   readonly operationKeys: readonly string[]
   /** What it does to a request of the older version, and to its answer. One operation always gets the same object. */
   find(target: Target, spellings: readonly PathSpelling[]): Conversion | undefined

@@ -1,6 +1,6 @@
 import { stringifyJson } from '../../body/json-codecs.js'
 import { byStatus, type Conversion, type ResponseConversion } from '../conversion.js'
-import { type Change, Edits, mergeEdits } from '../declare/edits.js'
+import { type Change, mergeEdits } from '../declare/edits.js'
 import type { BodyEdits } from '../declare/read-body.js'
 import type { ErrorEdits } from '../declare/read-changes.js'
 import type { OperationEdits } from '../declare/read-operation.js'
@@ -91,8 +91,16 @@ export class OperationCompiler {
     const { statuses } = this.#edits
     const errorStatuses = this.#step.errors?.statuses
     const changesStatus = statuses.size + (errorStatuses?.size ?? 0) > 0
+    const parameters = parameterSteps(this.#edits, this.#scope)
+    const { query } = parameters
     return {
-      ...parameterSteps(this.#edits, this.#scope),
+      ...parameters,
+      query:
+        query &&
+        ((search, context) => {
+          this.#checkQuery(search)
+          return query(search, context)
+        }),
       ...this.#request(),
       response: this.#response(),
       status: changesStatus
@@ -101,13 +109,23 @@ export class OperationCompiler {
     }
   }
 
+  #checkQuery = (search: string): void => this.#match.documented?.checkQuery?.(search, this.#edits)
+
   #request(): Pick<Conversion, 'move' | 'request' | 'requestPlan' | 'skipsRequest'> {
     const { request, moved, route } = this.#edits
     const { old, documented } = this.#match
     const [plans, scope] = [this.#requestPlans, this.#scope]
     const bodyPlan = plans?.planFor(undefined)
     const body = new RequestBody(request, plans, route?.method)
-    const setting = { rerouting: old?.rerouting, moved, query: this.#query, body, bodyPlan, scope }
+    const setting = {
+      rerouting: old?.rerouting,
+      moved,
+      query: this.#query,
+      body,
+      bodyPlan,
+      scope,
+      checkQuery: this.#checkQuery,
+    }
     const move =
       old || moved.length > 0
         ? new RequestMove({ ...setting, typeAt: (path) => documented?.typeAt?.(path) })
@@ -170,16 +188,4 @@ export class OperationCompiler {
       },
     }
   }
-}
-
-/** A copy of some edits that has only their links, all by their current names. */
-export function linksOf(edits: Edits, copies = new Map<Edits, Edits>()): Edits {
-  const known = copies.get(edits)
-  if (known) return known
-  const copy = new Edits()
-  copies.set(edits, copy)
-  copy.link = edits.link
-  for (const [name, held] of edits.holds) copy.holds.set(name, linksOf(held, copies))
-  for (const [name, within] of edits.inner) copy.inner.set(name, linksOf(within, copies))
-  return copy
 }

@@ -94,6 +94,7 @@ export interface MoveSetting {
   readonly bodyPlan: Plan | undefined
   readonly typeAt: DocumentedOperation['typeAt']
   readonly scope: Scope
+  checkQuery(search: string): void
 }
 
 /** Takes a request to its current route, and its values to their current places. */
@@ -134,6 +135,7 @@ export class RequestMove implements Move {
 
   #convert(sent: RequestParts, run: Run): RequestParts | Promise<RequestParts> {
     const { rerouting, moved, query, body } = this.#setting
+    if (query) this.#setting.checkQuery(sent.search)
     if (rerouting) run.used?.add(rerouting.change)
     const takesBody = this.needsBody && sent.body !== undefined
     const inner = takesBody ? body.unwrap(sent.body, run) : undefined
