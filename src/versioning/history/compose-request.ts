@@ -1,5 +1,6 @@
 import { isThenable } from '../../options/checks.js'
 import type { Conversion, HeaderChanges, Move, RequestParts } from '../conversion.js'
+import { fuseRequests } from '../run/fuse.js'
 import { type Composition, Passage, withChanges } from './stage-context.js'
 
 // A request meets the stages from the oldest to the newest.
@@ -77,16 +78,53 @@ function composeHeaders(composition: Composition, warnings: readonly string[]): 
   }
 }
 
-function composeBody(composition: Composition): Pick<Conversion, 'request' | 'skipsRequest'> {
-  const stages = stagesWith(composition, 'request')
-  if (stages.length === 0) return {}
-  const works = stages.map(
+interface Placed {
+  readonly place: number
+  readonly conversion: Conversion
+}
+
+/** Groups neighbours that do no more than a plan each. Any other stage stands alone. */
+function runsOfPlans(stages: readonly Placed[]): Placed[][] {
+  const runs: Placed[][] = []
+  for (const stage of stages) {
+    const last = runs.at(-1)
+    if (stage.conversion.requestPlan && last?.[0]?.conversion.requestPlan) last.push(stage)
+    else runs.push([stage])
+  }
+  return runs
+}
+
+/** Converts a body for several stages in one pass, and in turn where that cannot be done. */
+function workOfRun(run: readonly Placed[]): Work<unknown> {
+  const works = run.map(
     ({ conversion, place }): Work<unknown> =>
       (body, passage) =>
         convertBody(conversion, body, passage, place),
   )
+  const fused = run.length > 1 && fuseRequests(run.flatMap(({ conversion }) => conversion.requestPlan ?? []))
+  const places = run.map(({ place }) => place)
+  const [first, last] = [places[0], places.at(-1)] as [number, number]
+  return (body, passage) => {
+    const type = passage.outer.requestType ?? ''
+    // A request that becomes a PATCH on the way is a patch for some stages only.
+    const isAlike =
+      passage.keepsMethod(first, last) && !run.some(({ conversion }) => conversion.skipsRequest?.(type))
+    const result =
+      fused && isAlike ? fused(body, (index) => passage.contextAt(places[index] as number)) : undefined
+    return result === undefined ? inTurn(works, body, passage) : result
+  }
+}
+
+function composeBody(composition: Composition): Pick<Conversion, 'request' | 'skipsRequest'> {
+  const stages = stagesWith(composition, 'request')
+  if (stages.length === 0) return {}
+  // They are fused for the first request that has a body, which many operations never get.
+  let works: Work<unknown>[] | undefined
   return {
-    request: (body, context) => inTurn(works, body, Passage.of(composition, context)),
+    request(body, context) {
+      works ??= runsOfPlans(stages).map(workOfRun)
+      return inTurn(works, body, Passage.of(composition, context))
+    },
     skipsRequest: (type) => stages.every(({ conversion }) => conversion.skipsRequest?.(type)),
   }
 }

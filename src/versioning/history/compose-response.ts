@@ -1,4 +1,5 @@
 import type { Conversion, HeaderChanges, ResponseConversion } from '../conversion.js'
+import { fuseResponses } from '../run/fuse.js'
 import { inTurn, stagesWith } from './compose-request.js'
 import { type Composition, Passage, withChanges } from './stage-context.js'
 
@@ -13,6 +14,18 @@ interface Pass {
 // The app chooses the type, and may take it from a client.
 const MAX_CACHED_ANSWERS = 100
 
+/** Joins neighbours wherever they can be one pass. It works by halves, so that a long history is not copied at each step. */
+function fuse(passes: Pass[]): Pass[] {
+  if (passes.length < 2) return passes
+  const half = passes.length >> 1
+  const newer = fuse(passes.slice(0, half))
+  const older = fuse(passes.slice(half))
+  const [before, after] = [newer.at(-1), older[0]] as [Pass, Pass]
+  const conversion = fuseResponses(before.conversion, after.conversion)
+  if (!conversion) return [...newer, ...older]
+  return [...newer.slice(0, -1), { place: before.place, conversion }, ...older.slice(1)]
+}
+
 function passesFor({ stages }: Composition, sentStatus: number, type: string): Pass[] {
   const passes: Pass[] = []
   let status = sentStatus
@@ -21,7 +34,7 @@ function passesFor({ stages }: Composition, sentStatus: number, type: string): P
     status = stage.conversion.status?.(status) ?? status
     if (conversion) passes.push({ place, conversion })
   }
-  return passes
+  return fuse(passes)
 }
 
 function composePasses(composition: Composition, passes: readonly Pass[]): ResponseConversion | undefined {

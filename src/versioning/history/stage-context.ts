@@ -59,6 +59,19 @@ export class Passage {
     return { method, path, search, host: before.host, header }
   }
 
+  /** Whether the request has one method from before the first of these stages until after the last. */
+  keepsMethod(first: number, last: number): boolean {
+    const { stages } = this.composition
+    for (let place = first; place <= last; place++) {
+      if (
+        stages[place]?.conversion.move &&
+        this.headAt(place + 1)?.method !== this.contextAt(first).sent?.method
+      )
+        return false
+    }
+    return true
+  }
+
   noteRename(place: number, from: string, to: string): void {
     this.#renames ??= []
     this.#renames.push({ place, from, to })
