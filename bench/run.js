@@ -4,7 +4,17 @@ import { fileURLToPath } from 'node:url'
 import { CASES } from './cases.js'
 import { launches, names, profile, quick } from './settings.js'
 
-const SUITES = ['negotiate', 'parse', 'spec', 'scaling', 'growth', 'openapi', 'throughput']
+const SUITES = [
+  'negotiate',
+  'parse',
+  'spec',
+  'scaling',
+  'growth',
+  'openapi',
+  'history',
+  'compare',
+  'throughput',
+]
 const USAGE = `npm run bench -- [NAME...] [--launches N] [--profile FOLDER] [--quick]
 
   NAME        a suite: ${SUITES.join(', ')}

@@ -14,6 +14,8 @@ export type Format = keyof typeof METHODS
 // Looked up, not imported, so that the module loads anywhere. Node 20's web streams have no brotli.
 const findZlib = () => globalThis.process?.getBuiltinModule?.('zlib')
 
+type Zlib = NonNullable<ReturnType<typeof findZlib>>
+
 /** Whether this runtime has the format. */
 export function isKnown(format: string): format is Format {
   if (!Object.hasOwn(METHODS, format)) return false
@@ -26,6 +28,18 @@ export function isKnown(format: string): format is Format {
     return false
   }
 }
+
+/** The format that a response's Content-Encoding names. Throws for one that this runtime lacks. */
+export function formatOfCoding(header: string): Format {
+  const coding = header.trim().toLowerCase()
+  const format = coding === 'br' ? 'brotli' : coding.replace('x-gzip', 'gzip')
+  if (isKnown(format)) return format
+  throw new TypeError(`Content-Encoding [${header}] cannot be undone`)
+}
+
+// Brotli's default quality is meant for files that are compressed once.
+const paramsFor = (zlib: Zlib, method: string) =>
+  method === 'brotliCompress' ? { [zlib.constants.BROTLI_PARAM_QUALITY]: 4 } : undefined
 
 /** Resolves to undefined as soon as the output passes `maxBytes`. */
 export async function transform(
@@ -43,8 +57,7 @@ export async function transform(
     return output.length > maxBytes ? void (await reader.cancel()) : output
   }
   const method = METHODS[format][direction === 'undo' ? 0 : 1] as 'brotliCompress'
-  // Brotli's default quality is meant for files that are compressed once.
-  const params = method === 'brotliCompress' ? { [zlib.constants.BROTLI_PARAM_QUALITY]: 4 } : undefined
+  const params = paramsFor(zlib, method)
   return new Promise((resolve, reject) =>
     zlib[method](bytes, { maxOutputLength: maxBytes, params }, (error, output) => {
       if (!error) resolve(output)
@@ -52,4 +65,64 @@ export async function transform(
       else reject(error)
     }),
   )
+}
+
+/** Compresses or inflates a stream. Each promise settles once the output for what it was given has been handed on. */
+export interface Coder {
+  write(bytes: Uint8Array): Promise<void>
+  end(): Promise<void>
+  cancel(): void
+}
+
+/** Web streams cannot flush, so they would hold back the lines of a live stream. */
+export const hasCoders = () => findZlib() !== undefined
+
+/** It needs `hasCoders`. What `output` throws makes the call under way reject. */
+export function openCoder(
+  format: Format,
+  direction: 'undo' | 'redo',
+  output: (bytes: Uint8Array) => void,
+): Coder {
+  const zlib = findZlib() as Zlib
+  const method = METHODS[format][direction === 'undo' ? 0 : 1]
+  const create = `create${method[0]?.toUpperCase()}${method.slice(1)}` as 'createBrotliCompress'
+  const stream = zlib[create]({ params: paramsFor(zlib, method) })
+  const underWay = new Set<(error: unknown) => void>()
+  const during = (start: (done: (error?: unknown) => void) => void) =>
+    new Promise<void>((resolve, reject) => {
+      underWay.add(reject)
+      start((error) => {
+        underWay.delete(reject)
+        if (error) reject(stream.errored ?? error)
+        else resolve()
+      })
+    })
+  stream.on('data', (bytes: Uint8Array) => {
+    try {
+      output(bytes)
+    } catch (error) {
+      stream.destroy(error as Error)
+    }
+  })
+  stream.on('error', (error) => {
+    for (const reject of underWay) reject(error)
+  })
+  return {
+    write: (bytes) =>
+      during((done) => {
+        if (direction === 'undo') return void stream.write(bytes, done)
+        stream.write(bytes)
+        // zlib's own default would also forget what it has learnt of the text.
+        stream.flush(
+          format === 'gzip' || format === 'deflate' ? zlib.constants.Z_SYNC_FLUSH : undefined,
+          done,
+        )
+      }),
+    end: () =>
+      during((done) => {
+        if (stream.errored || stream.readableEnded) done(stream.errored)
+        else stream.end().once('end', done)
+      }),
+    cancel: () => void stream.destroy(),
+  }
 }

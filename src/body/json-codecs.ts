@@ -51,3 +51,17 @@ export const ndjson: Codec = {
   encode: (value) =>
     (Array.isArray(value) ? value : [value]).map((item) => `${stringifyPart(item)}\n`).join(''),
 }
+
+/** Whether JSON.parse would make `parsed` of the JSON of `value`. */
+export function isSameJson(parsed: unknown, value: unknown): boolean {
+  return isDeepEqual(parsed, JSON.parse(stringifyJson(value)))
+}
+
+function isDeepEqual(given: unknown, plain: unknown): boolean {
+  if (typeof plain !== 'object' || plain === null) return given === plain
+  if (typeof given !== 'object' || given === null || Array.isArray(given) !== Array.isArray(plain))
+    return false
+  const entries = Object.entries(plain)
+  const isSameAt = ([key, item]: [string, unknown]) => isDeepEqual(Reflect.get(given, key), item)
+  return entries.length === Object.keys(given).length && entries.every(isSameAt)
+}

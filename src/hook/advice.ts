@@ -1,60 +1,102 @@
-import { codecFor } from '../body/codec.js'
+import { isForm } from '../body/form.js'
+import { essenceOf } from '../media-type/parse.js'
+import { readVendorType } from '../negotiation/vendor.js'
 import type { Compiled } from '../policy/policy.js'
-import { ANY_ROUTER } from '../routes/spelling.js'
-import type { Incoming } from './incoming.js'
-import type { HeaderLookup } from './notices.js'
-import { pathOf } from './request.js'
-import type { RequestBody } from './request-body.js'
+import type { Settings } from '../policy/settings.js'
+import type { HeaderLookup } from './answer/head.js'
+import type { Admission } from './request/admission.js'
+import type { RequestBody } from './request/request-body.js'
+import type { SentRequest } from './request/sent-request.js'
+import { pathOf } from './request/url.js'
 import { routeForOperator } from './route-name.js'
 
-// Set-ups in which the app gets around a translation. They show only as it answers, and the operator must know.
+// Set-ups in which the app gets around a translation. They show only as it runs, and the operator must know.
 
-function advise({ settings, sent }: Incoming, describe: (route: string) => string): void {
-  settings.telemetry.advise(describe(routeForOperator(settings, sent.hook)), sent.hook.logger)
+function advise(admission: Admission, describe: (route: string) => string): void {
+  admission.settings.telemetry.advise(describe(routeForOperator(admission)), admission.sent.hook.logger)
 }
 
-export function adviseOfMissedConversion(
-  incoming: Incoming,
-  body: RequestBody | undefined,
-  status: number,
-  header: HeaderLookup,
-): void {
-  const { settings, negotiation, migrating } = incoming
-  const { requestType = '', responseType } = negotiation
+export function adviseOfUnconvertedBody(admission: Admission, body: RequestBody): void {
+  const isDocument = body.codec !== undefined || isForm(admission.negotiation.requestType)
+  if (!isDocument || !body.hasMissedConversion) return
+  advise(
+    admission,
+    (route) =>
+      `A body for [${route}] reached the app unconverted, because the app read it as text or bytes. Set the option bytes: 'converted', or use inFrontOf().`,
+  )
+}
+
+/** For an answer that has gone as the app wrote it, although a value would have been converted. */
+export function adviseOfUnconvertedAnswer(admission: Admission, status: number): void {
+  const { responseType } = admission.negotiation
   if (
-    body?.hasMissedConversion &&
-    (codecFor(settings.codecs, requestType)?.decode || requestType.includes('form'))
-  ) {
-    advise(
-      incoming,
-      (route) =>
-        `A body for [${route}] reached the app unconverted, because the app read it as text or bytes.`,
-    )
-  }
-  // These are what frameworks label a string with.
-  const isText = /^text\/(?:plain|html)/.test(header('content-type')?.toString() ?? '')
-  if (isText && !responseType.startsWith('text/') && migrating?.conversion.response?.(status, responseType)) {
-    advise(
-      incoming,
-      (route) => `An answer of [${route}] was not migrated, because it is not labelled as JSON.`,
-    )
-  }
+    status >= 300 ||
+    responseType.startsWith('text/') ||
+    !admission.responseConversion(status, responseType)
+  )
+    return
+  advise(
+    admission,
+    (route) => `An answer of [${route}] was not migrated, because it is not labelled as JSON.`,
+  )
 }
 
-export function adviseOfRewriting(incoming: Incoming, { routes }: Compiled): void {
-  const { hook, method, path } = incoming.sent
-  const last = hook.lastTarget?.()
+/** These are what frameworks label a string with. */
+export const isLabelledAsText = (header: HeaderLookup) =>
+  /^text\/(?:plain|html)/.test(String(header('content-type')))
+
+export function adviseOfRewriting(admission: Admission, { routes }: Compiled): void {
+  const { sent, negotiation } = admission
+  const last = sent.hook.lastTarget?.()
+  const { method, path } = sent.movedTo ?? sent
   if (!last || (last.method === method && pathOf(last.url) === path)) return
-  const request = { method: last.method, path: pathOf(last.url), version: incoming.negotiation.version }
   try {
-    const settings = routes?.find(request, hook.spellings?.() ?? ANY_ROUTER)
-    if (!settings || settings === incoming.settings) return
+    const request = { method: last.method, path: pathOf(last.url), version: negotiation.version }
+    const settings = routes?.find(request, sent.spellings)
+    if (!settings || settings === admission.settings) return
   } catch {
     // Its route would have refused it.
   }
   advise(
-    incoming,
+    admission,
     (route) =>
       `A request came to [${route}] without that route's options, because it was rewritten after compatibleWith(). Rewrite ahead of the mount.`,
   )
+}
+
+export function adviseOfExcludedVendorType({ rules, telemetry, options }: Settings, sent: SentRequest): void {
+  const type = sent.header('content-type')
+  if (!type || options.decode === false || !readVendorType(rules, essenceOf(type))) return
+  telemetry.advise(
+    "A body with our vendor type came to a path in [exclude], where the app's parser may pass over it. Have the client send a plain type there, or take the path out of [exclude].",
+    sent.hook.logger,
+  )
+}
+
+// A route may take only one of these for a part of its path.
+const SAMPLE_PARTS = ['1', 'a', '00000000-0000-4000-8000-000000000000', '0'.repeat(24)]
+const checkedKeys = new WeakSet<Compiled>()
+
+/** Looks once for the keys that a typing error has made useless. */
+export function adviseOfUnusedKeys(mounted: Compiled, { hook }: SentRequest): void {
+  if (!hook.hasRoute || checkedKeys.has(mounted)) return
+  checkedKeys.add(mounted)
+  const { chain, options, telemetry } = mounted.settings
+  const keys = { operations: chain.operationKeys, routes: Object.keys(options.routes ?? {}) }
+  for (const [option, list] of Object.entries(keys)) {
+    for (const key of list) {
+      const [, method = '', pattern] = /^\s*(?:([a-z-]+)\s+)?(\/[^*]*?)\s*$/i.exec(key) ?? []
+      const isMissing = (part: string) =>
+        hook.hasRoute?.({
+          method: method.toUpperCase(),
+          path: pattern?.replace(/\{[^}]*\}|(?<=\/):\w+/g, part) ?? '',
+        }) === false
+      if (!pattern || !SAMPLE_PARTS.every(isMissing)) continue
+      const mend = option === 'routes' ? '' : ', and give an old path as [was]'
+      telemetry.advise(
+        `The key [${key}] of [${option}] matches no route of the app. Write the method and the whole path that the app has now${mend}.`,
+        hook.logger,
+      )
+    }
+  }
 }

@@ -1,215 +1,166 @@
 import type { Encoded } from '../body/encode.js'
+import { andThen, type MaybePromise } from '../body/maybe-promise.js'
 import { errorOf, type Refusal, type RefusalError } from '../negotiation/refusal.js'
 import type { Policy, PolicyOptions } from '../policy/options.js'
-import { type Compiled, compilePolicy } from '../policy/policy.js'
-import { conversionOf } from '../versioning/conversion.js'
+import { compilePolicy } from '../policy/policy.js'
+import type { Target } from '../versioning/conversion.js'
 import { type HandlerEntry, tableOf, type Versions } from '../versioning/history/versions.js'
-import { adviseOfMissedConversion, adviseOfRewriting } from './advice.js'
-import { Answer } from './answer.js'
-import { type CheckedHeaders, checkHeaders, removedRoute } from './check-headers.js'
+import * as advice from './advice.js'
+import { Answer } from './answer/answer.js'
+import { type HeaderLookup, inPlaceOfAnswer } from './answer/head.js'
+import { noticeHeaders, type ResponseHeaders } from './answer/notices.js'
+import { type RenderedRefusal, renderRefusal } from './answer/refusal.js'
+import { BodyTranslation } from './answer/translation.js'
+import { count, logWarnings, type Warnings, warningsOf } from './answer/warnings.js'
 import type { Exchange } from './exchange.js'
-import { Incoming, type Warning } from './incoming.js'
+import { type MountState, OuterMount } from './inner-mounts/outer-mount.js'
 import { type NegotiationOwner, RequestNegotiation } from './negotiation.js'
-import {
-  count,
-  type HeaderLookup,
-  logWarnings,
-  noticeHeaders,
-  type ResponseHeaders,
-  type Warnings,
-  warningsOf,
-} from './notices.js'
-import { AbortedUpload, type BodyOptions } from './read-body.js'
-import { type RenderedRefusal, renderRefusal } from './render.js'
-import { type HookRequest, isPreflight, SentRequest } from './request.js'
-import { RequestBody } from './request-body.js'
-import { replacing, type Translation } from './translate.js'
-
-/** The request under one mount. */
-interface Level {
-  readonly mounted: Compiled
-  readonly outer: Level | undefined
-  isGuess: boolean
-  isExcluded: boolean
-  incoming: Incoming | undefined
-  body: RequestBody | undefined
-  chosen: object | undefined
-}
+import { type Observer, observerOf } from './observer.js'
+import { Admission, type Warning } from './request/admission.js'
+import { type CheckedHead, checkHead, judge, missingRoute, moveOf } from './request/check-head.js'
+import { standsForJson } from './request/converted-bytes.js'
+import { AbortedUpload } from './request/decode-body.js'
+import type { BodyOptions, HookRequest } from './request/hook-request.js'
+import { RequestBody } from './request/request-body.js'
+import { SentRequest } from './request/sent-request.js'
 
 const NO_OPTIONS: BodyOptions = {}
 const noHeader: HeaderLookup = () => undefined
 
-function levelOf(policy: Policy, outer?: Level, isGuess = false): Level {
+function stateOf(policy: Policy, outer?: OuterMount): MountState {
+  const mounted = compilePolicy(policy)
   return {
-    mounted: compilePolicy(policy),
-    outer,
-    isGuess,
-    isExcluded: false,
-    incoming: undefined,
+    policy,
+    mounted,
+    admission: undefined,
     body: undefined,
+    isExcluded: false,
     chosen: undefined,
+    outer,
   }
 }
 
-class RequestExchange implements Exchange, NegotiationOwner {
-  readonly #sent: SentRequest
-  #level: Level
-  #hasBody: boolean | undefined
+/** An {@link Exchange}, with the members that only our own adapters use. It reads in the order of a request. */
+export class RequestExchange implements Exchange, NegotiationOwner {
+  readonly sent: SentRequest
+  readonly answer = new Answer()
+  /** Set where the policy is one of `withRecording`. */
+  readonly observer: Observer | undefined
+  /** The start of the body as it was sent, for the observer. */
+  observedBody: Uint8Array | undefined
+  #state: MountState
   #appWarnings: Map<string, Warning> | undefined
-  readonly #answer = new Answer()
   #isRefusalSent = false
   #hasResponded = false
 
   constructor(policy: Policy, request: HookRequest) {
-    this.#sent = new SentRequest(request)
-    this.#level = levelOf(policy)
+    this.sent = new SentRequest(request)
+    this.#state = stateOf(policy)
+    this.observer = observerOf(this.#state.mounted.settings.options)
   }
 
-  /** Before step 1, and for an excluded request, it is that of a request with no headers. */
-  get #incoming(): Incoming {
-    const level = this.#level
-    const { settings } = level.mounted
-    level.incoming ??= new Incoming(
-      this.#sent,
-      { settings, outcome: settings.outcomes.get('', undefined) },
-      this,
-    )
-    return level.incoming
-  }
-
-  get negotiation(): RequestNegotiation {
-    return this.#incoming.negotiation
-  }
-
-  get refusal(): Refusal | undefined {
-    return this.#level.incoming?.refusal
-  }
-
-  get request(): HookRequest {
-    return this.#sent.hook
-  }
-
-  get sentBody(): unknown {
-    return this.#level.body?.sent
-  }
-
-  get hasBody(): boolean {
-    return this.#hasBody === true
-  }
-
-  get decodes(): boolean {
-    return this.#level.body?.codec !== undefined
-  }
-
-  get policy(): Policy {
-    return this.#level.mounted.policy
-  }
-
-  get options(): PolicyOptions {
-    return this.#incoming.settings.options
-  }
-
-  get isExcluded(): boolean {
-    return this.#level.isExcluded
-  }
-
-  get yieldsToParser(): boolean {
-    return this.#level.body?.yieldsToParser ?? false
-  }
-
-  get standsForJson(): boolean {
-    if (!this.decodes || this.negotiation.requestType === 'application/json') return false
-    return this.#incoming.settings.rules.consumes.byName.has('application/json')
-  }
-
-  get mayTranslate(): boolean {
-    if (this.#level.isGuess || (this.refusal && !this.#isRefusalSent)) return true
-    return !this.isExcluded && this.#answer.mayNeedTranslation(this.#incoming)
-  }
-
-  checkHeaders(): Promise<void> | undefined {
-    const sent = this.#sent
-    const level = this.#level
-    level.isExcluded = isPreflight(sent.hook) || level.mounted.settings.isExcluded?.(sent.path) === true
-    if (level.isExcluded) return undefined
-    const hasBody = this.#hasBody ?? sent.hook.hasBody()
-    if (hasBody !== undefined) return this.#checkWith(hasBody)
-    return sent.hook.readBody(0).then(
-      (start) => this.#checkWith(start === undefined || start.length > 0),
-      () => this.#incoming.fail(new AbortedUpload()),
-    )
-  }
-
-  #checkWith(hasBody: boolean): Promise<void> | undefined {
-    this.#hasBody = hasBody
-    const checked = checkHeaders(this.#level.mounted, this.#sent, hasBody)
-    return checked instanceof Promise
-      ? checked.then((settled) => this.#begin(settled))
-      : void this.#begin(checked)
-  }
-
-  #begin(checked: CheckedHeaders): void {
-    const level = this.#level
-    level.incoming = new Incoming(this.#sent, checked, this)
-    level.incoming.begin(checked.faults)
-    if (this.#hasBody) level.body = new RequestBody(level.incoming, level.outer?.body)
-  }
-
-  readBody(options = NO_OPTIONS): Promise<void> | undefined {
-    return this.refusal ? undefined : this.#level.body?.read(options)
-  }
+  // The way in.
 
   admit(options?: BodyOptions): Promise<void> | undefined {
     const checking = this.checkHeaders()
     return checking ? checking.then(() => this.readBody(options)) : this.readBody(options)
   }
 
-  takeBody(parsed: unknown, options = NO_OPTIONS): void {
-    if (this.#level.body) this.#level.body.take(parsed, options)
-    else this.negotiation.body = parsed
+  checkHeaders(): Promise<void> | undefined {
+    return andThen(this.#prepare(), () => {
+      if (this.isExcluded || this.refusal) return undefined
+      return andThen(checkHead(this.#state.mounted, this.sent), (head) => this.#begin(head))
+    }) as Promise<void> | undefined
+  }
+
+  /** For a framework that routes before any middleware runs: where a step is to move the request. */
+  findMove(): MaybePromise<Target | undefined> {
+    return andThen(this.#prepare(), () => {
+      const { settings } = this.#state.mounted
+      if (this.isExcluded || this.refusal) return undefined
+      return andThen(judge(settings, this.sent), (outcome) =>
+        moveOf(settings, this.sent, outcome)?.target(this.sent),
+      )
+    })
+  }
+
+  /** Waits for what the checks need: a document that comes late, and the first byte of a chunked body. */
+  #prepare(): MaybePromise<void> {
+    const { sent, observer } = this
+    const state = this.#state
+    const { whole, settings } = state.mounted
+    if (whole) {
+      return andThen(whole(), (mounted) => {
+        state.mounted = mounted
+        return this.#prepare()
+      })
+    }
+    state.isExcluded = sent.isPreflight || settings.isExcluded?.(sent.path) === true
+    if (state.isExcluded) return advice.adviseOfExcludedVendorType(settings, sent)
+    if (sent.hasBody !== undefined) return undefined
+    sent.hasBody = sent.hook.hasBody()
+    const isObserved = observer !== undefined && sent.hasBody !== false && settings.options.decode !== false
+    if (sent.hasBody !== undefined && !isObserved) return undefined
+    return sent.hook.readBody(isObserved ? observer.maxBytes : 0).then(
+      (start) => {
+        sent.hasBody ??= start === undefined || start.length > 0
+        if (isObserved) this.observedBody = start
+      },
+      () => this.admission.fail(new AbortedUpload()),
+    )
+  }
+
+  #begin({ settings, outcome, faults }: CheckedHead): MaybePromise<void> {
+    const state = this.#state
+    const admission = new Admission(this.sent, settings, outcome, this)
+    state.admission = admission
+    admission.begin(faults)
+    if (!admission.hasBody && !admission.run?.conversion.move?.needsBody) return admission.checkConverted()
+    const body = state.outer?.bodyFor(admission) ?? new RequestBody(admission)
+    state.body = body
+    const reading = body.isReadFirst ? this.readBody(this.request.bodyOptions?.()) : undefined
+    return andThen(reading, () => admission.checkConverted())
+  }
+
+  readBody(options = NO_OPTIONS): Promise<void> | undefined {
+    return this.refusal ? undefined : this.body?.read(options)
+  }
+
+  takeBody(parsed: unknown, options = NO_OPTIONS): Promise<void> | undefined {
+    if (this.body) return this.body.take(parsed, options)
+    this.negotiation.body = parsed
+    return undefined
   }
 
   choose<Handler, Extra>(versions: Versions<Handler, Extra>): HandlerEntry<Handler, Extra> | undefined {
+    const { admission, body } = this
+    const { settings, outcome, run } = admission
     const table = tableOf(versions)
-    const level = this.#level
-    const incoming = this.#incoming
-    const choice = table.choose(incoming.negotiation.version, incoming.settings.rules)
-    if (choice?.previous && level.chosen !== versions && !incoming.refusal) {
-      level.chosen = versions
-      const conversion = conversionOf(choice.previous)
-      const wasMounts = incoming.migrating?.origin === 'mount'
-      if (wasMounts && incoming.migrating?.conversion === conversion) return choice.entry
-      incoming.convert(conversion, table.isRemoved ? 'removed route' : 'changed route')
-      if (!incoming.refusal) level.body?.convertAgain(incoming.negotiation.body, wasMounts)
+    const choice = table.choose(outcome.version, settings.rules)
+    if (choice?.previous && this.#state.chosen !== versions && !admission.refusal) {
+      this.#state.chosen = versions
+      const conversion = this.sent.conversionUnder(settings, outcome.version, choice)
+      if (conversion && conversion !== run?.conversion) {
+        admission.convert(conversion, { choice, isRemoved: table.isRemoved })
+        if (!admission.refusal)
+          body?.convertAgain(admission.negotiation.body, run !== undefined && !run.routeCode)
+      }
     }
-    return incoming.refusal ? undefined : choice?.entry
+    return admission.refusal ? undefined : choice?.entry
   }
 
-  enter(policy: Policy, isGuess = false): void {
-    this.#level.incoming?.show(false)
-    this.#level = levelOf(policy, this.#level, isGuess)
-  }
+  // A refusal.
 
-  confirm(): void {
-    this.#level.isGuess = false
-  }
-
-  leave(): void {
-    const { outer, incoming } = this.#level
-    if (!outer) return
-    incoming?.show(false)
-    outer.incoming?.show(true)
-    this.#level = outer
-  }
-
-  refuse(refusal = removedRoute(this.#incoming.settings, this.#sent)): void {
-    this.#incoming.refusal = refusal
+  refuse(refusal?: Refusal): void {
+    const { admission } = this
+    admission.refusal = refusal ?? missingRoute(admission.settings, this.sent, admission.outcome.version)
   }
 
   renderRefusal(): RenderedRefusal {
     this.#isRefusalSent = true
-    this.#answer.forgetValue()
-    return renderRefusal(this.#incoming)
+    this.admission.isAnsweredByUs = true
+    this.answer.forgetValue()
+    return renderRefusal(this.admission)
   }
 
   forwardRefusal(): RefusalError | undefined {
@@ -219,67 +170,158 @@ class RequestExchange implements Exchange, NegotiationOwner {
     return errorOf(refusal)
   }
 
+  // The way out.
+
   encode(value: unknown, status = 200, ownType?: string): Encoded {
-    return this.#answer.encode(this.#incoming, value, status, ownType)
+    return this.answer.encode(this.admission, value, status, ownType)
   }
 
   noteValue(data: unknown, ownType?: string): void {
-    this.#answer.note(this.#incoming, data, ownType)
+    this.answer.note(this.admission, data, ownType)
   }
 
   markNumbers(value: unknown): unknown {
-    return this.isExcluded ? value : this.#answer.mark(value)
+    return this.isExcluded ? value : this.answer.mark(value)
   }
 
-  translation(status: number, header: HeaderLookup): Translation | undefined {
-    // Middleware that turns a request away on its way to the inner mount has not served it.
-    if (this.#level.isGuess && (status < 400 || status === 404)) this.leave()
+  translation(status: number, header: HeaderLookup): BodyTranslation | undefined {
+    if (this.#state.outer?.wasGuessWrong(status)) this.leave()
     // The app's parser has a limit of its own, and so says best what is too large.
-    if (this.refusal && !this.#isRefusalSent && !(this.yieldsToParser && status >= 400 && status !== 404)) {
-      const replacement = replacing(renderRefusal(this.#incoming))
-      return { replacement, whole: () => replacement, maxBytes: 0 }
+    const isParsersRefusal = this.yieldsToParser && status >= 400 && status !== 404
+    if (this.refusal && !this.#isRefusalSent && !isParsersRefusal) {
+      this.admission.isAnsweredByUs = true
+      return new BodyTranslation(
+        this.admission,
+        status,
+        header,
+        inPlaceOfAnswer(renderRefusal(this.admission)),
+      )
     }
-    return this.mayTranslate ? this.#answer.translation(this.#incoming, status, header) : undefined
+    return this.mayTranslate ? this.answer.translation(this.admission, status, header) : undefined
   }
 
   responseStatus(status: number): number {
-    return this.#level.incoming?.migrating?.conversion.status?.(status) ?? status
+    return this.#state.admission?.statusForClient(status) ?? status
   }
 
   responseHeaders(existing = noHeader, status = 200): ResponseHeaders {
     if (this.isExcluded) return {}
-    const incoming = this.#incoming
-    const translated = this.#answer.headers(incoming, existing, status)
-    const warnings = warningsOf(incoming, this.#appWarnings)
-    if (!this.#hasResponded) this.#report(incoming, warnings, status, existing)
-    const notices = noticeHeaders(incoming, warnings, existing)
-    return translated ? Object.assign(translated, notices) : notices
+    const { admission } = this
+    const own = this.answer.headers(admission, existing, status)
+    const warnings = warningsOf(admission, this.#appWarnings)
+    if (!this.#hasResponded) this.#report(warnings, status, existing)
+    if (!own) return noticeHeaders(admission, warnings, existing)
+    return Object.assign(
+      own,
+      noticeHeaders(admission, warnings, (name) => own[name] ?? existing(name)),
+    )
   }
 
-  #report(incoming: Incoming, warnings: Warnings | undefined, status: number, header: HeaderLookup): void {
+  #report(warnings: Warnings | undefined, status: number, header: HeaderLookup): void {
+    const { admission, body } = this
+    const { mounted } = this.#state
     this.#hasResponded = true
-    if (warnings) logWarnings(incoming, warnings)
-    count(incoming)
+    if (warnings) logWarnings(admission, warnings)
+    count(admission)
+    if (mounted.routes || mounted.settings.options.changes) advice.adviseOfUnusedKeys(mounted, this.sent)
     if (status >= 300) return
-    const { mounted, body } = this.#level
-    if (mounted.routes) adviseOfRewriting(incoming, mounted)
-    if (incoming.migrating) adviseOfMissedConversion(incoming, body, status, header)
+    if (mounted.routes) advice.adviseOfRewriting(admission, mounted)
+    if (admission.run && body) advice.adviseOfUnconvertedBody(admission, body)
+    if (admission.run && advice.isLabelledAsText(header)) advice.adviseOfUnconvertedAnswer(admission, status)
   }
 
-  advise(text: string): void {
-    this.#incoming.settings.telemetry.advise(text, this.#sent.hook.logger)
-  }
-
-  sentHeader(name: string): string | undefined {
-    return this.#sent.header(name)
-  }
+  // What the app and the adapter can say or ask at any time.
 
   warn(text: string): void {
-    const entry = [String(text), { category: this.#incoming.migrating ? 'compatible_api' : 'api' }] as const
+    const isOld = this.admission.run !== undefined && this.negotiation.compatible
+    const entry = [String(text), { category: isOld ? 'compatible_api' : 'api' }] as const
     this.#appWarnings ??= new Map()
     this.#appWarnings.set(...entry)
     // Otherwise it is logged with the response, when the framework knows the route.
-    if (this.#hasResponded) logWarnings(this.#incoming, new Map([entry]))
+    if (this.#hasResponded) logWarnings(this.admission, new Map([entry]))
+  }
+
+  advise(text: string): void {
+    this.admission.settings.telemetry.advise(text, this.request.logger)
+  }
+
+  sentHeader(name: string): string | undefined {
+    return this.sent.header(name)
+  }
+
+  /** Before the head is checked, and for an excluded request, it is that of a request with no headers. */
+  get admission(): Admission {
+    const state = this.#state
+    const { settings } = state.mounted
+    state.admission ??= new Admission(this.sent, settings, settings.outcomes.get('', undefined), this)
+    return state.admission
+  }
+
+  get body(): RequestBody | undefined {
+    return this.#state.body
+  }
+
+  get negotiation(): RequestNegotiation {
+    return this.admission.negotiation
+  }
+
+  get refusal(): Refusal | undefined {
+    return this.#state.admission?.refusal
+  }
+
+  get request(): HookRequest {
+    return this.sent.hook
+  }
+
+  get policy(): Policy {
+    return this.#state.policy
+  }
+
+  get options(): PolicyOptions {
+    return this.admission.settings.options
+  }
+
+  get isExcluded(): boolean {
+    return this.#state.isExcluded
+  }
+
+  get hasBody(): boolean {
+    return this.#state.admission?.hasBody ?? this.sent.hasBody === true
+  }
+
+  get decodes(): boolean {
+    return this.body?.codec !== undefined
+  }
+
+  get sentBody(): unknown {
+    return this.body?.sent
+  }
+
+  get standsForJson(): boolean {
+    return this.body?.hasCurrentBytes === false && standsForJson(this.admission, this.body.codec)
+  }
+
+  get yieldsToParser(): boolean {
+    return this.body?.yieldsToParser ?? false
+  }
+
+  get mayTranslate(): boolean {
+    if (this.#state.outer?.isInnerGuessed || (this.refusal && !this.#isRefusalSent)) return true
+    return !this.isExcluded && this.answer.mayNeedTranslation(this.admission)
+  }
+
+  // Only for an app that mounts twice.
+
+  enter(policy: Policy, isGuess = false): void {
+    this.#state = stateOf(policy, new OuterMount(this.#state, isGuess))
+  }
+
+  confirm(): void {
+    if (this.#state.outer) this.#state.outer.isInnerGuessed = false
+  }
+
+  leave(): void {
+    this.#state = this.#state.outer?.resume(this.#state) ?? this.#state
   }
 }
 
@@ -296,11 +338,11 @@ export function createExchange(policy: Policy, request: HookRequest): Exchange {
 }
 
 /** The exchange behind a negotiation, if it is one. */
-export function exchangeBehind(negotiation: unknown): Exchange | undefined {
+export function exchangeBehind(negotiation: unknown): RequestExchange | undefined {
   return RequestNegotiation.ownerOf(negotiation) as RequestExchange | undefined
 }
 
-export function exchangeOf(negotiation: unknown): Exchange {
+export function exchangeOf(negotiation: unknown): RequestExchange {
   const exchange = exchangeBehind(negotiation)
   if (exchange) return exchange
   throw new TypeError('compatible-with: this handler needs compatibleWith(policy) to be mounted before it')

@@ -1,24 +1,7 @@
-import { codecFor } from '../body/codec.js'
-import { isJson } from '../body/encode.js'
-import type { Agreement } from '../negotiation/outcome.js'
-import type { Settings } from '../policy/settings.js'
-
-// The app knows one representation, and tags that. Each other one gets a suffix, which the app never sees.
+// An ETag goes out with its representation's suffix, and comes back to the app without it.
 
 const TAG = /(?:W\/)?"[^"]*"|[^\s,]+/g
 const SUFFIX = /--cw\.[\w.-]*(?="?$)/
-
-/** Undefined for the current major as JSON, or as whatever else the app writes by itself. */
-export function suffixFor({ codecs }: Settings, agreement: Agreement): string | undefined {
-  const { version, compatible, responseType, responseParameters } = agreement
-  const isEncoded =
-    responseType !== 'application/json' &&
-    !isJson(codecs, responseType) &&
-    codecFor(codecs, responseType)?.encode
-  if (!isEncoded) return compatible ? `--cw.${version}` : undefined
-  const format = [responseType.split('/')[1], ...Object.entries(responseParameters).flat()].join('.')
-  return `--cw.${version}.${format.replace(/[^\w.]/g, (char) => `-${char.charCodeAt(0).toString(16)}`)}`
-}
 
 export const withSuffix = (etag: string, suffix: string) =>
   etag.endsWith('"') ? `${etag.slice(0, -1)}${suffix}"` : etag + suffix

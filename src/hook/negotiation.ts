@@ -1,8 +1,14 @@
-import type { Agreement } from '../negotiation/outcome.js'
+import type { Agreement, Outcome } from '../negotiation/outcome.js'
+import { isBefore } from '../policy/by-version.js'
+import type { Settings } from '../policy/settings.js'
 import type { QueryValues } from '../query/declaration.js'
 
 /** What a handler knows of its request. */
 export interface Negotiation extends Agreement {
+  /** The name of the version, such as `'7'` or `'2026-06-01'`. */
+  readonly versionName: string
+  /** Whether the request's version is older than this one. */
+  readonly isBefore: (version: string | number) => boolean
   /** The decoded body. Undefined without one, or where its type has no codec. */
   body: unknown
   /** The typed values of the declared query parameters, or what the query reader returned. */
@@ -23,8 +29,10 @@ const NO_QUERY: QueryValues = Object.freeze({})
 /** One for each request, so that nothing a handler does to it reaches another. */
 export class RequestNegotiation implements Negotiation {
   readonly #owner: NegotiationOwner
+  readonly #settings: Settings
   readonly ok = true
   readonly version: number
+  readonly versionName: string
   readonly compatible: boolean
   declare readonly requestType?: string
   declare readonly requestParameters?: Readonly<Record<string, string>>
@@ -34,9 +42,11 @@ export class RequestNegotiation implements Negotiation {
   body: unknown
   query = NO_QUERY
 
-  constructor(agreement: Agreement, owner: NegotiationOwner) {
+  constructor({ agreement, versionName }: Outcome, settings: Settings, owner: NegotiationOwner) {
     this.#owner = owner
+    this.#settings = settings
     this.version = agreement.version
+    this.versionName = versionName
     this.compatible = agreement.compatible
     this.responseType = agreement.responseType
     this.responseParameters = agreement.responseParameters
@@ -54,6 +64,10 @@ export class RequestNegotiation implements Negotiation {
 
   get header(): (name: string) => string | undefined {
     return (name) => this.#owner.sentHeader(name)
+  }
+
+  get isBefore(): (version: string | number) => boolean {
+    return (version) => isBefore(this.#settings, this.version, version)
   }
 
   static ownerOf(negotiation: unknown): NegotiationOwner | undefined {

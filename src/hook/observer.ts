@@ -14,6 +14,8 @@ export interface ObservedExchange {
   readonly response: ObservedMessage & { readonly status: number }
   /** The route's path pattern, if the framework or the policy has one. */
   readonly pattern: string | undefined
+  /** The method that the app routed, which is another than the request's for a moved route. */
+  readonly method?: string
 }
 
 /** Is told of every exchange, refusals too, before the client has the end of its answer. */

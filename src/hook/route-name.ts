@@ -1,19 +1,28 @@
 import type { Settings } from '../policy/settings.js'
 import { excerpt } from '../text/quote.js'
-import { type HookRequest, pathOf } from './request.js'
+import type { SentRequest } from './request/sent-request.js'
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'QUERY']
 
-const patternOf = ({ options, prefix }: Settings, request: HookRequest) =>
-  options.pattern ?? request.pattern?.() ?? prefix
+interface Routed {
+  readonly settings: Settings
+  readonly sent: SentRequest
+}
 
-/** The route as a warning names it. */
-export function routeForClient(settings: Settings, request: HookRequest): string {
-  return excerpt(`${request.method} ${patternOf(settings, request) ?? pathOf(request.url)}`)
+export const patternOf = ({ settings, sent }: Routed) =>
+  settings.options.pattern ?? sent.hook.pattern?.() ?? settings.prefix
+
+/** The route as a warning names it. A client whose route has moved does not know the app's. */
+export function routeForClient(routed: Routed): string {
+  const { method, path, movedTo } = routed.sent
+  const { versionPath } = routed.settings.rules
+  const hasMoved =
+    movedTo && (movedTo.method !== method || movedTo.path !== (versionPath?.toApp(path) ?? path))
+  return excerpt(`${method} ${(hasMoved ? undefined : patternOf(routed)) ?? path}`)
 }
 
 /** The route as logs and counts name it: never the client's own text, which has no bound. */
-export function routeForOperator(settings: Settings, request: HookRequest): string {
-  const method = METHODS.includes(request.method) ? request.method : '(other)'
-  return excerpt(`${method} ${patternOf(settings, request) ?? '(unknown)'}`)
+export function routeForOperator(routed: Routed): string {
+  const { method } = routed.sent.movedTo ?? routed.sent
+  return excerpt(`${METHODS.includes(method) ? method : '(other)'} ${patternOf(routed) ?? '(unknown)'}`)
 }

@@ -47,7 +47,8 @@ export function declaredPath({ layer, path, routers }: Step): string {
 /** The whole path pattern of the route that the request reached. */
 export function patternOf(req: Request, path: string): string | undefined {
   if (!req.route) return undefined
-  for (const step of walk(stackOf(req), path)) if (step.layer.route === req.route) return declaredPath(step)
+  for (const step of walk(stackOf(req.app), path))
+    if (step.layer.route === req.route) return declaredPath(step)
   const { mountpath } = req.app
   return (mountpath === '/' ? '' : String(mountpath)) + req.route.path
 }

@@ -1,24 +1,25 @@
-import type { Request, Response } from 'express'
-import { createExchange } from '../../hook/create-exchange.js'
-import type { Exchange } from '../../hook/exchange.js'
-import { pathOf, searchOf, withSearch } from '../../hook/request.js'
-import { PARSER_AHEAD } from '../../hook/request-body.js'
-import { isVendorJson } from '../../hook/shown-headers.js'
+import type { NextFunction, Request, Response } from 'express'
+import { RequestExchange } from '../../hook/create-exchange.js'
+import { isVendorJson } from '../../hook/request/plain-headers.js'
+import { pathOf, searchOf, withPath, withSearch } from '../../hook/request/url.js'
 import type { Policy } from '../../policy/policy.js'
 import type { PathSpelling } from '../../routes/spelling.js'
+import type { Target } from '../../versioning/conversion.js'
+import { viewOfExpress } from '../inner-mounts/express.js'
+import { InnerMounts } from '../inner-mounts/inner-mounts.js'
+import { isLeftByParser } from '../shared/app-parsers.js'
 import { BodyHolder } from '../shared/body-holder.js'
-import { Mounts, type Stop, type Way } from '../shared/mounts.js'
+import type { MiddlewareRequest } from '../shared/middleware.js'
+import { cannotMove, IS_ROUTED, SKIPS_MIDDLEWARE } from '../shared/mounts.js'
+import { holdAnswer } from '../shared/node-answer.js'
 import { NodeHookRequest } from '../shared/node-request.js'
-import { addHeadersOnWrite } from '../shared/node-response.js'
-import { NodeTranslation } from '../shared/node-translation.js'
+import { addHeadersOnWrite, sendRefusal } from '../shared/node-response.js'
 import { updateQuery } from '../shared/query.js'
+import { spellingsOf } from '../shared/spellings.js'
 import { keepSentBody, migrateJsonp, noteJson } from './json.js'
-import { isJsonParser, putToLaterParsers, putToParser } from './json-parsers.js'
+import { runParsersAhead, showAsJsonUntilJudged, waitForParser } from './parsers.js'
 import { patternOf } from './pattern.js'
-import { layersFor, type Route, stepsOf } from './stack.js'
-import { stopsOf, watchRoutes } from './way.js'
-
-export const MOUNT_NAME = 'compatibleWith'
+import { hasRoute, layersAheadOfMount, MOUNT_NAME, pathInApp, stepsOf } from './stack.js'
 
 /** The target as the router reads it: after any rewriting, and for an odd one, as `url.parse` has it. */
 function targetOf(req: Request): string {
@@ -27,57 +28,68 @@ function targetOf(req: Request): string {
   return `${baseUrl}${req.path ?? pathOf(url)}?${searchOf(url)}`
 }
 
-/**
- * Express sets the prototype of each request and response, after which V8 makes a new hidden class for every
- * property that is added, and forgets where all the others are. Deleting one makes it use a hash table instead.
- */
-function makeRoom<Owner extends object>(owner: Owner, name: keyof Owner): void {
-  const value = owner[name]
-  if (Object.hasOwn(owner, name) && Reflect.deleteProperty(owner, name)) owner[name] = value
-}
-
 /** One request on its way through an Express app. */
-export class ExpressRequest extends NodeHookRequest implements Way<Route> {
-  readonly exchange: Exchange
-  readonly mounts: Mounts<Route>
+export class ExpressRequest extends NodeHookRequest implements MiddlewareRequest {
+  readonly exchange: RequestExchange
   readonly body: BodyHolder
-  readonly #req: Request
-  readonly #res: Response
-  #translation: NodeTranslation | undefined
+  readonly req: Request
+  readonly res: Response
+  isRefusalPutOff = false
+  /** The property `body` as the mount found it. A parser ahead leaves one, also where it passes over. */
+  readonly #bodyAhead: { readonly value: unknown } | undefined
+  #innerMounts: InnerMounts | undefined
 
   constructor(policy: Policy, req: Request, res: Response) {
     super(req, res, targetOf(req))
-    makeRoom(req, 'method')
-    makeRoom(res, 'sendDate')
-    this.#req = req
-    this.#res = res
-    this.exchange = createExchange(policy, this)
-    this.mounts = new Mounts(this.exchange, this)
+    this.req = req
+    this.res = res
+    this.#bodyAhead = Object.hasOwn(req, 'body') ? { value: req.body } : undefined
+    this.exchange = new RequestExchange(policy, this)
     this.body = new BodyHolder(this.exchange, req, req)
     addHeadersOnWrite(this.exchange, req, res)
-    noteJson(this.exchange, res, () => this.#prepareTranslation())
+    noteJson(this.exchange, res, () => this.#holdAnswerIfNeeded())
   }
+
+  get innerMounts(): InnerMounts {
+    this.#innerMounts ??= new InnerMounts(this, viewOfExpress(this.req))
+    return this.#innerMounts
+  }
+
+  // What the hook asks.
 
   pattern(): string | undefined {
-    return patternOf(this.#req, pathOf(this.url))
+    return patternOf(this.req, this.exchange.sent.movedTo?.path ?? pathOf(this.url))
   }
 
-  spellings(): PathSpelling[] {
-    const { app } = this.#req
-    const own = {
-      anyCase: !app?.enabled('case sensitive routing'),
-      trailingSlash: !app?.enabled('strict routing'),
-    }
+  spellings(): readonly PathSpelling[] {
+    const { app } = this.req
+    const anyCase = !app?.enabled('case sensitive routing')
+    const trailingSlash = !app?.enabled('strict routing')
     // A router has settings of its own, and takes a second slash after the path that it was added at.
+    const mayDiffer = this.url.includes('//') || !anyCase || !trailingSlash
     const hasRouters =
-      this.url.includes('//') || !own.anyCase || !own.trailingSlash
-        ? stepsOf(this.#req).some(({ layer, routers }) => layer.route && routers.length > 0)
-        : false
-    return hasRouters ? [own, { anyCase: true, trailingSlash: true, doubleSlashes: true }] : [own]
+      mayDiffer && stepsOf(this.req).some(({ layer, routers }) => layer.route && routers.length > 0)
+    return spellingsOf(anyCase, trailingSlash, hasRouters)
+  }
+
+  hasRoute(target: Target): boolean | undefined {
+    return hasRoute(this.req, target)
+  }
+
+  lastTarget() {
+    return { method: this.req.method, url: targetOf(this.req) }
+  }
+
+  isReadAsBytes(): boolean {
+    return this.body.isPassedBy
+  }
+
+  bodyOptions() {
+    return { parsed: this.exchange.sent.hasBody ? this.body.value : undefined }
   }
 
   override showQuery(search: string): void {
-    const req = this.#req
+    const { req } = this
     const before = searchOf(req.url)
     super.showQuery(search)
     // Caches take their key from it.
@@ -87,69 +99,70 @@ export class ExpressRequest extends NodeHookRequest implements Way<Route> {
     if (parse) updateQuery(req.query, parse(before), parse(search))
   }
 
-  lastTarget() {
-    return { method: this.#req.method, url: targetOf(this.#req) }
+  /** The router reads the method and the URL anew before each layer, so it goes on from here with the new ones. */
+  override showTarget({ method, path }: Target): void {
+    const { req } = this
+    const { baseUrl = '' } = req
+    const isBelowMount = `${path}/`.toLowerCase().startsWith(`${baseUrl.toLowerCase()}/`)
+    const isInRoute = req.route?.stack.some(({ name }: { name: string }) => name === MOUNT_NAME)
+    if (!isBelowMount || isInRoute) throw cannotMove(IS_ROUTED)
+    const layersAhead = () => layersAheadOfMount(req.app, { method: req.method, path: pathInApp(req) })
+    const met = layersAhead()
+    super.showTarget({ method, path: path.slice(baseUrl.length) || '/' })
+    req.originalUrl = withPath(req.originalUrl, path)
+    if (layersAhead().some((layer) => !met.includes(layer))) throw cannotMove(SKIPS_MIDDLEWARE)
   }
 
-  isReadAsBytes(): boolean {
-    return this.body.isPassedBy
-  }
+  // What the mount asks.
 
-  stops(): Stop<Route>[] {
-    return stopsOf(this.#req)
-  }
-
-  routeHandlers(): object[] {
-    const { route, method } = this.#req
-    return route ? layersFor(route, method).map(({ handle }) => handle) : []
-  }
-
-  watchRoutes(onEnter: (route: Route) => void): void {
-    watchRoutes(this.#req, onEnter)
-  }
-
-  bodyOptions() {
-    return { parsed: this.exchange.hasBody ? this.body.value : undefined }
+  waitForParser(): boolean {
+    return waitForParser(this)
   }
 
   publish(): void {
     const { exchange } = this
-    const req = this.#req
-    req.negotiation = exchange.negotiation
+    const { negotiation } = exchange
+    this.req.negotiation = negotiation
     if (exchange.hasBody) {
+      const isExact = exchange.options.numbers === 'exact'
+      const isOtherFormat = exchange.standsForJson
       this.body.publish()
-      if (exchange.negotiation.compatible || exchange.options.numbers === 'exact' || exchange.refusal)
-        this.body.watch()
-      if (exchange.standsForJson) putToLaterParsers(this, req)
-      if (exchange.options.numbers === 'exact') this.#translate()
+      if (negotiation.compatible || isExact || isOtherFormat || exchange.refusal) this.body.watch()
+      if (isOtherFormat && !exchange.refusal) showAsJsonUntilJudged(this)
+      if (isExact) this.#holdAnswer()
     }
-    this.#prepareTranslation()
+    this.#holdAnswerIfNeeded()
   }
 
-  /** A parser ahead of the mount has passed over a vendor type, or a format that stands for JSON. */
-  putToEarlierParsers(): Promise<void> | undefined {
-    const { exchange } = this
-    if (!exchange.decodes || !(exchange.standsForJson || isVendorJson(this, exchange.negotiation)))
-      return undefined
-    const layers = stepsOf(this.#req).flatMap(({ layer }) =>
-      layer.route ? layersFor(layer.route, this.method) : layer,
-    )
-    const mount = layers.findIndex(({ name }) => name === MOUNT_NAME)
-    const parser = layers.find((layer, at) => at < mount && isJsonParser(layer))
-    if (!parser) return undefined
-    exchange.advise(PARSER_AHEAD)
-    return putToParser(parser.handle, this, this.#req, this.#res)
+  /** Returns a promise if a parser ahead of the mount may have passed over the body. */
+  runParsersAhead(): Promise<void> | undefined {
+    const { exchange, req } = this
+    if (!this.#bodyAhead || !exchange.hasBody || exchange.refusal || req.readableEnded) return undefined
+    const isUnseen =
+      exchange.body?.hasCurrentBytes || exchange.standsForJson || isVendorJson(this, exchange.negotiation)
+    return isUnseen && exchange.negotiation.body !== undefined
+      ? runParsersAhead(this, isLeftByParser(this.#bodyAhead.value))
+      : undefined
   }
 
-  #prepareTranslation(): void {
-    if (!this.#translation && this.exchange.mayTranslate) this.#translate()
+  refuse(next: NextFunction): void {
+    const error = this.exchange.forwardRefusal()
+    if (error) next(error)
+    else sendRefusal(this.exchange, this.res)
   }
 
-  #translate(): void {
-    if (this.#translation) return
-    const res = this.#res
-    this.#translation = new NodeTranslation(this.exchange, res)
-    if (this.method === 'HEAD') this.#translation.bodyOfHead = keepSentBody(res)
-    if (this.exchange.negotiation.compatible && this.url.includes('?')) migrateJsonp(this.exchange, res)
+  leaveRoute(): void {
+    this.#innerMounts?.leaveRoute()
+  }
+
+  #holdAnswerIfNeeded(): void {
+    if (!this.isAnswerHeld && this.exchange.mayTranslate) this.#holdAnswer()
+  }
+
+  #holdAnswer(): void {
+    const { exchange, res } = this
+    if (!holdAnswer(exchange, res)) return
+    if (this.method === 'HEAD') this.bodyOfHead = keepSentBody(res)
+    if (exchange.negotiation.compatible && this.url.includes('?')) migrateJsonp(exchange, res)
   }
 }

@@ -1,6 +1,10 @@
 import type { Request } from 'express'
+import type { Target } from '../../versioning/conversion.js'
 
 // Express has no public way to ask which route a request will reach, so this reads its router's stack.
+
+/** A layer keeps its function's name under instrumentation, and traces show it. */
+export const MOUNT_NAME = 'compatibleWith'
 
 export interface Match {
   readonly path: string
@@ -43,8 +47,8 @@ export function matchOf(layer: Layer, path: string): Match | undefined {
   }
 }
 
-export function stackOf(req: Request): readonly Layer[] {
-  const app = req.app as unknown as Record<'_router' | 'router', Layer['handle'] | undefined> | undefined
+export function stackOf(given: unknown): readonly Layer[] {
+  const app = given as Record<'_router' | 'router', Layer['handle'] | undefined> | undefined
   // Express 4 throws if `router` is read.
   return (app?._router ?? app?.router)?.stack ?? []
 }
@@ -68,8 +72,37 @@ export function layersFor({ methods, stack }: Route, sent: string): Layer[] {
   return stack.filter((layer) => (layer.method ?? method) === method)
 }
 
+/** The middleware of a step: its layer, or the layers of its route that run for this method. */
+export const layersOf = ({ layer }: Step, method: string) =>
+  layer.route ? layersFor(layer.route, method) : [layer]
+
+export const isSubApp = (req: Request) => 'parent' in (req.app ?? {})
+
+/** The request's path as its app's own router sees it. */
+export const pathInApp = (req: Request) => (isSubApp(req) ? req.path : req.baseUrl + req.path)
+
 /** The layers of the request's app that match its path, in order. */
-export function stepsOf(req: Request): Step[] {
-  const isSubApp = 'parent' in (req.app ?? {})
-  return [...walk(stackOf(req), isSubApp ? req.path : req.baseUrl + req.path)]
+export const stepsOf = (req: Request): Step[] => [...walk(stackOf(req.app), pathInApp(req))]
+
+/** The middleware that a request for this target meets before the mount. */
+export function layersAheadOfMount(app: unknown, { method, path }: Target): Layer[] {
+  const ahead: Layer[] = []
+  for (const step of walk(stackOf(app), path)) {
+    for (const layer of layersOf(step, method)) {
+      if (layer.name === MOUNT_NAME || layer.name === 'mounted_app') return ahead
+      ahead.push(layer)
+    }
+  }
+  return []
+}
+
+/** Undefined where middleware that we cannot look into may serve it, such as another app. */
+export function hasRoute(req: Request, { method, path }: Target): boolean | undefined {
+  const stack = stackOf(req.app)
+  const steps = [...walk(stack, path)]
+  if (steps.some((step) => step.layer.route && (!method || layersOf(step, method).length > 0))) return true
+  const hasOwnPath = ({ layer }: Step) =>
+    !layer.route && (layer.name === 'mounted_app' || !matchOf(layer, '/\0'))
+  const hasRoutes = stack.some((layer) => layer.route || layer.handle.stack)
+  return hasRoutes && !isSubApp(req) && !steps.some(hasOwnPath) ? false : undefined
 }

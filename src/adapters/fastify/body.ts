@@ -1,10 +1,10 @@
 import { finished, Readable } from 'node:stream'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { stringifyJson } from '../../body/json-codecs.js'
-import { headerOf } from '../../hook/request.js'
-import { plainContentType } from '../../hook/shown-headers.js'
-import { isChanged } from '../shared/stand-in.js'
+import { isSameJson, stringifyJson } from '../../body/json-codecs.js'
+import { headerOf } from '../../hook/request/hook-request.js'
+import { plainContentType } from '../../hook/request/plain-headers.js'
 import { isStructured } from '../shared/values.js'
+import { watchReads } from '../shared/watch.js'
 import { type Handle, isBuiltIn, type Parser, type Parsers, payloadOf, setPayload } from './internals.js'
 import { type FastifyHookRequest, hookOf, refuse } from './request.js'
 
@@ -35,7 +35,10 @@ class Parsing {
     const { exchange } = hook
     const { negotiation } = exchange
     hook.source = payloadOf(this.#request)
-    const type = plainContentType(headerOf(hook, 'content-type') ?? '', negotiation) ?? given
+    const isRewritten = exchange.body?.hasCurrentBytes === true
+    const type = isRewritten
+      ? given
+      : (plainContentType(headerOf(hook, 'content-type') ?? '', negotiation) ?? given)
     const own = this.#table.appsParser(type)
     const isBuffered = own?.asString || own?.asBuffer
     if (!exchange.hasBody)
@@ -47,9 +50,16 @@ class Parsing {
   }
 
   #decode(then: () => void): void {
-    const reading = this.#hook.exchange.readBody(this.#hook.bodyOptions())
-    if (!reading) then()
-    else reading.then(then).catch((error) => this.#reply.send(error))
+    this.#after(this.#hook.exchange.readBody(this.#hook.bodyOptions()), then)
+  }
+
+  #take(parsed: unknown): void {
+    this.#after(this.#hook.exchange.takeBody(parsed, this.#hook.bodyOptions()), () => this.#finish())
+  }
+
+  #after(working: Promise<void> | undefined, then: () => void): void {
+    if (working) working.then(then).catch((error) => this.#reply.send(error))
+    else then()
   }
 
   #afterDecoding(type: string, own: Parser | undefined): void {
@@ -59,11 +69,21 @@ class Parsing {
     if (source.errored && source !== this.#request.raw) this.#reply.code(400).send(source.errored)
     else if (isUnread || (own && (!exchange.refusal || exchange.yieldsToParser))) this.#parse(type)
     else if (exchange.refusal) this.#finish()
-    else if (exchange.standsForJson && this.#table.appsParser('application/json')) this.#putToJsonParser()
+    else if (exchange.standsForJson && this.#table.appsParser('application/json')) this.#runJsonParser()
     // A hook that watches the stream waits for its end, which a parser would have brought about.
     else if (source !== this.#request.raw || source.listenerCount('data') > 0)
       finished(source.resume(), () => this.#finish())
-    else this.#finish()
+    else this.#finishUnread()
+  }
+
+  /** The stream still holds the bytes as sent, and the app may read those in place of the converted body. */
+  #finishUnread(): void {
+    const { exchange, source } = this.#hook
+    if (exchange.body?.isConverted) {
+      const wasAsked = watchReads(this.#request, 'body')
+      this.#hook.isReadAsBytes = () => source.readableEnded && !wasAsked()
+    }
+    this.#finish()
   }
 
   #parse(type: string): void {
@@ -77,14 +97,13 @@ class Parsing {
       // A parser that hands the stream on is a proxy's, which needs the type as it was sent.
       if (isUntouched && !isStructured(body)) hook.showHeader('content-type', sent)
       if (body === undefined && exchange.decodes) return this.#decode(() => this.#finish())
-      exchange.takeBody(body, hook.bodyOptions())
-      this.#finish()
+      this.#take(body)
     }
     this.#table.run(type, take, this.#request, this.#reply)
   }
 
   /** The app's JSON parser may check a signature or a limit, and no other format is a way around that. */
-  #putToJsonParser(): void {
+  #runJsonParser(): void {
     const { exchange, source } = this.#hook
     const text = stringifyJson(exchange.sentBody)
     const receivedEncodedLength = Number(this.#hook.header('content-length')) || undefined
@@ -93,10 +112,9 @@ class Parsing {
       this.#request,
       Object.assign(Readable.from([Buffer.from(text)], { objectMode: false }), { receivedEncodedLength }),
     )
-    const take: Handle = ({ body }) => {
-      if (isChanged(body, exchange.sentBody)) exchange.takeBody(body, this.#hook.bodyOptions())
-      this.#finish()
-    }
+    // Where it has done no more than parse, our value is the better one, with its bytes and big integers.
+    const take: Handle = ({ body }) =>
+      body === undefined || isSameJson(body, exchange.sentBody) ? this.#finish() : this.#take(body)
     this.#table.run('application/json', take, this.#request, this.#reply)
   }
 

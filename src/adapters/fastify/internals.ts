@@ -23,6 +23,7 @@ export interface RouteContext {
   readonly contentTypeParser: Parsers
   preValidation: Hook[] | null
   preHandler: Hook[] | null
+  preSerialization: Hook[] | null
   onSend: Hook[] | null
   [slot: symbol]: unknown
 }

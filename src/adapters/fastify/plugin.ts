@@ -1,11 +1,12 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
-import { headerOf } from '../../hook/request.js'
+import { headerOf } from '../../hook/request/hook-request.js'
 import { readMediaType } from '../../media-type/parse.js'
 import { compilePolicy, type Policy } from '../../policy/policy.js'
 import { addHeadersOnWrite } from '../shared/node-response.js'
 import { versionsOf } from '../shared/versioned.js'
 import { joinParsers } from './body.js'
 import { contextOf, type RouteContext } from './internals.js'
+import { moveBeforeRouting, takeFromBeforeRouting } from './moves.js'
 import { type MountedApp, POLICY, policyOf } from './policy.js'
 import { type Extra, FastifyHookRequest, type Route, refuse, routerRulesOf } from './request.js'
 import { showCurrentSchemas } from './schemas.js'
@@ -25,7 +26,7 @@ function routeOf(request: FastifyRequest): Route {
     options,
     versions: versionsOf<Extra>(options.handler),
     variants: new Map(),
-    ...routerRulesOf(server, options.url),
+    ...routerRulesOf(server, options.url !== undefined && !/[:*][^/]*$/.test(options.url)),
   }
   joinParsers(context.contentTypeParser)
   routes.set(context, route)
@@ -42,12 +43,24 @@ function proceed(
   hook: FastifyHookRequest,
   request: FastifyRequest,
   reply: FastifyReply,
-  done: () => void,
+  done: (error?: Error) => void,
 ): void {
   const { exchange, route } = hook
   request.negotiation = exchange.negotiation
   // Chosen now, so that its migration is ahead of every parser, hook and schema.
   if (route.versions && !exchange.refusal) hook.choose(route.versions)
+  const converting = exchange.body?.converting
+  if (converting) converting.then(() => passOn(hook, request, reply, done)).catch(done)
+  else passOn(hook, request, reply, done)
+}
+
+function passOn(
+  hook: FastifyHookRequest,
+  request: FastifyRequest,
+  reply: FastifyReply,
+  done: () => void,
+): void {
+  const { exchange } = hook
   if (exchange.refusal) return void refuse(exchange, reply)
   if (!exchange.hasBody && !exchange.isExcluded && hook.method !== 'GET') hideIdleType(hook)
   prepareAnswer(hook, reply)
@@ -58,9 +71,13 @@ function proceed(
 function onRequest(request: FastifyRequest, reply: FastifyReply, done: (error?: Error) => void): void {
   // A scope that registered the plugin before its parent did has the hook twice.
   if (request.negotiation) return void done()
-  const hook = new FastifyHookRequest(routeOf(request), request, reply)
+  const route = routeOf(request)
+  const hook =
+    takeFromBeforeRouting(request.raw) ??
+    new FastifyHookRequest(route.policy, request.raw, request.server, route)
+  hook.arriveAt(route, request, reply)
   addHeadersOnWrite(hook.exchange, request.raw, reply.raw)
-  const checking = hook.exchange.checkHeaders()
+  const checking = hook.check(route.policy)
   if (checking) checking.then(() => proceed(hook, request, reply, done)).catch(done)
   else proceed(hook, request, reply, done)
 }
@@ -72,7 +89,8 @@ function onRoute(this: FastifyInstance, route: RouteOptions): void {
 }
 
 export async function register(app: MountedApp, { policy }: { policy: Policy }): Promise<void> {
-  compilePolicy(policy)
+  const { settings, whole } = compilePolicy(policy)
+  if (whole || settings.chain.hasMoves) moveBeforeRouting(app, policy)
   const isMounted = policyOf(app) !== undefined
   // A scope inherits from the one above it, so this replaces the policy for its own routes only.
   app[POLICY] = policy

@@ -1,43 +1,48 @@
 import querystring from 'node:querystring'
-import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
-import { createExchange, exchangeBehind } from '../../hook/create-exchange.js'
+import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema, HTTPMethods } from 'fastify'
+import { exchangeBehind, RequestExchange } from '../../hook/create-exchange.js'
 import type { Exchange } from '../../hook/exchange.js'
-import type { BodyOptions } from '../../hook/read-body.js'
-import { pathOf, searchOf, withSearch } from '../../hook/request.js'
+import type { BodyOptions } from '../../hook/request/hook-request.js'
+import { pathOf, searchOf, withSearch } from '../../hook/request/url.js'
 import type { Policy } from '../../policy/policy.js'
 import type { PathSpelling } from '../../routes/spelling.js'
+import type { Target } from '../../versioning/conversion.js'
 import { type HandlerEntry, tableOf, type Versions } from '../../versioning/history/versions.js'
-import { NodeHookRequest } from '../shared/node-request.js'
-import type { NodeTranslation } from '../shared/node-translation.js'
+import { cannotMove } from '../shared/mounts.js'
+import { NodeHookRequest, type NodeRequest } from '../shared/node-request.js'
 import { updateQuery } from '../shared/query.js'
 import type { RouteContext } from './internals.js'
 
 export type Extra = { readonly schema?: FastifySchema }
 
+/** How the router reads a URL. */
+interface RouterRules {
+  readonly spellings: readonly PathSpelling[]
+  /** What ends a path and starts a query string, beside "?". */
+  readonly delimiters: RegExp
+}
+
 /** What is known of a route, worked out at its first request. */
-export interface Route {
+export interface Route extends RouterRules {
   readonly policy: Policy
   readonly context: RouteContext
   readonly options: FastifyRequest['routeOptions']
   /** Absent unless its handler is a `versioned` one that nothing has wrapped. */
   readonly versions: Versions<unknown, Extra> | undefined
-  readonly spellings: readonly PathSpelling[]
-  /** What ends a path and starts a query string, beside "?". */
-  readonly delimiters: RegExp
   /** Its contexts for the requests that need other schemas or hooks. */
   readonly variants: Map<string, RouteContext>
 }
 
 const FASTIFY_DEFAULT_LIMIT = 1_048_576
+const USUAL_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 
-export function routerRulesOf({ initialConfig }: FastifyInstance, url: string | undefined) {
+/** `isFixed` says that the route ends in no parameter. The route "/" under a prefix answers with and without a final slash. */
+export function routerRulesOf({ initialConfig }: FastifyInstance, isFixed: boolean): RouterRules {
   const given = [initialConfig, (initialConfig as { routerOptions?: object }).routerOptions] as (
     | Record<string, unknown>
     | undefined
   )[]
   const has = (name: string, value: boolean) => given.some((options) => options?.[name] === value)
-  // The route "/" under a prefix answers with and without a final slash.
-  const isFixed = url !== undefined && !/[:*][^/]*$/.test(url)
   const spelling = {
     anyCase: has('caseSensitive', false),
     escapes: true,
@@ -55,29 +60,48 @@ function targetOf(url: string, delimiters: RegExp): string {
   return `${url.slice(0, start)}?${url.slice(start + 1).replaceAll('#', '%23')}`
 }
 
-/** One request on its way through Fastify. */
+/** One request on its way through Fastify. Under a policy that moves requests, it is made before routing. */
 export class FastifyHookRequest extends NodeHookRequest {
-  readonly exchange: Exchange
-  readonly route: Route
+  readonly exchange: RequestExchange
+  /** Set once the request has been routed, as is all that follows. */
+  route!: Route
+  /** Whether its head has been checked. */
+  isChecked = false
   /** What `versioned` chose for this request. */
   chosen: HandlerEntry<unknown, Extra> | undefined
-  /** Whether that is a handler for the previous major alone. */
+  /** Whether that is a handler for an older version alone. */
   isPreviousHandler = false
   /** Whether `reply.send` tells the hook of values. */
   isNoting = false
-  translation: NodeTranslation | undefined
-  readonly #request: FastifyRequest
+  isReadAsBytes: (() => boolean) | undefined
+  readonly #raw: NodeRequest
+  readonly #server: FastifyInstance
+  #rules: RouterRules
+  #request: FastifyRequest | undefined
   #search: string | undefined
 
-  constructor(route: Route, request: FastifyRequest, reply: FastifyReply) {
-    super(request.raw, reply.raw, targetOf(request.raw.url ?? '/', route.delimiters))
-    this.route = route
-    this.#request = request
-    this.exchange = createExchange(route.policy, this)
+  constructor(policy: Policy, raw: NodeRequest, server: FastifyInstance, rules: RouterRules) {
+    super(raw, undefined, targetOf(raw.url ?? '/', rules.delimiters))
+    this.#raw = raw
+    this.#server = server
+    this.#rules = rules
+    this.exchange = new RequestExchange(policy, this)
   }
 
-  get logger(): FastifyRequest['log'] {
-    return this.#request.log
+  arriveAt(route: Route, request: FastifyRequest, reply: FastifyReply): void {
+    this.route = route
+    this.#rules = route
+    this.#request = request
+    this.answerWith(reply.raw)
+  }
+
+  /** Checks the head under this policy, unless that was done before routing. */
+  check(policy: Policy): Promise<void> | undefined {
+    const isOther = policy !== this.exchange.policy
+    if (this.isChecked && !isOther) return undefined
+    this.isChecked = true
+    if (isOther) this.exchange.enter(policy)
+    return this.exchange.checkHeaders()
   }
 
   choose(versions: Versions<unknown, Extra>): void {
@@ -85,36 +109,59 @@ export class FastifyHookRequest extends NodeHookRequest {
     this.isPreviousHandler = this.chosen !== undefined && this.chosen !== tableOf(versions).current
   }
 
+  get logger(): FastifyRequest['log'] {
+    return (this.#request ?? this.#server).log
+  }
+
   pattern(): string | undefined {
-    return this.route.options.url
+    return this.#request && this.route.options.url
   }
 
   spellings(): readonly PathSpelling[] {
-    return this.route.spellings
+    return this.#rules.spellings
+  }
+
+  hasRoute({ method, path }: Target): boolean {
+    return (method ? [method] : USUAL_METHODS).some((each) => this.#findRoute(each, path) !== null)
+  }
+
+  #findRoute(method: string, url: string) {
+    return this.#server.findRoute({ method: method as HTTPMethods, url })
+  }
+
+  override showTarget(target: Target): void {
+    if (this.#request)
+      throw cannotMove('Fastify has routed it already. Give [changes] to the policy that is registered')
+    super.showTarget(target)
   }
 
   override showQuery(search: string): void {
-    const { server, method, query, raw } = this.#request
-    // The router has the app's own parser.
-    const parse = (text: string) =>
-      server.findRoute({ method, url: withSearch(pathOf(this.url), text) } as Parameters<
-        typeof server.findRoute
-      >[0])?.searchParams ?? querystring.parse(text)
-    updateQuery(query as Record<string, unknown>, parse(this.#search ?? searchOf(this.url)), parse(search))
+    const request = this.#request
+    const path = this.exchange.sent.movedTo?.path ?? pathOf(this.url)
+    if (request) {
+      // The router has the app's own parser.
+      const parse = (text: string) =>
+        this.#findRoute(request.method, withSearch(path, text))?.searchParams ?? querystring.parse(text)
+      updateQuery(
+        request.query as Record<string, unknown>,
+        parse(this.#search ?? searchOf(this.url)),
+        parse(search),
+      )
+    }
     this.#search = search
-    raw.url = withSearch(this.url, search)
+    this.#raw.url = withSearch(path, search)
   }
 
   /** Of Fastify's limit and the policy's, one that was set beats a default, and of two the smaller applies. */
   bodyOptions(): BodyOptions {
     const own = this.exchange.options.limits?.bodyBytes
-    const { bodyLimit } = this.route.options
-    const { server, raw } = this.#request
-    const { onProtoPoisoning = 'error', onConstructorPoisoning = 'error' } = server.initialConfig
+    const { initialConfig } = this.#server
+    const { bodyLimit = FASTIFY_DEFAULT_LIMIT } = this.#request ? this.route.options : initialConfig
+    const { onProtoPoisoning = 'error', onConstructorPoisoning = 'error' } = initialConfig
     return {
       bodyBytes: bodyLimit === FASTIFY_DEFAULT_LIMIT ? own : Math.min(bodyLimit, own ?? Infinity),
       poison: { proto: onProtoPoisoning, constructorPrototype: onConstructorPoisoning },
-      mayBeInflated: this.source !== raw,
+      mayBeInflated: this.source !== this.#raw,
     }
   }
 }

@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
-import { headerOf } from '../../hook/request.js'
+import { headerOf } from '../../hook/request/hook-request.js'
 import { essenceOf } from '../../media-type/parse.js'
 import { isRecord } from '../../options/checks.js'
 import { tableOf, type Versions } from '../../versioning/history/versions.js'

@@ -1,9 +1,10 @@
 import type { FastifyReply } from 'fastify'
 import { JSON_LABEL } from '../../body/encode.js'
-import { NodeTranslation } from '../shared/node-translation.js'
+import { holdAnswer } from '../shared/node-answer.js'
 import { isError, isStructured } from '../shared/values.js'
 import type { FastifyHookRequest } from './request.js'
 import { ownSchemas, serializerFor } from './schemas.js'
+import { convertBeforeSerializing } from './variants.js'
 
 /** By the time a hook runs, Fastify's default type looks like the handler's own, so this stands in `reply.send`. */
 function noteValues(hook: FastifyHookRequest, reply: FastifyReply): void {
@@ -15,6 +16,7 @@ function noteValues(hook: FastifyHookRequest, reply: FastifyReply): void {
     const isValue = isStructured(payload) && (ownType === undefined || ownType.includes('json'))
     // Fastify's own error handler writes JSON, whatever type was set.
     if (isValue || isError(payload)) exchange.noteValue(payload, isValue ? ownType : undefined)
+    else if (exchange.admission.run && isStructured(payload)) convertBeforeSerializing(reply.request)
 
     const schemas = ownSchemas(hook)
     const serializer = isValue && schemas ? serializerFor(schemas, reply, ownType) : undefined
@@ -60,8 +62,7 @@ const mayHoldExact = ({ exchange }: FastifyHookRequest) =>
   (exchange.decodes && exchange.negotiation.requestType !== 'application/json')
 
 function holdIfNeeded(hook: FastifyHookRequest, reply: FastifyReply): void {
-  if (!hook.translation && hook.exchange.mayTranslate)
-    hook.translation = new NodeTranslation(hook.exchange, reply.raw)
+  if (!hook.isAnswerHeld && hook.exchange.mayTranslate) holdAnswer(hook.exchange, reply.raw)
 }
 
 /** A plain answer is left to Fastify altogether. */
@@ -70,7 +71,7 @@ export function prepareAnswer(hook: FastifyHookRequest, reply: FastifyReply): vo
   if (exchange.isExcluded) return
   holdIfNeeded(hook, reply)
   if (hook.isNoting) return
-  const isPlain = !hook.translation && exchange.negotiation.responseContentType === JSON_LABEL
+  const isPlain = !hook.isAnswerHeld && exchange.negotiation.responseContentType === JSON_LABEL
   hook.isNoting = !isPlain || mayHoldExact(hook) || ownSchemas(hook) !== undefined
   if (hook.isNoting) noteValues(hook, reply)
   if (!isPlain) noteCompressed(hook, reply)

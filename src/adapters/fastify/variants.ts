@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
 import { isRecord } from '../../options/checks.js'
-import { type Hook, type RouteContext, setContext, slotOf } from './internals.js'
+import { contextOf, type Hook, type RouteContext, setContext, slotOf } from './internals.js'
 import { type FastifyHookRequest, hookOf, refuse } from './request.js'
 import { contentKeyOf, ownSchemas, validateVersion } from './schemas.js'
 
@@ -11,27 +11,55 @@ type Done = (error?: Error | null, payload?: unknown) => void
 
 const hookFor = (request: FastifyRequest) => hookOf(request) as FastifyHookRequest
 
-/** Fastify parses no body of a GET. */
-function readUnparsed(request: FastifyRequest, reply: FastifyReply, done: Done): void {
-  const hook = hookFor(request)
-  const { exchange } = hook
+function goOnWithBody(
+  working: Promise<void> | undefined,
+  request: FastifyRequest,
+  reply: FastifyReply,
+  done: Done,
+): void {
+  const { exchange } = hookFor(request)
   const proceed = () => {
     if (exchange.refusal) return refuse(exchange, reply)
     request.body = exchange.negotiation.body
     done()
   }
-  Promise.resolve(exchange.readBody(hook.bodyOptions())).then(proceed, done)
+  Promise.resolve(working).then(proceed, done)
+}
+
+/** Fastify parses no body of a GET. */
+function readUnparsed(request: FastifyRequest, reply: FastifyReply, done: Done): void {
+  const hook = hookFor(request)
+  goOnWithBody(hook.exchange.readBody(hook.bodyOptions()), request, reply, done)
 }
 
 /** @fastify/multipart makes the body in a preValidation hook. */
 function takeLateBody(request: FastifyRequest, reply: FastifyReply, done: Done): void {
   const { exchange } = hookFor(request)
-  if (exchange.negotiation.body === undefined && request.body !== undefined) {
-    exchange.takeBody(request.body)
-    request.body = exchange.negotiation.body
-  }
-  if (exchange.refusal) refuse(exchange, reply)
+  const isLate = exchange.negotiation.body === undefined && request.body !== undefined
+  if (isLate) goOnWithBody(exchange.takeBody(request.body), request, reply, done)
   else done()
+}
+
+/** It comes after the app's own hooks, which know only the current names. */
+function convertForSerializer(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  payload: unknown,
+  done: Done,
+): void {
+  const { answer, admission } = hookFor(request).exchange
+  const label = String(reply.getHeader('content-type'))
+  const convert = async () => answer.convertAhead(admission, payload, reply.statusCode, label)
+  convert().then((converted) => done(null, converted), done)
+}
+
+/** For a value that a serializer of the app's writes in a format of its own, which we could not read back. */
+export function convertBeforeSerializing(request: FastifyRequest): void {
+  const context = contextOf(request)
+  if (context.preSerialization?.includes(convertForSerializer)) return
+  const variant: RouteContext = Object.create(context)
+  variant.preSerialization = [...(context.preSerialization ?? []), convertForSerializer]
+  setContext(request, variant)
 }
 
 const notFound = (_request: FastifyRequest, reply: FastifyReply) => void reply.callNotFound()
@@ -42,8 +70,7 @@ function validateChosen(request: FastifyRequest, _reply: FastifyReply, done: Don
 }
 
 function keepBodyOfHead(request: FastifyRequest, _reply: FastifyReply, payload: unknown, done: Done): void {
-  const { translation } = hookFor(request)
-  if (translation) translation.bodyOfHead = () => payload
+  hookFor(request).bodyOfHead = () => payload
   done(null, payload)
 }
 
@@ -52,7 +79,7 @@ interface Needs {
   readonly takesLateBody: boolean
   readonly isRemoved: boolean
   readonly hasOwnSchemas: boolean
-  /** The route's schemas are those of the current major. Its path, and so `params`, is the same in both. */
+  /** The route's schemas are those of the current version. Its path, and so `params`, is the same in both. */
   readonly dropsSchemas: boolean
   readonly keepsBody: boolean
   /** Which of the route's schemas by content type is meant, if not that of the request's own type. */
@@ -79,7 +106,8 @@ function variantOf(context: RouteContext, needs: Needs): RouteContext {
 
 /** Gives the request the hooks and schemas that it needs beside its route's. */
 export function applyVariant(hook: FastifyHookRequest, request: FastifyRequest): void {
-  const { exchange, route, chosen, method } = hook
+  const { exchange, route, chosen } = hook
+  const { method } = request
   const body = route.options.schema?.body
   const content = isRecord(body) && isRecord(body.content) ? body.content : undefined
   const readsBody = exchange.decodes && (method === 'GET' || method === 'HEAD')
@@ -92,7 +120,7 @@ export function applyVariant(hook: FastifyHookRequest, request: FastifyRequest):
     isRemoved: route.versions !== undefined && !chosen,
     hasOwnSchemas: ownSchemas(hook) !== undefined,
     dropsSchemas: hook.isPreviousHandler && route.options.schema !== undefined,
-    keepsBody: method === 'HEAD' && hook.translation !== undefined,
+    keepsBody: method === 'HEAD' && hook.isAnswerHeld,
     contentKey: content && contentKeyOf(hook, content),
   }
   const values = Object.values(needs)

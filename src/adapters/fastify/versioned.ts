@@ -1,8 +1,9 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteHandlerMethod } from 'fastify'
+import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
 import { exchangeOf } from '../../hook/create-exchange.js'
 import { settingsOf } from '../../policy/policy.js'
 import { tableOf, type Versions } from '../../versioning/history/versions.js'
-import { addVersioned } from '../shared/versioned.js'
+import { addVersioned, afterChoosing } from '../shared/versioned.js'
 import { policyOf } from './policy.js'
 import { type Extra, type FastifyHookRequest, refuse } from './request.js'
 import { ownSchemas, validateVersion } from './schemas.js'
@@ -16,22 +17,23 @@ function chooseLate(
   versions: Versions<unknown, Extra>,
   request: FastifyRequest,
   reply: FastifyReply,
-): boolean {
+): MaybePromise<boolean> {
   const { exchange } = hook
   if (exchange.hasBody) exchange.negotiation.body = request.body
   hook.choose(versions)
-  if (exchange.refusal) refuse(exchange, reply)
-  else if (!hook.chosen) reply.callNotFound()
-  else {
+  return afterChoosing(exchange, () => {
+    if (exchange.refusal) refuse(exchange, reply)
+    else if (!hook.chosen) reply.callNotFound()
+    if (exchange.refusal || !hook.chosen) return false
     if (exchange.hasBody) request.body = exchange.negotiation.body
     prepareAnswer(hook, reply)
     applyVariant(hook, request)
-  }
-  return hook.chosen !== undefined
+    return true
+  })
 }
 
 /**
- * A handler that serves each major by its own code. `{ handler, schema }` gives a version its own schemas.
+ * A handler that serves each version by its own code. `{ handler, schema }` gives a version its own schemas.
  *
  * @example
  * app.post('/books', versioned({ current: { handler: createBook, schema }, 7: createBookV7 }))
@@ -43,9 +45,13 @@ export const versioned = ((versions: Versions<RouteHandlerMethod, Extra>) => {
     const hook = exchangeOf(request.negotiation).request as FastifyHookRequest
     const run = () => (hook.chosen as { handler: RouteHandlerMethod }).handler.call(this, request, reply)
     if (hook.route.versions === versions) return run()
-    if (!chooseLate(hook, versions, request, reply)) return reply
-    const schemas = ownSchemas(hook)
-    return schemas ? validateVersion(schemas, hook, request).then(() => run() ?? reply) : run()
+    const choosing = chooseLate(hook, versions, request, reply)
+    return andThen(choosing, (isChosen) => {
+      if (!isChosen) return reply
+      const schemas = ownSchemas(hook)
+      if (schemas) return validateVersion(schemas, hook, request).then(() => run() ?? reply)
+      return choosing instanceof Promise ? (run() ?? reply) : run()
+    })
   }
 
   // Fastify binds a handler as its route is declared. Unlike onRoute, that also happens for the routes

@@ -1,12 +1,17 @@
-import { createExchange, exchangeBehind, exchangeOf } from '../../hook/create-exchange.js'
-import type { Exchange } from '../../hook/exchange.js'
+import { toBytes } from '../../body/chunks.js'
+import { exchangeBehind, exchangeOf, RequestExchange } from '../../hook/create-exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
-import { SERVER_ERROR } from '../../hook/translate.js'
 import type { Policy } from '../../policy/policy.js'
 import type { Versions } from '../../versioning/history/versions.js'
-import { BYTES_LABEL, checkMount, dispatcher, encodeReturned, noteFailure } from '../shared/returned.js'
+import { BYTES_LABEL, checkMount, dispatch, encodeReturned } from '../shared/returned.js'
+import { addVersioned } from '../shared/versioned.js'
+import { watchReads } from '../shared/watch.js'
 import { WebHookRequest } from '../shared/web-request.js'
-import { finishResponse, refusalResponse, responseOf } from '../shared/web-response.js'
+import { finishResponse, responseOf } from '../shared/web-response.js'
+import { failed, isResponse, refused } from './serve.js'
+
+export { negotiationOf } from '../shared/in-front.js'
+export { inFrontOf } from './in-front.js'
 
 /** It returns a value to be sent in the negotiated format, or a Response. `rest` is what the runtime passes. */
 export type Handler<Rest extends unknown[] = []> = (
@@ -15,15 +20,27 @@ export type Handler<Rest extends unknown[] = []> = (
   ...rest: Rest
 ) => unknown
 
-function refused(exchange: Exchange): Response {
-  const error = exchange.forwardRefusal()
-  if (error) throw error
-  return refusalResponse(exchange)
+/** Has `json()` give the converted body, and notes whether the app reads only the bytes or a clone. */
+function exposeBody({ request: hook, negotiation }: RequestExchange): void {
+  const { raw } = hook as WebHookRequest
+  const wasAsked = watchReads(negotiation, 'body')
+  const { clone } = raw
+  let wasCloned = false
+  function noteClone(): Request {
+    wasCloned = true
+    return clone.call(raw)
+  }
+  Object.defineProperty(raw, 'clone', { value: noteClone, configurable: true, writable: true })
+  ;(hook as WebHookRequest).showJson(async () => negotiation.body)
+  hook.isReadAsBytes = () => (wasCloned || raw.bodyUsed) && !wasAsked()
 }
 
-// Servers swap the global Response for a subclass of their own, so `instanceof` would miss some.
-const isResponse = (value: unknown): value is Response =>
-  value instanceof Response || Object.prototype.toString.call(value) === '[object Response]'
+/** The request that the caller gave, unless the hook has had to make another in place of its own. */
+function forHandler({ request }: RequestExchange, given: Request): Request {
+  const hook = request as WebHookRequest
+  const before = hook.raw
+  return hook.forApp() === before ? given : hook.raw
+}
 
 /** A web stream, or one for what can be iterated as a Node stream can. */
 function streamOf(value: unknown): ReadableStream | undefined {
@@ -34,7 +51,7 @@ function streamOf(value: unknown): ReadableStream | undefined {
     async pull(controller) {
       const { done, value: chunk } = await chunks.next()
       if (done) controller.close()
-      else controller.enqueue(typeof chunk === 'string' ? new TextEncoder().encode(chunk) : chunk)
+      else controller.enqueue(toBytes(chunk))
     },
     cancel: () => void chunks.return?.(),
   })
@@ -53,17 +70,17 @@ export function compatibleWith<Rest extends unknown[] = []>(
   checkMount(policy, handler)
 
   async function handle(
-    exchange: Exchange,
-    request: Request,
+    exchange: RequestExchange,
+    given: Request,
     rest: Rest,
     parsed?: unknown,
   ): Promise<Response> {
     await exchange.admit({ parsed })
     if (exchange.refusal) return refused(exchange)
-    const { compatible, body } = exchange.negotiation
-    if (compatible && body !== undefined)
-      (exchange.request as WebHookRequest).showJson(async () => exchange.negotiation.body)
-    const result = await handler(request, exchange.negotiation, ...rest)
+    const { negotiation } = exchange
+    const request = forHandler(exchange, given)
+    if (negotiation.compatible && negotiation.body !== undefined) exposeBody(exchange)
+    const result = await handler(request, negotiation, ...rest)
     return isResponse(result) ? result : respond(exchange.negotiation, result)
   }
 
@@ -74,16 +91,11 @@ export function compatibleWith<Rest extends unknown[] = []>(
       outer.enter(policy)
       return handle(outer, request, rest.slice(1) as Rest, body)
     }
-    const exchange = createExchange(policy, new WebHookRequest(request))
+    const exchange = new RequestExchange(policy, new WebHookRequest(request, rest[0]))
     try {
       return await finishResponse(exchange, await handle(exchange, request, rest))
     } catch (error) {
-      if (exchange.options.refusals === 'forward') throw error
-      noteFailure(exchange, error)
-      const failure = exchange.refusal
-        ? refusalResponse(exchange)
-        : new Response(SERVER_ERROR.body, SERVER_ERROR)
-      return finishResponse(exchange, failure)
+      return failed(exchange, error)
     }
   }
 }
@@ -104,18 +116,20 @@ export function respond(negotiation: Negotiation, value: unknown, init: Response
     response.headers.set('content-type', ownType ?? BYTES_LABEL)
     return response
   }
-  return responseOf(encodeReturned(exchangeOf(negotiation), value, init.status ?? 200, ownType), init)
+  const exchange = exchangeOf(negotiation)
+  return responseOf(exchange, encodeReturned(exchange, value, init.status ?? 200, ownType), init)
 }
 
 /**
- * A handler that serves each major by its own code.
+ * A handler that serves each version by its own code.
  *
  * @example
  * compatibleWith(policy, versioned({ current: listBooks, 7: listBooksV7 }))
  */
 export function versioned<Rest extends unknown[] = []>(versions: Versions<Handler<Rest>>): Handler<Rest> {
-  return dispatcher(versions, (choose) => (request, negotiation, ...rest) => {
-    const handler = choose(negotiation)
-    return handler ? handler(request, negotiation, ...rest) : refused(exchangeOf(negotiation))
-  })
+  const serve: Handler<Rest> = (request, negotiation, ...rest) =>
+    dispatch(versions, negotiation, (handler, exchange) =>
+      handler ? handler(forHandler(exchange, request), negotiation, ...rest) : refused(exchange),
+    )
+  return addVersioned(serve, versions)
 }

@@ -1,5 +1,5 @@
 import type { Context } from 'hono'
-import { stringifyJson } from '../../body/json-codecs.js'
+import { FormFields, isForm } from '../../body/form.js'
 import type { Exchange } from '../../hook/exchange.js'
 import { errorOf, type RefusalError } from '../../negotiation/refusal.js'
 import { refusalResponse } from '../shared/web-response.js'
@@ -14,28 +14,17 @@ function bodyOf(exchange: Exchange): unknown {
   return exchange.negotiation.body
 }
 
-/** A form with its text fields migrated. Its files stay as they are. */
-async function migrateForm(exchange: Exchange, { req }: Context): Promise<FormData> {
+async function convertForm(exchange: Exchange, { req }: Context): Promise<FormData> {
   const headers = { 'content-type': req.raw.headers.get('content-type') ?? '' }
-  const sent = await new Response(await req.arrayBuffer(), { headers }).formData()
+  const fields = new FormFields<File>()
+  await exchange.takeBody(fields.read(await new Response(await req.arrayBuffer(), { headers }).formData()))
   const form = new FormData()
-  const texts = new Map<string, string[]>()
-  for (const [name, value] of sent) {
-    if (typeof value !== 'string') form.append(name, value)
-    else if (!texts.get(name)?.push(value)) texts.set(name, [value])
-  }
-  exchange.takeBody(
-    Object.fromEntries(Array.from(texts, ([name, all]) => [name, all.length > 1 ? all : all[0]])),
-  )
-  for (const [name, values] of Object.entries(bodyOf(exchange) as object)) {
-    for (const value of [values].flat())
-      form.append(name, typeof value === 'string' ? value : stringifyJson(value))
-  }
+  for (const [name, value] of fields.write(bodyOf(exchange))) form.append(name, value)
   return form
 }
 
 /**
- * Makes `c.req.json()` and `c.req.formData()`, and so Hono's validators, give the decoded and migrated body. The
+ * Makes `c.req.json()` and `c.req.formData()`, and so Hono's validators, give the decoded and converted body. The
  * result tells whether either has been asked.
  */
 export function exposeBody(exchange: Exchange, c: Context): () => boolean {
@@ -46,7 +35,7 @@ export function exposeBody(exchange: Exchange, c: Context): () => boolean {
     wasAsked = true
     if (exchange.negotiation.body === undefined) {
       if (!exchange.negotiation.compatible) return json<Body>()
-      exchange.takeBody(await json())
+      await exchange.takeBody(await json())
     }
     return bodyOf(exchange) as Body
   }
@@ -60,8 +49,8 @@ export function exposeBody(exchange: Exchange, c: Context): () => boolean {
   req.header = asJson as typeof req.header
 
   let form: Promise<FormData> | undefined
-  if (exchange.negotiation.compatible && exchange.negotiation.requestType?.includes('form')) {
-    const get = () => (form ??= migrateForm(exchange, c))
+  if (exchange.negotiation.compatible && isForm(exchange.negotiation.requestType)) {
+    const get = () => (form ??= convertForm(exchange, c))
     // Not enumerable, or Hono would make the body's text and bytes from it.
     Object.defineProperty(req.bodyCache, 'formData', { get, set() {}, enumerable: false, configurable: true })
   }

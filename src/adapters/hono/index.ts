@@ -3,12 +3,14 @@ import { exchangeBehind, exchangeOf } from '../../hook/create-exchange.js'
 import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
 import { RefusalError } from '../../negotiation/refusal.js'
-import type { Policy } from '../../policy/policy.js'
+import { compilePolicy, type Policy } from '../../policy/policy.js'
 import type { Versions } from '../../versioning/history/versions.js'
+import { admit, mustRefuse } from '../shared/middleware.js'
 import { addMount } from '../shared/mounts.js'
-import { addVersioned } from '../shared/versioned.js'
+import { addVersioned, afterChoosing } from '../shared/versioned.js'
 import { finishResponse, refusalResponse, setExchangeHeaders } from '../shared/web-response.js'
 import { withResponse } from './body.js'
+import { findRouterOf } from './moves.js'
 import { HonoRequest } from './request.js'
 import type { Versioned } from './types.js'
 
@@ -42,15 +44,16 @@ function replaceResponse(c: Context, response: Response): void {
 export function compatibleWith(policy: Policy): MiddlewareHandler {
   const mount: MiddlewareHandler = async (c, next) => {
     const outer = exchangeBehind(c.get('negotiation'))?.request as HonoRequest | undefined
-    const { exchange, mounts } = outer ?? new HonoRequest(policy, c)
+    const request = outer ?? new HonoRequest(policy, c)
+    const { exchange } = request
     if (outer) {
-      await mounts.admit(mount)
-      return mounts.mustRefuse ? refused(exchange, c) : next()
+      await admit(request, mount, true)
+      return mustRefuse(request) ? refused(exchange, c) : next()
     }
     try {
-      const waiting = mounts.admit(mount)
-      if (waiting) await waiting
-      let response = mounts.mustRefuse ? refused(exchange, c) : undefined
+      const admitting = admit(request, mount, false)
+      if (admitting) await admitting
+      let response = mustRefuse(request) ? refused(exchange, c) : undefined
       try {
         if (!response) await next()
       } catch (error) {
@@ -65,11 +68,13 @@ export function compatibleWith(policy: Policy): MiddlewareHandler {
       throw error
     }
   }
+  const { settings, whole } = compilePolicy(policy)
+  if (whole || settings.chain.hasMoves) findRouterOf(mount)
   return addMount(mount, policy)
 }
 
 /**
- * A handler that serves each major by its own code.
+ * A handler that serves each version by its own code.
  *
  * @example
  * app.post('/books', versioned({ current: createBook, 7: createBookV7 }))
@@ -78,8 +83,12 @@ export const versioned = ((versions: Versions<Handler>): Handler => {
   const dispatch: Handler = async (c, next) => {
     const exchange = exchangeOf(c.get('negotiation'))
     const entry = exchange.choose(versions)
-    if (entry) return entry.handler(c, next)
-    return exchange.refusal ? refused(exchange, c) : c.notFound()
+    return afterChoosing(exchange, () => {
+      if (exchange.refusal) return refused(exchange, c)
+      if (!entry) return c.notFound()
+      ;(exchange.request as HonoRequest).publish()
+      return entry.handler(c, next)
+    })
   }
   return addVersioned(dispatch, versions)
 }) as Versioned

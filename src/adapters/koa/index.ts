@@ -5,9 +5,10 @@ import type { Negotiation } from '../../hook/negotiation.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import type { Policy } from '../../policy/policy.js'
 import type { Versions } from '../../versioning/history/versions.js'
+import { isStandIn, UNKNOWN_PARSER_AHEAD } from '../shared/app-parsers.js'
+import { admit, mustRefuse } from '../shared/middleware.js'
 import { addMount } from '../shared/mounts.js'
 import { addVersioned } from '../shared/versioned.js'
-import { putToParser } from './parsers.js'
 import { KoaRequest } from './request.js'
 import type { Versioned } from './types.js'
 
@@ -37,12 +38,15 @@ export function compatibleWith(policy: Policy): Middleware {
   const mount: Middleware = async (ctx, next) => {
     const outer = exchangeBehind(ctx.state.negotiation)?.request as KoaRequest | undefined
     const request = outer ?? new KoaRequest(policy, ctx)
-    const { exchange, mounts } = request
-    const waiting = mounts.admit(mount)
-    if (waiting) await waiting
-    if (mounts.mustRefuse) return refuse(exchange, ctx)
+    // Under instrumentation, the search for a parser ahead of the mount can come as far as the mount itself.
+    if (outer && isStandIn(ctx.req)) throw new TypeError(UNKNOWN_PARSER_AHEAD)
+    const { exchange } = request
+    const admitting = admit(request, mount, outer !== undefined)
+    if (admitting) await admitting
+    if (mustRefuse(request)) return refuse(exchange, ctx)
     if (outer) return next()
-    if (exchange.decodes) await putToParser(request, mount, ctx)
+    const checking = request.runParsersOnStandIn()
+    if (checking) await checking
     try {
       await next()
     } catch (error) {
@@ -56,20 +60,20 @@ export function compatibleWith(policy: Policy): Middleware {
 }
 
 /**
- * Middleware that serves each major by its own code.
+ * Middleware that serves each version by its own code.
  *
  * @example
  * router.post('/books', versioned({ current: createBook, 7: createBookV7 }))
  */
 export const versioned = ((versions: Versions<Middleware>): Middleware => {
   const dispatch: Middleware = (ctx, next) => {
-    const exchange = exchangeOf(ctx.state.negotiation)
-    const { body, mounts } = exchange.request as KoaRequest
-    const entry = body.choose(versions)
-    if (entry) return entry.handler(ctx, next)
-    if (exchange.refusal) return refuse(exchange, ctx)
-    mounts.leaveRoute()
-    return next()
+    const request = exchangeOf(ctx.state.negotiation).request as KoaRequest
+    return request.body.choose(versions, (entry) => {
+      if (entry) return entry.handler(ctx, next)
+      if (request.exchange.refusal) return refuse(request.exchange, ctx)
+      request.leaveRoute()
+      return next()
+    })
   }
   return addVersioned(dispatch, versions)
 }) as Versioned

@@ -1,98 +1,143 @@
 import type { ParameterizedContext } from 'koa'
 import { JSON_LABEL } from '../../body/encode.js'
-import { createExchange } from '../../hook/create-exchange.js'
-import type { Exchange } from '../../hook/exchange.js'
-import { withSearch } from '../../hook/request.js'
+import { RequestExchange } from '../../hook/create-exchange.js'
+import { withPath, withSearch } from '../../hook/request/url.js'
 import type { Policy } from '../../policy/policy.js'
+import type { Target } from '../../versioning/conversion.js'
+import { InnerMounts } from '../inner-mounts/inner-mounts.js'
+import { viewOfKoa } from '../inner-mounts/koa.js'
+import { isLeftByParser } from '../shared/app-parsers.js'
 import { BodyHolder } from '../shared/body-holder.js'
-import { Mounts, type Way } from '../shared/mounts.js'
+import type { MiddlewareRequest } from '../shared/middleware.js'
+import { cannotMove, IS_ROUTED, isMount, SKIPS_MIDDLEWARE } from '../shared/mounts.js'
+import { holdAnswer } from '../shared/node-answer.js'
 import { NodeHookRequest } from '../shared/node-request.js'
 import { addHeadersOnWrite } from '../shared/node-response.js'
-import { NodeTranslation } from '../shared/node-translation.js'
 import { isValue, markNumbersLast, noteAssignedValues, noteOwnType } from './body.js'
-import { hiddenFromParsers } from './parsers.js'
-import { handlersOf, patternOf, type Route, spellingsOf, stopsOf, watchRoutes } from './routes.js'
+import { findLastParser, type ParsedRequest, runParsersOnStandIn, watchParsers } from './parsers.js'
+import { hasRoute, patternOf, placesOf, spellingsOfRouters } from './routes.js'
 
-/** The whole target as the router reads it. koa-mount has taken its own path off. */
+/** koa-mount has taken this off the path. */
+const baseOf = ({ mountPath }: ParameterizedContext) =>
+  typeof mountPath === 'string' ? mountPath.replace(/\/$/, '') : ''
+
+/** The whole target as the router reads it. */
 function targetOf(ctx: ParameterizedContext): string {
   const { url = '/' } = ctx.req
-  const base = typeof ctx.mountPath === 'string' ? ctx.mountPath.replace(/\/$/, '') : ''
-  return base + (url[0] === '/' && !url.includes('#') ? url : `${ctx.path}?${ctx.querystring}`)
+  return baseOf(ctx) + (url[0] === '/' && !url.includes('#') ? url : `${ctx.path}?${ctx.querystring}`)
 }
 
 /** One request on its way through a Koa app. */
-export class KoaRequest extends NodeHookRequest implements Way<Route> {
-  readonly exchange: Exchange
-  readonly mounts: Mounts<Route>
+export class KoaRequest extends NodeHookRequest implements MiddlewareRequest, ParsedRequest {
+  readonly exchange: RequestExchange
   readonly body: BodyHolder
+  isRefusalPutOff = false
+  lastParser: object | undefined
   readonly #ctx: ParameterizedContext
-  #translation: NodeTranslation | undefined
+  /** Whether a body parser has run ahead of the mount. It leaves an empty body where it passes over. */
+  readonly #hasMetParser: boolean
+  #innerMounts: InnerMounts | undefined
   #isNoting = false
 
   constructor(policy: Policy, ctx: ParameterizedContext) {
     super(ctx.req, ctx.res, targetOf(ctx))
+    const holder = ctx.request as { body?: unknown }
     this.#ctx = ctx
-    this.exchange = createExchange(policy, this)
-    this.mounts = new Mounts(this.exchange, this)
-    this.body = new BodyHolder(this.exchange, ctx.request as { body?: unknown }, ctx.req)
+    this.#hasMetParser = holder.body !== undefined && isLeftByParser(holder.body)
+    this.exchange = new RequestExchange(policy, this)
+    this.body = new BodyHolder(this.exchange, holder, ctx.req)
     addHeadersOnWrite(this.exchange, ctx.req, ctx.res)
   }
+
+  get innerMounts(): InnerMounts {
+    this.#innerMounts ??= new InnerMounts(this, viewOfKoa(this.#ctx))
+    return this.#innerMounts
+  }
+
+  // What the hook asks.
 
   pattern(): string | undefined {
     return patternOf(this.#ctx)
   }
 
   spellings() {
-    return spellingsOf(this.#ctx)
+    return spellingsOfRouters(this.#ctx)
   }
 
-  override showQuery(search: string): void {
-    const ctx = this.#ctx
-    super.showQuery(search)
-    // `ctx.URL` is made from it, and caches take their key from it.
-    const originalUrl = withSearch(ctx.originalUrl, search)
-    Object.assign(ctx, { originalUrl })
-    Object.assign(ctx.request, { originalUrl, memoizedURL: undefined })
+  hasRoute(target: Target): boolean | undefined {
+    return hasRoute(this.#ctx, target)
   }
 
   lastTarget() {
-    return { method: this.#ctx.method, url: this.url }
+    return { method: this.#ctx.method, url: this.exchange.sent.movedTo?.path ?? this.url }
   }
 
   isReadAsBytes(): boolean {
     return this.body.isPassedBy
   }
 
-  stops() {
-    return stopsOf(this.#ctx)
-  }
-
-  routeHandlers() {
-    return handlersOf(this.#ctx)
-  }
-
-  watchRoutes(onEnter: (route: Route) => void): void {
-    watchRoutes(this.#ctx, onEnter)
-  }
-
   bodyOptions() {
-    return { parsed: this.exchange.hasBody ? this.body.value : undefined }
+    return { parsed: this.exchange.sent.hasBody ? this.body.value : undefined }
+  }
+
+  override showQuery(search: string): void {
+    super.showQuery(search)
+    this.#showOriginalUrl(withSearch(this.#ctx.originalUrl, search))
+  }
+
+  override showTarget({ method, path }: Target): void {
+    const ctx = this.#ctx
+    const base = baseOf(ctx)
+    const isInRouter = (ctx.matched as { stack: object[] }[] | undefined)?.some(({ stack }) =>
+      stack.some(isMount),
+    )
+    if (!`${path}/`.startsWith(`${base}/`) || isInRouter) throw cannotMove(IS_ROUTED)
+    super.showTarget({ method, path: path.slice(base.length) || '/' })
+    this.#showOriginalUrl(withPath(ctx.originalUrl, path))
+    const places = placesOf(ctx)
+    const mountAt = places.findIndex(({ handler }) => isMount(handler))
+    const isSkipped = places.some(({ layer }, at) => layer && at < mountAt && !ctx.matched?.includes(layer))
+    if (isSkipped) throw cannotMove(SKIPS_MIDDLEWARE)
+  }
+
+  /** `ctx.URL` is made from it, and caches take their key from it. */
+  #showOriginalUrl(originalUrl: string): void {
+    Object.assign(this.#ctx, { originalUrl })
+    Object.assign(this.#ctx.request, { originalUrl, memoizedURL: undefined })
+  }
+
+  // What the mount asks.
+
+  waitForParser(): boolean {
+    this.lastParser = findLastParser(this.#ctx)
+    return this.lastParser !== undefined
   }
 
   publish(): void {
     const { exchange } = this
     const { negotiation } = exchange
-    this.#ctx.state.negotiation = negotiation
+    const ctx = this.#ctx
+    ctx.state.negotiation = negotiation
     if (exchange.hasBody) {
       this.body.publish()
-      if (exchange.decodes || negotiation.compatible) this.body.watch(hiddenFromParsers())
+      if ((exchange.decodes && watchParsers(ctx)) || negotiation.compatible) this.body.watch()
     }
     const isPlain = negotiation.responseContentType === JSON_LABEL && !exchange.mayTranslate
     if (!this.#isNoting && !isPlain && !exchange.isExcluded) {
       this.#isNoting = true
-      noteAssignedValues(exchange, this.#ctx)
+      noteAssignedValues(exchange, ctx)
     }
-    this.#prepareTranslation()
+    if (!isPlain) this.#holdAnswerIfNeeded()
+  }
+
+  runParsersOnStandIn(): Promise<void> | undefined {
+    return this.exchange.hasBody
+      ? runParsersOnStandIn(this.exchange, this.#ctx, this.#hasMetParser)
+      : undefined
+  }
+
+  leaveRoute(): void {
+    this.#innerMounts?.leaveRoute()
   }
 
   /** Once the middleware after the mount is done. Koa itself writes the value later, after that before it. */
@@ -100,14 +145,13 @@ export class KoaRequest extends NodeHookRequest implements Way<Route> {
     const ctx = this.#ctx
     if (this.exchange.isExcluded || !isValue(ctx.body)) return
     noteOwnType(this.exchange, ctx, this.#isNoting)
-    markNumbersLast(this.exchange, ctx, () => this.#prepareTranslation())
-    this.#prepareTranslation()
+    markNumbersLast(this.exchange, ctx, () => this.#holdAnswerIfNeeded())
+    this.#holdAnswerIfNeeded()
   }
 
-  #prepareTranslation(): void {
-    if (this.#translation || !this.exchange.mayTranslate) return
+  #holdAnswerIfNeeded(): void {
     const ctx = this.#ctx
-    this.#translation = new NodeTranslation(this.exchange, ctx.res)
-    this.#translation.bodyOfHead = () => (isValue(ctx.body) ? JSON.stringify(ctx.body) : ctx.body)
+    if (!this.exchange.mayTranslate || !holdAnswer(this.exchange, ctx.res)) return
+    this.bodyOfHead = () => (isValue(ctx.body) ? JSON.stringify(ctx.body) : ctx.body)
   }
 }

@@ -1,12 +1,14 @@
 import type { ParameterizedContext } from 'koa'
 import type { PathSpelling } from '../../routes/spelling.js'
-import { isMount, type Stop } from '../shared/mounts.js'
+import type { Target } from '../../versioning/conversion.js'
+import { isMount } from '../shared/mounts.js'
+import { spellingsOf } from '../shared/spellings.js'
 
 /** The parts of @koa/router that are read. It hangs itself on the middleware that `routes()` returns. */
 export interface Layer {
   readonly path: string | RegExp
   readonly methods: readonly string[]
-  readonly stack: readonly object[]
+  readonly stack: object[]
   readonly opts?: { readonly sensitive?: boolean; readonly strict?: boolean }
 }
 
@@ -14,37 +16,38 @@ interface Router {
   readonly stack: readonly Layer[]
   readonly opts?: Layer['opts']
   matchHost?(host: string): boolean
-  match(path: string, method: string): { pathAndMethod: readonly Layer[] }
+  match(path: string, method: string): Record<'path' | 'pathAndMethod', readonly Layer[]>
 }
 
-/** Undefined stands for another app, which the request has been handed to. */
-export type Route = Layer | undefined
+/** Where a middleware stands. One of a router has its layer, and all of that router's layers that match. */
+export interface Place {
+  readonly handler: object
+  readonly layer?: Layer
+  readonly matched?: readonly Layer[]
+}
 
-const routerOf = (middleware: object) => (middleware as { router?: Partial<Router> }).router
-// koa-body's middleware has no name, but its options keep theirs in any build.
-const isParser = (handler: object) =>
-  /\bjsonLimit\b/.test(String(handler)) || /^bodyParser\d*$/.test(Reflect.get(handler, 'name'))
+export const routerOf = (middleware: object) => (middleware as { router?: Partial<Router> }).router
 
-export function stopsOf({ app, path, method, host }: ParameterizedContext): Stop<Route>[] {
-  const stops: Stop<Route>[] = []
-  const add = (handler: object, covers: Stop<Route>['covers'], isOfRoute = false) =>
-    stops.push({ handler, isParser: isParser(handler), isOfRoute, covers })
+const routersOf = ({ app }: ParameterizedContext) =>
+  app.middleware.flatMap((middleware) => routerOf(middleware) ?? [])
+
+const isRoute = ({ methods }: Layer) => methods.length > 0
+
+/** The middleware that a request meets, in order, up to the first router that has a route for it and no mount. */
+export function placesOf({ app, path, method, host }: ParameterizedContext): Place[] {
+  const places: Place[] = []
   for (const middleware of app.middleware) {
-    add(middleware, (route) => route === undefined || !isParser(middleware))
+    places.push({ handler: middleware })
     const router = routerOf(middleware)
     if (router?.matchHost?.(host) === false) continue
-    const layers = router?.match?.(path, method).pathAndMethod ?? []
-    for (const layer of layers) {
-      const isRoute = layer.methods.length > 0
-      for (const handler of layer.stack)
-        add(handler, (route) => (isRoute ? route === layer : layers.includes(route as Layer)), isRoute)
-    }
-    if (layers.some(({ methods }) => methods.length > 0) && !layers.some(({ stack }) => stack.some(isMount)))
-      break
+    const matched = router?.match?.(path, method).pathAndMethod ?? []
+    for (const layer of matched) for (const handler of layer.stack) places.push({ handler, layer, matched })
+    if (matched.some(isRoute) && !matched.some(({ stack }) => stack.some(isMount))) break
   }
-  return stops
+  return places
 }
 
+/** The handlers of the route that is running. */
 export function handlersOf({ matched = [], routerPath, method }: ParameterizedContext): object[] {
   const layers = (matched as Layer[]).filter(
     (layer) => layer.path === routerPath && layer.methods.includes(method),
@@ -52,42 +55,22 @@ export function handlersOf({ matched = [], routerPath, method }: ParameterizedCo
   return layers.length === 1 ? layers.flatMap(({ stack }) => stack) : []
 }
 
-function watchProperty(owner: object, name: string, onSet: (value: unknown) => void): void {
-  let value: unknown = Reflect.get(owner, name)
-  const set = (given: unknown) => {
-    value = given
-    onSet(given)
-  }
-  Object.defineProperty(owner, name, { get: () => value, set, configurable: true, enumerable: true })
+/** Undefined for an app without a router, or with another app below it. */
+export function hasRoute(ctx: ParameterizedContext, { method, path }: Target): boolean | undefined {
+  const routers = routersOf(ctx)
+  const isFound = routers.some((router) =>
+    router.match?.(path, method)[method ? 'pathAndMethod' : 'path'].some(isRoute),
+  )
+  const hasOtherApps =
+    ctx.mountPath || ctx.app.middleware.some((middleware) => /mountPath/.test(String(middleware)))
+  return isFound || (routers.length > 0 && !hasOtherApps ? false : undefined)
 }
 
-/** The router sets `routerPath` before each of its layers, and koa-mount sets `mountPath` before another app. */
-export function watchRoutes(ctx: ParameterizedContext, onEnter: (route: Route) => void): void {
-  const entered = new Set<Layer>()
-  const matching = (path: unknown): Layer | undefined =>
-    (ctx.matched as Layer[] | undefined)?.find(
-      (layer) => layer.path === path && layer.methods.includes(ctx.method) && !entered.has(layer),
-    )
-  const running = matching(ctx.routerPath)
-  if (running) entered.add(running)
-  watchProperty(ctx, 'routerPath', (path) => {
-    const layer = matching(path)
-    if (!layer) return
-    entered.add(layer)
-    onEnter(layer)
-  })
-  watchProperty(ctx, 'mountPath', (path) => path && onEnter(undefined))
-}
-
-const FORGIVING = [{ anyCase: true, trailingSlash: true }]
-
-export function spellingsOf({ app }: ParameterizedContext): readonly PathSpelling[] {
-  const routers = app.middleware.flatMap((middleware) => routerOf(middleware) ?? [])
+export function spellingsOfRouters(ctx: ParameterizedContext): readonly PathSpelling[] {
+  const routers = routersOf(ctx)
   const isSet = (name: 'sensitive' | 'strict') =>
     routers.length > 0 && routers.every(({ opts }) => opts?.[name])
-  return isSet('sensitive') || isSet('strict')
-    ? [{ anyCase: !isSet('sensitive'), trailingSlash: !isSet('strict') }]
-    : FORGIVING
+  return spellingsOf(!isSet('sensitive'), !isSet('strict'))
 }
 
 export function patternOf(ctx: ParameterizedContext): string | undefined {

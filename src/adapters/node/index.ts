@@ -1,16 +1,21 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { createExchange, exchangeBehind, exchangeOf } from '../../hook/create-exchange.js'
-import type { Exchange } from '../../hook/exchange.js'
+import { andThen } from '../../body/maybe-promise.js'
+import { exchangeBehind, RequestExchange } from '../../hook/create-exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
-import type { HookRequest } from '../../hook/request.js'
+import type { HookRequest } from '../../hook/request/hook-request.js'
 import { isThenable } from '../../options/checks.js'
 import type { Policy } from '../../policy/policy.js'
 import type { Versions } from '../../versioning/history/versions.js'
+import { holdAnswer } from '../shared/node-answer.js'
 import { NodeHookRequest, type NodeRequest, type NodeResponse } from '../shared/node-request.js'
 import { addHeadersOnWrite, sendRefusal } from '../shared/node-response.js'
-import { NodeTranslation } from '../shared/node-translation.js'
-import { checkMount, dispatcher } from '../shared/returned.js'
+import { checkMount, dispatch } from '../shared/returned.js'
+import { addVersioned } from '../shared/versioned.js'
+import { watchReads } from '../shared/watch.js'
 import { sendFailure, sendReturned } from './send.js'
+
+export { negotiationOf } from '../shared/in-front.js'
+export { inFrontOf } from './in-front.js'
 
 /** It returns a value to be sent in the negotiated format, or answers through `res` itself. */
 export type Handler<Req extends NodeRequest = IncomingMessage, Res extends NodeResponse = ServerResponse> = (
@@ -18,6 +23,11 @@ export type Handler<Req extends NodeRequest = IncomingMessage, Res extends NodeR
   res: Res,
   negotiation: Negotiation,
 ) => unknown
+
+function watchBody({ request, negotiation }: RequestExchange, req: NodeRequest): void {
+  const wasAsked = watchReads(negotiation, 'body')
+  request.isReadAsBytes = () => req.readableEnded && !wasAsked()
+}
 
 /**
  * A request listener for node:http or node:http2 that calls `handler` for the requests that `policy` admits.
@@ -31,24 +41,23 @@ export function compatibleWith<
 >(policy: Policy, handler: Handler<Req, Res>): (req: Req, res: Res, outer?: Negotiation) => void {
   checkMount(policy, handler)
 
-  function handle(exchange: Exchange, req: Req, res: Res, isInner: boolean): Promise<void> | undefined {
+  function handle(exchange: RequestExchange, req: Req, res: Res): Promise<void> | undefined {
     if (exchange.refusal) return void sendRefusal(exchange, res)
-    // Only what the handler writes by itself has to be caught on its way out.
-    if (exchange.negotiation.compatible && !isInner) new NodeTranslation(exchange, res)
-    const result = handler(req, res, exchange.negotiation)
+    const { negotiation, admission } = exchange
+    if (negotiation.compatible || admission.run?.conversion.response) holdAnswer(exchange, res)
+    if (negotiation.compatible && exchange.hasBody) watchBody(exchange, req)
+    const result = handler(req, res, negotiation)
     if (!isThenable(result)) return void sendReturned(exchange, req, res, result)
     return Promise.resolve(result).then((value) => sendReturned(exchange, req, res, value))
   }
 
   return (req, res, outer) => {
     const known = exchangeBehind(outer)
-    const exchange = known ?? createExchange(policy, new NodeHookRequest(req, res))
+    const exchange = known ?? new RequestExchange(policy, new NodeHookRequest(req, res))
     try {
       if (known) exchange.enter(policy)
       else addHeadersOnWrite(exchange, req, res)
-      const run = () => handle(exchange, req, res, known !== undefined)
-      const reading = exchange.admit({ parsed: outer?.body })
-      const handling = reading ? reading.then(run) : run()
+      const handling = andThen(exchange.admit({ parsed: outer?.body }), () => handle(exchange, req, res))
       handling?.catch((error) => sendFailure(exchange, res, error))
     } catch (error) {
       sendFailure(exchange, res, error)
@@ -57,7 +66,7 @@ export function compatibleWith<
 }
 
 /**
- * A handler that serves each major by its own code.
+ * A handler that serves each version by its own code.
  *
  * @example
  * createServer(compatibleWith(policy, versioned({ current: listBooks, 7: listBooksV7 })))
@@ -66,10 +75,11 @@ export function versioned<
   Req extends NodeRequest = IncomingMessage,
   Res extends NodeResponse = ServerResponse,
 >(versions: Versions<Handler<Req, Res>>): Handler<Req, Res> {
-  return dispatcher(versions, (choose) => (req, res, negotiation) => {
-    const handler = choose(negotiation)
-    return handler ? handler(req, res, negotiation) : sendRefusal(exchangeOf(negotiation), res)
-  })
+  const serve: Handler<Req, Res> = (req, res, negotiation) =>
+    dispatch(versions, negotiation, (handler, exchange) =>
+      handler ? handler(req, res, negotiation) : sendRefusal(exchange, res),
+    )
+  return addVersioned(serve, versions)
 }
 
 /**

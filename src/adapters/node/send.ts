@@ -2,8 +2,8 @@ import { EventEmitter } from 'node:events'
 import type { ServerResponse } from 'node:http'
 import { pipeline, Readable } from 'node:stream'
 import type { ReadableStream as WebStream } from 'node:stream/web'
-import type { Exchange } from '../../hook/exchange.js'
-import { SERVER_ERROR } from '../../hook/translate.js'
+import { hasNoBody, SERVER_ERROR } from '../../hook/answer/head.js'
+import type { RequestExchange } from '../../hook/create-exchange.js'
 import type { NodeRequest, NodeResponse } from '../shared/node-request.js'
 import { sendRefusal } from '../shared/node-response.js'
 import { BYTES_LABEL, encodeReturned, noteFailure } from '../shared/returned.js'
@@ -20,7 +20,7 @@ function streamOf(value: unknown, req: NodeRequest): Readable | undefined {
 }
 
 export function sendReturned(
-  exchange: Exchange,
+  exchange: RequestExchange,
   req: NodeRequest,
   response: NodeResponse,
   value: unknown,
@@ -30,7 +30,7 @@ export function sendReturned(
   const stream = streamOf(value, req)
   if (!stream && isHandle(value)) return
   const status = res.statusCode
-  if (status === 204 || status === 205 || status === 304) {
+  if (hasNoBody(status)) {
     stream?.destroy()
     return void res.end()
   }
@@ -50,7 +50,7 @@ export function sendReturned(
   res.end(body)
 }
 
-export function sendFailure(exchange: Exchange, response: NodeResponse, error: unknown): void {
+export function sendFailure(exchange: RequestExchange, response: NodeResponse, error: unknown): void {
   const res = response as ServerResponse
   noteFailure(exchange, error)
   // Half an answer must not pass for a whole one.

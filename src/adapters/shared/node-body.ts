@@ -8,9 +8,24 @@ interface StreamState {
   readonly buffer: Iterable<unknown>
   readonly pipes: readonly unknown[]
   flowing: boolean | null
+  dataEmitted: boolean
 }
 
 const stateOf = (stream: Readable) => (stream as unknown as { _readableState: StreamState })._readableState
+
+function readBytes(stream: Readable): Uint8Array {
+  const chunk: Buffer | string = stream.read()
+  return typeof chunk === 'string' ? Buffer.from(chunk, stream.readableEncoding ?? 'utf8') : chunk
+}
+
+/** Takes the listeners for 'data' off, so that they get the bytes only once. Returns the undoing. */
+function holdListeners(stream: Readable): () => void {
+  const listeners = stream.rawListeners('data') as ((chunk: unknown) => void)[]
+  for (const listener of listeners) stream.off('data', listener)
+  return () => {
+    for (const listener of listeners) stream.on('data', listener)
+  }
+}
 
 /** Whether a parser that the stream was piped to has yet to finish. */
 export const isPiped = (stream: Readable) => stateOf(stream).pipes.length > 0
@@ -47,29 +62,20 @@ export function readAndPutBack(
 ): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {
     const buffer = new ByteBuffer()
-    // Whoever already listens gets the bytes once, after they are back.
-    const watchers = stream.rawListeners('data') as ((chunk: unknown) => void)[]
-    for (const watcher of watchers) stream.off('data', watcher)
+    const releaseListeners = holdListeners(stream)
 
     function stop() {
       stream.off('readable', take).off('close', abort).off('error', abort)
       if (buffer.length > 0 && !stream.destroyed) stream.unshift(buffer.bytes())
       // Any sooner, and the stream would start to flow before a second, longer look could begin.
-      queueMicrotask(() => {
-        for (const watcher of watchers) stream.on('data', watcher)
-      })
+      queueMicrotask(releaseListeners)
     }
     function abort() {
       stop()
       reject(new Error('The request was aborted'))
     }
     function take() {
-      while (stream.readableLength > 0 && buffer.length <= maxBytes) {
-        const chunk: Buffer | string = stream.read()
-        buffer.append(
-          typeof chunk === 'string' ? Buffer.from(chunk, stream.readableEncoding ?? 'utf8') : chunk,
-        )
-      }
+      while (stream.readableLength > 0 && buffer.length <= maxBytes) buffer.append(readBytes(stream))
       // HTTP/2 ends the stream of a request that was reset.
       if (stream.aborted || stream.destroyed) abort()
       else if (buffer.length > maxBytes || stateOf(stream).ended) {
@@ -83,4 +89,17 @@ export function readAndPutBack(
     stream.read(0)
     stream.on('readable', take).on('close', abort).on('error', abort)
   })
+}
+
+/** Puts other bytes in a stream that holds its whole body unread, as if the client had sent those. Gives the old ones. */
+export function replaceBuffered(stream: Readable, bytes: Uint8Array | undefined): Uint8Array {
+  const releaseListeners = holdListeners(stream)
+  const before = new ByteBuffer()
+  while (stream.readableLength > 0) before.append(readBytes(stream))
+  const after = bytes ?? before.bytes()
+  if (after.length > 0) stream.unshift(after)
+  // `new Request()` refuses a stream that has been read from.
+  stateOf(stream).dataEmitted = false
+  releaseListeners()
+  return before.bytes()
 }

@@ -1,12 +1,13 @@
-import type { Encoded } from '../../body/encode.js'
-import { exchangeOf } from '../../hook/create-exchange.js'
-import type { Exchange } from '../../hook/exchange.js'
+import { type Encoded, JSON_LABEL } from '../../body/encode.js'
+import { stringifyJson } from '../../body/json-codecs.js'
+import { exchangeOf, type RequestExchange } from '../../hook/create-exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
+import { missingRoute } from '../../hook/request/check-head.js'
 import { RefusalError, refusalOf } from '../../negotiation/refusal.js'
 import { check } from '../../options/checks.js'
 import { compilePolicy, type Policy, settingsOf } from '../../policy/policy.js'
 import { tableOf, type Versions } from '../../versioning/history/versions.js'
-import { addVersioned, versionsOf } from './versioned.js'
+import { afterChoosing, versionsOf } from './versioned.js'
 
 // What /node and /fetch have in common: with no framework around them, the handler's result is theirs to send.
 
@@ -14,7 +15,7 @@ export const BYTES_LABEL = 'application/octet-stream'
 
 /** Bytes, and text under the handler's own type, go as they are. Anything else is a value. */
 export function encodeReturned(
-  exchange: Exchange,
+  exchange: RequestExchange,
   value: unknown,
   status: number,
   ownType?: string,
@@ -24,27 +25,34 @@ export function encodeReturned(
     return { body: new Uint8Array(value.buffer, value.byteOffset, value.byteLength), contentType }
   if (value instanceof ArrayBuffer) return { body: new Uint8Array(value), contentType }
   if (typeof value === 'string' && ownType) return { body: value, contentType }
-  return exchange.encode(value, status, ownType)
+  if (!exchange.admission.run?.conversion.response) return exchange.encode(value, status, ownType)
+  // It is converted on its way out, where a function may be async and a long list can go in parts.
+  exchange.noteValue(value, ownType)
+  return { body: stringifyJson(value), contentType: ownType ?? JSON_LABEL }
 }
 
 /** Turns a thrown RefusalError into the exchange's refusal, and logs any other error. */
-export function noteFailure(exchange: Exchange, error: unknown): void {
+export function noteFailure(exchange: RequestExchange, error: unknown): void {
+  exchange.admission.isAnsweredByUs = true
   if (error instanceof RefusalError) exchange.refuse(refusalOf(error))
   else settingsOf(exchange.policy).telemetry.logError(error, 'compatible-with: the handler failed')
 }
 
-/** Builds a `versioned` handler that {@link checkMount} can look into. `choose` leaves a refusal or gives a handler. */
-export function dispatcher<Handler extends object>(
+/** Picks the handler for a request's version, and gives it to `serve`. Without one, the request has been refused. */
+export function dispatch<Handler>(
   versions: Versions<Handler>,
-  build: (choose: (negotiation: Negotiation) => Handler | undefined) => Handler,
-): Handler {
-  const dispatch = build((negotiation) => {
-    const exchange = exchangeOf(negotiation)
-    const entry = exchange.choose(versions)
-    if (!entry && !exchange.refusal) exchange.refuse()
-    return entry?.handler
-  })
-  return addVersioned(dispatch, versions)
+  negotiation: Negotiation,
+  serve: (handler: Handler | undefined, exchange: RequestExchange) => unknown,
+): unknown {
+  const exchange = exchangeOf(negotiation)
+  const entry = exchange.choose(versions)
+  if (!entry && !exchange.refusal) {
+    const { settings, sent } = exchange.admission
+    exchange.refuse(
+      missingRoute(settings, sent, negotiation.version, tableOf(versions).lastVersion(settings.rules)),
+    )
+  }
+  return afterChoosing(exchange, () => serve(exchange.refusal ? undefined : entry?.handler, exchange))
 }
 
 export function checkMount(policy: Policy, handler: object): void {

@@ -1,0 +1,52 @@
+import type { FastifyInstance } from 'fastify'
+import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
+import type { Policy } from '../../policy/policy.js'
+import type { NodeRequest } from '../shared/node-request.js'
+import { FastifyHookRequest, routerRulesOf } from './request.js'
+
+// Fastify routes a request before any hook runs. But its router first asks each constraint about the request, and
+// waits for the answer. So a constraint that no route has is where a request gets its current method and path.
+
+const BEFORE_ROUTING = Symbol('compatible-with request')
+
+type MarkedRequest = NodeRequest & {
+  [BEFORE_ROUTING]?: { hook: FastifyHookRequest; failure?: { error: unknown } }
+}
+
+/** The request as it was seen before routing, if it was. What failed there is thrown here, where Fastify logs it. */
+export function takeFromBeforeRouting(raw: MarkedRequest): FastifyHookRequest | undefined {
+  const { hook, failure } = raw[BEFORE_ROUTING] ?? {}
+  if (failure) throw failure.error
+  return hook
+}
+
+export function moveBeforeRouting(app: FastifyInstance, policy: Policy): void {
+  const rules = routerRulesOf(app, true)
+
+  function deriveConstraint(raw: MarkedRequest, _context: unknown, done: (error: null) => void): void {
+    // Each scope with a policy of its own has a constraint, and the first that moves the request keeps it.
+    if (raw[BEFORE_ROUTING]?.hook.isChecked) return void done(null)
+    const hook = new FastifyHookRequest(policy, raw, app, rules)
+    raw[BEFORE_ROUTING] = { hook }
+    function fail(error: unknown): void {
+      raw[BEFORE_ROUTING] = { hook, failure: { error } }
+      done(null)
+    }
+    let moving: MaybePromise<void>
+    try {
+      moving = andThen(hook.exchange.findMove(), (target) =>
+        target?.path.startsWith(app.prefix) ? hook.check(policy) : undefined,
+      )
+    } catch (error) {
+      return void fail(error)
+    }
+    if (moving) moving.then(() => done(null), fail)
+    else done(null)
+  }
+
+  let name = 'compatible-with'
+  while (app.hasConstraintStrategy(name)) name += '+'
+  const storage = () => new Map()
+  const strategy = { name, storage, deriveConstraint, validate() {}, mustMatchWhenDerived: true }
+  app.addConstraintStrategy(strategy as unknown as Parameters<FastifyInstance['addConstraintStrategy']>[0])
+}

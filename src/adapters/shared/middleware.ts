@@ -1,0 +1,51 @@
+import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
+import type { RequestExchange } from '../../hook/create-exchange.js'
+import type { BodyOptions } from '../../hook/request/hook-request.js'
+import type { InnerMounts } from '../inner-mounts/inner-mounts.js'
+import { hasSeveralMounts } from './mounts.js'
+
+// The way through a mount in Express, Koa and Hono, whose apps are lists of middleware.
+
+/** One request in such an app. */
+export interface MiddlewareRequest {
+  readonly exchange: RequestExchange
+  /** Made at its first use, which only an app that mounts twice comes to. */
+  readonly innerMounts: InnerMounts
+  /** Whether a refusal waits for something ahead that may lift it: an inner mount, or the app's parser. */
+  isRefusalPutOff: boolean
+  bodyOptions(): BodyOptions
+  /** Runs between the checks on the head and the reading of the body. */
+  afterHead?(): MaybePromise<void>
+  /** Lets the app's own parser judge a body that is over our default limit. Returns false if it has none. */
+  waitForParser?(): boolean
+  /** Hands the app the negotiation and the body of the policy that is now in force. */
+  publish(): void
+}
+
+/** Takes a request through a mount. `isInner` says that it has passed another one before. */
+export function admit(request: MiddlewareRequest, mount: object, isInner: boolean): MaybePromise<void> {
+  if (isInner && !request.innerMounts.enter(mount)) return conclude(request, mount)
+  const checking = andThen(request.exchange.checkHeaders(), () => request.afterHead?.())
+  return andThen(checking, () => read(request, mount))
+}
+
+/** Whether the mount that has just run is to refuse the request. */
+export const mustRefuse = (request: MiddlewareRequest) =>
+  request.exchange.refusal !== undefined && !request.isRefusalPutOff
+
+function read(request: MiddlewareRequest, mount: object): MaybePromise<void> {
+  const { exchange } = request
+  if (!exchange.hasBody) return conclude(request, mount)
+  const isOfUnknownLength = exchange.decodes && exchange.request.hasBody() === undefined
+  const trying = isOfUnknownLength && hasSeveralMounts() ? request.innerMounts.tryRawMount(mount) : undefined
+  return trying ?? andThen(exchange.readBody(request.bodyOptions()), () => conclude(request, mount))
+}
+
+function conclude(request: MiddlewareRequest, mount: object): MaybePromise<void> {
+  const { exchange } = request
+  request.isRefusalPutOff = false
+  const trying = exchange.refusal && hasSeveralMounts() ? request.innerMounts.reconsider(mount) : undefined
+  if (trying) return trying
+  if (exchange.yieldsToParser) request.isRefusalPutOff = request.waitForParser?.() === true
+  request.publish()
+}
