@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
 import type { Policy } from '../../policy/policy.js'
+import type { Target } from '../../versioning/conversion.js'
 import type { NodeRequest } from '../shared/node-request.js'
 import { FastifyHookRequest, routerRulesOf } from './request.js'
 
@@ -14,29 +15,30 @@ type MarkedRequest = NodeRequest & {
 }
 
 /** The request as it was seen before routing, if it was. What failed there is thrown here, where Fastify logs it. */
-export function takeFromBeforeRouting(raw: MarkedRequest): FastifyHookRequest | undefined {
+export function takeFromBeforeRouting(raw: MarkedRequest, policy: Policy): FastifyHookRequest | undefined {
   const { hook, failure } = raw[BEFORE_ROUTING] ?? {}
   if (failure) throw failure.error
-  return hook
+  return hook?.isChecked || hook?.exchange.policy === policy ? hook : undefined
 }
 
 export function moveBeforeRouting(app: FastifyInstance, policy: Policy): void {
   const rules = routerRulesOf(app, true)
 
   function deriveConstraint(raw: MarkedRequest, _context: unknown, done: (error: null) => void): void {
-    // Each scope with a policy of its own has a constraint, and the first that moves the request keeps it.
-    if (raw[BEFORE_ROUTING]?.hook.isChecked) return void done(null)
     const hook = new FastifyHookRequest(policy, raw, app, rules)
-    raw[BEFORE_ROUTING] = { hook }
+    // Each scope with a policy of its own has a constraint, and the first that moves the request keeps it.
+    function move(target: Target | undefined): MaybePromise<void> {
+      if (raw[BEFORE_ROUTING]?.hook.isChecked) return undefined
+      raw[BEFORE_ROUTING] = { hook }
+      return target?.path.startsWith(app.prefix) ? hook.check(policy) : undefined
+    }
     function fail(error: unknown): void {
       raw[BEFORE_ROUTING] = { hook, failure: { error } }
       done(null)
     }
     let moving: MaybePromise<void>
     try {
-      moving = andThen(hook.exchange.findMove(), (target) =>
-        target?.path.startsWith(app.prefix) ? hook.check(policy) : undefined,
-      )
+      moving = andThen(hook.exchange.findMove(), move)
     } catch (error) {
       return void fail(error)
     }
@@ -44,8 +46,9 @@ export function moveBeforeRouting(app: FastifyInstance, policy: Policy): void {
     else done(null)
   }
 
-  let name = 'compatible-with'
-  while (app.hasConstraintStrategy(name)) name += '+'
+  // The router writes the name into code, so it must be an identifier.
+  let name = 'compatibleWith'
+  while (app.hasConstraintStrategy(name)) name += '_'
   const storage = () => new Map()
   const strategy = { name, storage, deriveConstraint, validate() {}, mustMatchWhenDerived: true }
   app.addConstraintStrategy(strategy as unknown as Parameters<FastifyInstance['addConstraintStrategy']>[0])

@@ -73,7 +73,7 @@ function onRequest(request: FastifyRequest, reply: FastifyReply, done: (error?: 
   if (request.negotiation) return void done()
   const route = routeOf(request)
   const hook =
-    takeFromBeforeRouting(request.raw) ??
+    takeFromBeforeRouting(request.raw, route.policy) ??
     new FastifyHookRequest(route.policy, request.raw, request.server, route)
   hook.arriveAt(route, request, reply)
   addHeadersOnWrite(hook.exchange, request.raw, reply.raw)

@@ -9,10 +9,11 @@ import type { SeesRoute } from './compiler/index.cjs'
 /** `Usual` types a handler that has no annotation. One that has may have any. */
 export type Loosely<Usual> = Usual | CallableFunction
 
-/** As `Versions`, but the previous major may take and give other shapes than the current one. */
+/** As `Versions`, but an older version may take and give other shapes than the current one. */
 export interface RouteVersions<Current, Previous> {
   readonly current?: Current | HandlerEntry<Current>
   readonly [major: number]: Loosely<Previous> | HandlerEntry<Loosely<Previous>> | Migration
+  readonly [name: string]: Loosely<Previous> | HandlerEntry<Loosely<Previous>> | Migration | undefined
 }
 
 /** Both signatures, where the compiler can use the first. */

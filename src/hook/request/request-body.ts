@@ -51,7 +51,7 @@ export class RequestBody {
   #asyncResult: { readonly value: unknown } | undefined
 
   constructor(admission: Admission) {
-    const { settings, outcome, sent, convertsBytes } = admission
+    const { settings, outcome, convertsBytes } = admission
     this.admission = admission
     const isConverted = this.#isToBeConverted
     this.codec = decoderFor(settings, outcome, isConverted)
