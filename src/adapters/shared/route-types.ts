@@ -13,7 +13,13 @@ export type Loosely<Usual> = Usual | CallableFunction
 export interface RouteVersions<Current, Previous> {
   readonly current?: Current | HandlerEntry<Current>
   readonly [major: number]: Loosely<Previous> | HandlerEntry<Loosely<Previous>> | Migration
-  readonly [name: string]: Loosely<Previous> | HandlerEntry<Loosely<Previous>> | Migration | undefined
+  readonly [name: string]:
+    | Current
+    | HandlerEntry<Current>
+    | Loosely<Previous>
+    | HandlerEntry<Loosely<Previous>>
+    | Migration
+    | undefined
 }
 
 /** Both signatures, where the compiler can use the first. */
