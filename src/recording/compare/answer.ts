@@ -130,7 +130,7 @@ export class Answer {
     this.#hasRandomNumber = false
     visitLeaves(this.exchange.request.body.value, (value, name) => {
       const isAmount = typeof value === 'number' && !isIdName(name) && !timeFormatOf(value)
-      this.#hasRandomNumber ||= isAmount && !this.#data.isSentInEveryRun(name, value)
+      this.#hasRandomNumber ||= isAmount && !this.#data.isFixed(name, value)
     })
     return this.#hasRandomNumber
   }

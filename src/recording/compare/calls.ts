@@ -62,7 +62,7 @@ function valuesOf(exchange: Exchange, template: readonly string[], data: TestDat
   let isExact = true
   function add(place: string, name: string, value: unknown, isSecret = false): void {
     const isIssued = (name === SEGMENT || isIdName(name)) && data.isIssuedId(value)
-    const isFixed = !isSecret && !isIssued && data.isSentInEveryRun(name, value)
+    const isFixed = !isSecret && !isIssued && data.isFixed(name, value)
     isExact &&= isFixed
     parts.push(isFixed ? `${place} ${typeof value} ${value}` : `${place} ${typeof value}`)
   }

@@ -42,13 +42,12 @@ export function readLink(
   if (!isOwnRoute && !(isOwnHost && (isAbsolute || isLinkName(name)))) return undefined
 
   const template = paths.templateOfLink(segments)
-  const isPassing = (key: string, value: string) => isSecretParameter(key) || data.isRandom(key, value)
   const query = [...url.searchParams]
-    .map(([key, value]) => `${key}=${isPassing(key, value) ? '*' : value}`)
+    .map(([key, value]) => `${key}=${isSecretParameter(key) ? '*' : value}`)
     .sort()
   const names = [...new Set(url.searchParams.keys())].sort()
   const path = segments.map((segment, at) =>
-    isParameter(template[at] ?? '') && looksLikeId(segment) ? '*' : segment,
+    isParameter(template[at] ?? '') && (looksLikeId(segment) || data.isIssuedId(segment)) ? '*' : segment,
   )
   return {
     form: `${isAbsolute ? '//host' : ''}/${template.join('/')}${names.length > 0 ? '?' : ''}${names.join('&')}`,

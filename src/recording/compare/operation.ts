@@ -34,6 +34,12 @@ export class OperationComparison {
     const rest = joinCalls(calls.filter((call) => !isPaired(call)))
     if (isPaired(rest)) this.#compare(rest, false, isOnlyMismatched)
     else this.#leaveOut(rest.old, rest.now)
+    // A call that found no partner must not hide that a status is gone.
+    if (isRepeated) return
+    const all = joinCalls(calls)
+    for (const change of isPaired(all) ? findStatusChanges(all) : [])
+      if (change.isCertain && !all.now.some(({ status }) => status === change.old.status))
+        this.#noteStatus(change)
   }
 
   finish(): OpenApiFinding[] {

@@ -6,29 +6,15 @@ import { type Answer, ITEMS, nameAt, type Part, UNKNOWN } from './answer.js'
 import { hashOf } from './hash.js'
 import { timeFormatOf } from './ids-and-times.js'
 import { entryOf } from './leaves.js'
+import { type Sorting, withColumn } from './sorting.js'
 
 export type Kind = 'null' | 'boolean' | 'number' | 'string' | 'list' | 'object'
-export type Order = 'ascending' | 'descending' | 'unsorted'
 
 export function kindOf(value: unknown): Kind {
   if (value === null) return 'null'
   if (isContainer(value)) return Array.isArray(value) ? 'list' : 'object'
   if (typeof value === 'string') return 'string'
   return typeof value === 'boolean' ? 'boolean' : 'number'
-}
-
-/** Undefined unless the column has two values that differ. */
-function orderOf(column: readonly unknown[]): Order | undefined {
-  let [rises, falls] = [false, false]
-  const keys = column.map((value) => (typeof value === 'string' ? value.toLowerCase() : value)) as string[]
-  for (let at = 1; at < keys.length; at++) {
-    const [before, key] = [keys[at - 1], keys[at]] as [string, string]
-    if (typeof key === 'object' || typeof key !== typeof before) return 'unsorted'
-    rises ||= before < key
-    falls ||= before > key
-  }
-  if (rises === falls) return rises ? 'unsorted' : undefined
-  return rises ? 'ascending' : 'descending'
 }
 
 const MOST_EXAMPLES = 8
@@ -80,9 +66,7 @@ export class Shape {
 export interface ShapeValues {
   /** A hash of each answer's column, by the answer's position among those of its call. */
   readonly digests: (number | undefined)[]
-  readonly orders: Set<Order>
-  /** The most distinct values in a sorted column. */
-  longestSorted: number
+  sorting?: Sorting | undefined
   hasUnknown: boolean
 }
 
@@ -103,14 +87,11 @@ function addValues(
   const { answer, part, position } = source
   if (position === undefined) return
   const tokens = answer.tokensOf(part, path, column)
-  shape.values ??= { digests: [], orders: new Set(), longestSorted: 0, hasUnknown: false }
+  shape.values ??= { digests: [], hasUnknown: false }
   const { values } = shape
   values.digests[position] = hashOf(tokens.join('\n'))
   values.hasUnknown ||= tokens.includes(UNKNOWN)
-  const order = column.length > 1 ? orderOf(column) : undefined
-  if (order) values.orders.add(order)
-  if (order && order !== 'unsorted')
-    values.longestSorted = Math.max(values.longestSorted, new Set(column).size)
+  values.sorting = withColumn(values.sorting, column)
 }
 
 export function addColumn(

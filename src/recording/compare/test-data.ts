@@ -32,6 +32,9 @@ function keyOf(name: string, value: unknown): number {
 /** Tells the values that the tests always send from those that they make up or are given in each run. */
 export class TestData {
   readonly #counts = new Map<number, number>()
+  /** The field of a body for each value that several runs have sent. */
+  readonly #fieldsOfShared = new Map<number, string>()
+  #pickedFields: Set<string> | undefined
   readonly #issuedIds = new Set<number>()
   readonly #requests = { old: 0, now: 0, noise: 0 }
   readonly #hasNoise: boolean
@@ -49,6 +52,7 @@ export class TestData {
       // A full count starts again at 1, so that it still tells that the value was sent.
       const step = countOf(counts, index) === FULL ? 1 - FULL : 1
       this.#counts.set(key, counts + step * 2 ** (index * COUNT_BITS))
+      return { key, isShared: counts !== countOf(counts, index) << (index * COUNT_BITS) }
     }
     for (const segment of exchange.segments) count(SEGMENT, segment)
     for (const [name, value] of exchange.url.searchParams) count(name, value)
@@ -58,7 +62,8 @@ export class TestData {
     }
     visitLeaves(exchange.request.body.value, (value, name) => {
       count(FIELD, name)
-      count(name, value)
+      const { key, isShared } = count(name, value)
+      if (isShared && value !== '' && value !== null) this.#fieldsOfShared.set(key, name)
     })
     if (exchange.status === 201 || (exchange.method === 'POST' && exchange.status < 400))
       this.#learnIds(exchange)
@@ -73,8 +78,8 @@ export class TestData {
   }
 
   /** Without a second old run, the first one counts for both. */
-  #countsOf(name: string, value: unknown): Record<Side, number> {
-    const counts = this.#counts.get(keyOf(name, value)) ?? 0
+  #countsOf(key: number): Record<Side, number> {
+    const counts = this.#counts.get(key) ?? 0
     return {
       old: countOf(counts, 0),
       now: countOf(counts, 1),
@@ -88,7 +93,7 @@ export class TestData {
   }
 
   isSentInEveryRun(name: string, value: unknown): boolean {
-    const { old, now, noise } = this.#countsOf(name, value)
+    const { old, now, noise } = this.#countsOf(keyOf(name, value))
     return old > 0 && now > 0 && noise > 0
   }
 
@@ -96,10 +101,36 @@ export class TestData {
     return this.isSentInEveryRun(HEADER, name)
   }
 
-  /** It was sent, and not equally often in each run, so an answer that repeats it proves nothing. */
+  isFixed(name: string, value: unknown): boolean {
+    return this.isSentInEveryRun(name, value) && !this.#isPicked(keyOf(name, value))
+  }
+
+  /** An answer that repeats such a value proves nothing. */
   isRandom(name: string, value: unknown): boolean {
-    const { old, now, noise } = this.#countsOf(name, value)
-    return old !== now || old !== noise
+    const key = keyOf(name, value)
+    const { old, now, noise } = this.#countsOf(key)
+    return old !== now || old !== noise || (old > 0 && this.#isPicked(key))
+  }
+
+  /** Whether a value's field is filled at random from a few choices, so that every run may have it by chance. */
+  #isPicked(key: number): boolean {
+    this.#pickedFields ??= this.#findPickedFields()
+    const name = this.#fieldsOfShared.get(key)
+    return name !== undefined && this.#pickedFields.has(name)
+  }
+
+  /** Such a field has some value that several runs of the same tests sent, but not equally often. */
+  #findPickedFields(): Set<string> {
+    const fields = new Set<string>()
+    for (const [key, name] of this.#fieldsOfShared) {
+      const { old, now, noise } = this.#countsOf(key)
+      if (old !== noise || (old !== now && this.#requests.old === this.#requests.now)) fields.add(name)
+    }
+    if (fields.size === 0) return fields
+    // Tests that pick at random toss coins too, and those often come out even.
+    for (const name of new Set(this.#fieldsOfShared.values()))
+      if (this.isSentInEveryRun(name, true) && this.isSentInEveryRun(name, false)) fields.add(name)
+    return fields
   }
 
   /** A key of an object that some run sent as a value, and another never. */
@@ -109,7 +140,7 @@ export class TestData {
 
   /** The new run sent a field of this name less often than the old one, as where tests fill it in at random. */
   isRandomField(name: string): boolean {
-    const { old, now, noise } = this.#countsOf(FIELD, name)
+    const { old, now, noise } = this.#countsOf(keyOf(FIELD, name))
     // A second old run that sent it as often shows that chance has no part in it.
     const isSteady = this.#hasNoise && noise === old
     return now < old && !isSteady && this.#requests.old === this.#requests.now

@@ -1,9 +1,10 @@
-import { isClockName } from '../names.js'
+import { isClockName, wordsOf } from '../names.js'
 import type { Entry } from '../read/run.js'
 import { type Answer, ITEMS, nameAt, type Part, UNKNOWN } from './answer.js'
 import { millisecondsOf, timeFormatOf } from './ids-and-times.js'
 import { type BySide, bySide, SIDES, type Side } from './runs.js'
 import type { Shape, ShapeValues } from './shape.js'
+import { isReversed, isSortedAlike } from './sorting.js'
 
 /** All the values at one place of one answer. */
 interface Column {
@@ -57,9 +58,6 @@ function countsOf(digests: ShapeValues['digests']): Map<number, number> {
   return counts
 }
 
-const orderOf = ({ orders }: ShapeValues) =>
-  orders.size === 1 && !orders.has('unsorted') ? [...orders][0] : undefined
-
 const valuesOf = (shapes: BySide<Shape | undefined>) =>
   SIDES.every((side) => shapes[side]?.values)
     ? bySide((side) => shapes[side]?.values as ShapeValues)
@@ -67,6 +65,15 @@ const valuesOf = (shapes: BySide<Shape | undefined>) =>
 
 const within = (shapes: BySide<Shape | undefined>, step: string) =>
   bySide((side) => shapes[side]?.within.get(step))
+
+const isRandom = ({ old, noise }: BySide<ShapeValues>) =>
+  old.hasUnknown || old.digests.join() !== noise.digests.join()
+
+/** As by `sort=-name`. */
+const isNamedInQuery = (path: readonly string[], { answer }: Column) =>
+  [...answer.exchange.url.searchParams.values()].some((value) =>
+    ` ${wordsOf(value)} `.includes(` ${wordsOf(nameAt(path))} `),
+  )
 
 /** Finds the values of one call's answers that both old runs have and the new run has not. */
 export class ValueCheck {
@@ -95,25 +102,39 @@ export class ValueCheck {
     if (own) return [own]
     const steps = [...(shapes.old as Shape).within.keys()]
     const inner = steps.flatMap((step) => this.find(within(shapes, step), [...path, step]))
-    if (path.at(-1) !== ITEMS) return inner
+    return path.at(-1) === ITEMS ? this.#changesOfList(shapes, path, inner) : inner
+  }
 
-    const columns = [
-      { path, values },
-      ...steps.map((step) => ({ path: [...path, step], values: valuesOf(within(shapes, step)) })),
-    ]
-    const reordered = inner.find(({ rule }) => rule === 'order-changed')
-    if (columns.some((column) => column.values && isSortedByChance(column.values)))
-      return reordered ? [] : inner
-    const reversed = columns.find((column) => column.values && isReversed(column.values, column.path))
-    if (reordered || !reversed?.values) return reordered ? [reordered] : inner
-    const [old, now] = (['old', 'now'] as const).map((side) =>
-      this.#column(
-        side,
-        (reversed.values as BySide<ShapeValues>)[side].digests.findIndex(Boolean),
-        reversed.path,
-      ),
-    ) as [Column, Column]
-    return [{ rule: 'order-changed', path: reversed.path, old, now }]
+  /** Items that have moved differ in all their fields, which is one change, or none if they are sorted at random. */
+  #changesOfList(
+    items: BySide<Shape | undefined>,
+    path: readonly string[],
+    changes: ValueChange[],
+  ): ValueChange[] {
+    const steps = [...(items.old as Shape).within.keys()]
+    const fields = [
+      { path, shapes: items },
+      ...steps.map((step) => ({ path: [...path, step], shapes: within(items, step) })),
+    ].flatMap((field) => {
+      const values = valuesOf(field.shapes)
+      return values ? { path: field.path, values } : []
+    })
+    const moves = changes.filter(({ rule }) => rule === 'order-changed')
+    const [move] = moves
+    if (move) {
+      const asked = moves.find((change) => isNamedInQuery(change.path, change.now))
+      const isChance = fields.some(
+        ({ path: at, values }) => isRandom(values) && (isSortedAlike(values) || isNamedInQuery(at, move.now)),
+      )
+      if (asked || !isChance) return [asked ?? move]
+    }
+
+    // Records are made one after another, so their times are not in order by chance.
+    const reversed = fields.find((field) => isReversed(field.values, isClockName(nameAt(field.path)) ? 3 : 4))
+    if (!reversed) return move ? [] : changes
+    const columnOf = (side: Side) =>
+      this.#column(side, reversed.values[side].digests.findIndex(Boolean), reversed.path)
+    return [{ rule: 'order-changed', path: reversed.path, old: columnOf('old'), now: columnOf('now') }]
   }
 
   #column(side: Side, position: number, path: readonly string[]): Column {
@@ -149,19 +170,4 @@ export class ValueCheck {
     }
     return undefined
   }
-}
-
-/** Every run has the list sorted in the same way by a random field, so the order of its other fields is chance. */
-function isSortedByChance(values: BySide<ShapeValues>): boolean {
-  const isRandom = values.old.hasUnknown || values.old.digests.join() !== values.noise.digests.join()
-  const order = orderOf(values.old)
-  return isRandom && order !== undefined && SIDES.every((side) => orderOf(values[side]) === order)
-}
-
-/** Random values show a reversed sort too, once the list is too long to be sorted by chance. */
-function isReversed(values: BySide<ShapeValues>, path: readonly string[]): boolean {
-  const [old, now, noise] = SIDES.map((side) => orderOf(values[side]))
-  const enough = isClockName(nameAt(path)) ? 3 : 4
-  const isLong = SIDES.every((side) => values[side].longestSorted >= enough)
-  return isLong && old !== undefined && old === noise && now !== undefined && now !== old
 }
