@@ -32,6 +32,13 @@ export interface ReadingOptions {
   oldValue?(schema: string, path: Path, key: string): Scalar | undefined
 }
 
+function readErrorStatuses(given: unknown, option: string): Statuses {
+  const statuses = readStatuses(given, option)
+  const success = [...statuses.keys()].find((status) => status < 400)
+  if (success === undefined) return statuses
+  throw optionError(option, `names [${success}], which is no error. Declare it in an operation's [status]`)
+}
+
 /** Checks all that can be checked without a document. `option` is the declaration's name, such as `changes.7`. */
 export function readChanges(given: unknown, option: string, options: ReadingOptions = {}): VersionEdits {
   const schemas = new Map<string, Edits>()
@@ -71,7 +78,7 @@ export function readChanges(given: unknown, option: string, options: ReadingOpti
       ? undefined
       : {
           ...readErrorBody(changes.errors, `${option}.errors`, reading),
-          statuses: readStatuses(changes.errors.status, `${option}.errors.status`),
+          statuses: readErrorStatuses(changes.errors.status, `${option}.errors.status`),
         }
   return { option, schemas, operations, errors, unconfirmed: reading.unconfirmed }
 }

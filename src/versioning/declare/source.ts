@@ -1,5 +1,7 @@
 import { isToken } from '../../media-type/grammar.js'
-import { check, checkKeys, checkType, isRecord } from '../../options/checks.js'
+import { check, checkType, isRecord, optionError } from '../../options/checks.js'
+import { suggest } from '../../query/unknown.js'
+import { list } from '../../text/quote.js'
 import type { Edits } from './edits.js'
 import type { Guess, Scalar } from './field-changes.js'
 import { type Path, readPath } from './field-path.js'
@@ -68,8 +70,14 @@ export function checkWords(
   words: readonly string[],
   reading?: Reading,
 ): void {
-  const isGuess = reading && isRecord(given) && 'unconfirmed' in given
-  checkKeys(given, option, isGuess ? [...words, 'unconfirmed'] : words)
+  check(isRecord(given), option, 'an object', given)
+  const unknown = Object.keys(given).find(
+    (key) => !words.includes(key) && !(reading && key === 'unconfirmed'),
+  )
+  if (unknown !== undefined) {
+    const hint = reading ? suggest(unknown, words) : ''
+    throw optionError(`${option}.${unknown}`, `is unknown${hint}. Known here: ${list(words)}`)
+  }
   const { unconfirmed } = given as Guess
   checkType(unconfirmed, `${option}.unconfirmed`, 'boolean')
   if (unconfirmed) reading?.unconfirmed.push(option)

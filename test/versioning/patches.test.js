@@ -1,0 +1,116 @@
+import { migrateFields } from 'compatible-with'
+import { describe, expect, test } from 'vitest'
+import { JSON_PATCH, MERGE_PATCH, serveRelease } from '../support/releases.js'
+
+const fields = {
+  renamed: { name: 'title', owner: 'meta.owner' },
+  removed: { reader: { from: 'readers.0' }, first: {}, last: {} },
+  added: {
+    isbn: { request: 'unknown' },
+    token: { request: () => 'fresh' },
+    'writer.id': { request: 0 },
+    heading: { from: 'name' },
+    readers: { request: ({ reader }) => (reader === undefined ? undefined : [reader]) },
+    full: { request: ({ first, last }) => `${first.trim()} ${last}` },
+  },
+  defaults: { listed: { request: true } },
+  retyped: { due: { was: 'unix-time', now: 'date-time' }, id: { was: 'number', now: 'string' } },
+  values: { status: { lent: ['on_loan', 'overdue'], free: 'available' } },
+}
+
+describe.each([
+  [
+    'changes',
+    () => serveRelease({ schemas: { Book: fields }, operations: { 'PATCH /x': { request: 'Book' } } }),
+  ],
+  ['migrateFields', () => serveRelease(undefined, { migrate: { 7: migrateFields(fields) } })],
+])('declared by %s', (_, serve) => {
+  const patch = async (type, body) => (await serve()).call('PATCH /x', { type, body })
+
+  describe.each(['application/json', MERGE_PATCH])('a patch in %s', (type) => {
+    test.each([
+      [
+        { year: 1, writer: { age: 2 } },
+        { year: 1, writer: { age: 2 } },
+      ],
+      [{ name: 'Emma' }, { title: 'Emma', heading: 'Emma' }],
+      [{ name: null }, { title: null, heading: null }],
+      [{ reader: 'ann' }, { readers: ['ann'] }],
+      [{ first: 'A', last: 'B' }, { full: 'A B' }],
+      [{ listed: null }, { listed: null }],
+      [{ meta: { colour: 1 } }, { meta: { colour: 1 } }],
+    ])('of %j becomes %j', async (old, current) => {
+      expect((await patch(type, old)).app.body).toEqual(current)
+    })
+
+    test.each([
+      [{ first: 'A' }, 'a patch of [first] must also have [last]'],
+      [{ last: 'B' }, 'a patch of [last] must also have [first]'],
+      [{ meta: null }, 'it would also erase field [owner]'],
+    ])('of %j is refused', async (body, detail) => {
+      const { status, json } = await patch(type, body)
+      expect([status, json.detail]).toEqual([400, expect.stringContaining(detail)])
+    })
+  })
+
+  test('a merge patch that deletes a field deletes what is computed from it', async () => {
+    expect((await patch(MERGE_PATCH, { reader: null })).app.body).toEqual({ readers: null })
+  })
+
+  test.each([
+    [{ op: 'replace', path: '/reader', value: 'ann' }, [{ op: 'add', path: '/readers', value: ['ann'] }]],
+    [
+      { op: 'replace', path: '/name', value: 'E' },
+      [
+        { op: 'replace', path: '/title', value: 'E' },
+        { op: 'add', path: '/heading', value: 'E' },
+      ],
+    ],
+    [{ op: 'remove', path: '/meta/colour' }, [{ op: 'remove', path: '/meta/colour' }]],
+    [{ op: 'test', path: '/status', value: 'free' }, [{ op: 'test', path: '/status', value: 'available' }]],
+    [{ op: 'test', path: '/id', value: 1 }, [{ op: 'test', path: '/id', value: '1' }]],
+  ])('the JSON Patch %j becomes %j', async (old, current) => {
+    expect((await patch(JSON_PATCH, [old])).app.body).toEqual(current)
+  })
+
+  test.each([
+    { op: 'remove', path: '/meta' },
+    { op: 'replace', path: '/meta', value: {} },
+    { op: 'move', from: '/meta', path: '/other' },
+    { op: 'remove', path: '/reader' },
+    { op: 'copy', from: '/other', path: '/name' },
+    { op: 'replace', path: '/first', value: 'A' },
+    { op: 'test', path: '/reader', value: 'ann' },
+    { op: 'test', path: '/status', value: 'lent' },
+    { op: 'test', path: '/writer', value: {} },
+    { op: 'test', path: '/due', value: 1 },
+    { op: 'test', path: '/listed', value: true },
+  ])('the JSON Patch %j is refused', async (operation) => {
+    const { status, app } = await patch(JSON_PATCH, [operation])
+    expect([status, app]).toEqual([400, undefined])
+  })
+})
+
+test('a PATCH of a list has no constant filled into its items', async () => {
+  const { call } = await serveRelease({
+    operations: { 'PATCH /x': { request: { added: { a: { request: 1 } } } } },
+  })
+  expect((await call('PATCH /x', { body: [{ id: 1 }] })).app.body).toEqual([{ id: 1 }])
+})
+
+test('a PUT that became a PATCH overwrites nothing that it does not name', async () => {
+  const { call } = await serveRelease({
+    operations: { 'PATCH /x': { was: 'PUT /x', request: { added: { a: { request: 1 } } } } },
+  })
+  expect((await call('PUT /x', { body: { b: 2 } })).app).toMatchObject({
+    request: 'PATCH /x',
+    body: { b: 2 },
+  })
+})
+
+test('the pointers of a JSON Patch lead through the envelopes', async () => {
+  const request = { unwrapped: 'book', wrapped: 'data', renamed: { name: 'title' } }
+  const { call } = await serveRelease({ operations: { 'PATCH /x': { request } } })
+  const { app } = await call('PATCH /x', { type: JSON_PATCH, body: [{ op: 'remove', path: '/book/name' }] })
+  expect(app.body).toEqual([{ op: 'remove', path: '/data/title' }])
+})
