@@ -18,7 +18,14 @@ export async function serveRelease(changes, options) {
     error: ({ err }, message) => errors.push(err?.message ?? message),
   }
   const consumes = ['application/json', MERGE_PATCH, JSON_PATCH]
-  const policy = acme({ defaultVersion: 7, consumes, logger, changes: changes && { 7: changes }, ...options })
+  const policy = acme({
+    defaultVersion: 7,
+    usage: true,
+    consumes,
+    logger,
+    changes: changes && { 7: changes },
+    ...options,
+  })
   let answer
   let seen
   const api = await serveListener(

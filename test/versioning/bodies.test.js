@@ -125,7 +125,7 @@ describe('retyped', () => {
     [{ defaults: { a: { request: 10 } } }, 'a=2', 'a=2'],
     [{ added: { a: { from: 'b' } } }, 'b=1', 'b=1&a=1'],
     [{ fieldNames: { a: 'Book' } }, 'a=-name,names,name:asc&b=name', 'a=-title,names,title:asc&b=name'],
-    [{ fieldNames: { a: 'Book' } }, "a=name+eq+'name'", 'a=title%20eq%20%27name%27'],
+    [{ fieldNames: { a: 'Book' } }, "a=name+eq+'name'", "a=title%20eq%20'name'"],
     [{ fieldNames: { a: 'Book' } }, 'a[name][gt]=name', 'a%5Btitle%5D%5Bgt%5D=name'],
   ])('in a query, %j takes [%s] to [%s]', async (query, old, current) => {
     const { call } = await serveRelease({

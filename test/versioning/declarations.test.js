@@ -1,9 +1,9 @@
 import { compatibleWith } from 'compatible-with/express'
 import { expect, test } from 'vitest'
-import { acme } from '../support/policies.js'
+import { acme, recordingLogger } from '../support/policies.js'
 import { serveRelease } from '../support/releases.js'
 
-const mount = (changes) => () => compatibleWith(acme({ changes: { 7: changes } }))
+const mount = (changes) => () => compatibleWith(acme({ logger: recordingLogger(), changes: { 7: changes } }))
 const schema = (Book) => ({ schemas: { Book } })
 const operation = (changes, key = 'POST /books/{id}') => ({ ...schema({}), operations: { [key]: changes } })
 

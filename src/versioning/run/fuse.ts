@@ -119,8 +119,7 @@ export type FusedRequest = (body: unknown, contextAt: (index: number) => Convers
 
 /** One pass for the `requestPlan`s of consecutive steps, oldest first. Each change is told to its own step's context. */
 export function fuseRequests(plans: readonly Plan[]): FusedRequest | undefined {
-  const fusion = new Fusion()
-  const plan = plans.reduce<Plan | undefined>((first, second) => fusion.of(first, second), undefined)
+  const plan = plans.reduce<Plan | undefined>((first, second) => new Fusion().of(first, second), undefined)
   if (!plan || plan.sequence || new Set(plans).size < plans.length) return undefined
   // A fused change is a copy of its first part, and shares the function that words its warning.
   const stepOf = new Map<Change['warning'] | undefined, number>()

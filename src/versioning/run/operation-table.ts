@@ -46,6 +46,12 @@ function isNarrower(a: Pattern, b: Pattern): boolean {
   return false
 }
 
+const narrowest = (entries: readonly Entry[]) =>
+  entries.reduce<Entry | undefined>(
+    (best, entry) => (best && !isNarrower(entry.pattern, best.pattern) ? best : entry),
+    undefined,
+  )
+
 /** Throws unless each part of the current path, and each value that moves, has somewhere to come from. */
 function checkRerouting({ moved, option }: OperationEdits, from: Route, to: Route): void {
   const supplied = moved.flatMap((move) => (move.to.in === 'path' ? move.to.path : []))
@@ -194,9 +200,10 @@ export class OperationTable {
   /** For a request of the older version. The most specific path wins, and an old one wins a tie. */
   find(target: Target, spellings: readonly PathSpelling[]): Match {
     const here = this.atCurrent(target, spellings)
-    const [old] = this.old.length > 0 ? this.#entriesAt(this.#oldRoutes, target, spellings) : []
+    const old =
+      this.old.length > 0 ? narrowest(this.#entriesAt(this.#oldRoutes, target, spellings)) : undefined
     if (!old?.rerouting) return here
-    const rivals = [here.entries[0]?.route, here.documented?.routes[0]]
+    const rivals = [narrowest(here.entries)?.route, here.documented?.routes[0]]
     if (rivals.some((route) => route && isNarrower(route.pattern, old.pattern))) return here
 
     const { from, to } = old.rerouting

@@ -33,6 +33,12 @@ export const formatQuery = (pairs: readonly Pair[]) => pairs.map(({ spelled }) =
 export const pairsOf = (name: string, given: unknown): Pair[] =>
   [given ?? []].flat().map((value) => ({ name, value, spelled: `${encode(name)}=${encode(value)}` }))
 
+/** Leaves unescaped the signs that `like` has unescaped, as the colon of `title:asc`. */
+const encodeLike = (value: unknown, like: string) =>
+  encode(value).replace(/%(21|24|27|28|29|2F|3A|40|5B|5D|7C|7E)/g, (escaped) =>
+    like.includes(decode(escaped)) ? decode(escaped) : escaped,
+  )
+
 const spelledValue = ({ spelled }: Pair) => spelled.replace(/^[^=]*=?/, '')
 
 /** `a%2Cb,c` has two items. Many clients escape every comma, so `a%2Cb` has two as well. */
@@ -60,10 +66,10 @@ function convertPair(pair: Pair, name: string, plan: Plan | undefined, run: Run)
   const spelled = spelledValue(pair)
   const isWhole = !plan || plan.converter || plan.retype || plan.values?.has(text)
   // A step keeps the commas between items as they are. migrateFields, which has no scope, escapes a changed list whole.
-  if (!isWhole && run.scope && spelled.includes(',')) {
+  if (!isWhole && run.scope) {
     const items = spelled.split(',').map((item) => {
       const value = convertText(decode(item), plan, run)
-      return value === decode(item) ? item : encode(value)
+      return value === decode(item) ? item : encodeLike(value, item)
     })
     return parseQuery(`${encode(name)}=${items.join(',')}`)
   }

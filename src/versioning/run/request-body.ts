@@ -1,3 +1,4 @@
+import { andThen } from '../../body/maybe-promise.js'
 import { toPlainData } from '../../body/plain-data.js'
 import { isThenable } from '../../options/checks.js'
 import type { Change } from '../declare/edits.js'
@@ -7,10 +8,6 @@ import type { RequestPlans } from '../layout.js'
 import { repoint, unwrapRequest, wrap } from './envelope.js'
 import { convertBody, JSON_PATCH, patchKindOf } from './json-patch.js'
 import { contextOf, functionFailure, type Run, returned } from './run.js'
-
-/** Goes on at once with a value, and later with a promise. */
-export const andThen = <Result>(value: unknown, next: (value: unknown) => Result) =>
-  isThenable(value) ? Promise.resolve(value).then(next) : next(value)
 
 /** Calls the function for a whole body, which alone may be async. */
 export function callForBody(convert: Converter, body: unknown, change: Change, run: Run): unknown {

@@ -49,7 +49,8 @@ function dateTimeOf(value: unknown): string | undefined {
 function toScalar(value: unknown, from: ValueType, to: ValueType): unknown {
   switch (to) {
     case 'number':
-      return toNumber(value)
+      // In a query string, a boolean is text.
+      return toNumber(from === 'boolean' ? (toBoolean(value) ?? value) : value)
     case 'boolean':
       return toBoolean(value)
     case 'unix-time':
