@@ -8,7 +8,7 @@ const ROUTE_OPTIONS = POLICY_OPTIONS.filter((name) => !(FOR_THE_APP as readonly 
 const OPTIONS = Symbol('compatible-with options')
 
 export interface RouteOptions extends Partial<Omit<PolicyOptions, (typeof FOR_THE_APP)[number]>> {
-  /** Replaces the standard warning of a method that is only for the previous major. `false` sends none. */
+  /** Replaces the standard warning of a method that is only for older versions. `false` sends none. */
   readonly warning?: string | false
 }
 

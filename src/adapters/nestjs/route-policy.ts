@@ -23,20 +23,34 @@ function policyOf({ name, options, takesFiles, sendsEvents }: Method, base: Poli
   }
 }
 
-/** A method for the previous major reads its bodies as they are, whatever its controller migrates. */
-const unmigrated = (policy: Policy) =>
-  settingsOf(policy).options.migrate ? policy.with({ migrate: {} }) : policy
+/** A method for an older version reads that version's bodies as they are, whatever its controller migrates. */
+function migratedUpTo(policy: Policy, version: number): Policy {
+  const { options, rules } = settingsOf(policy)
+  const all = Object.entries(options.migrate ?? {})
+  const earlier = all.filter(([name]) => (rules.history.find(name)?.number ?? version) < version)
+  if (earlier.length === all.length) return policy
+  return policy.with({ migrate: {} }).with({ migrate: Object.fromEntries(earlier) })
+}
 
-/** The policy of a route whose majors have these methods. Undefined where the module's policy will do. */
-export function routePolicy(base: Policy, current: Method | undefined, previous: Method): Policy | undefined {
-  const now = policyOf(current ?? previous, base)
-  const before = previous === current ? now : unmigrated(policyOf(previous, base))
-  if (now === before) return now === base ? undefined : now
-  const { options, rules } = settingsOf(base)
-  return now.with({
+/** A method, and the newest version that it serves. */
+interface ServingMethod {
+  readonly version: number
+  readonly method: Method
+}
+
+/** The policy of a route with these methods, the newest first. Undefined where the module's policy will do. */
+export function routePolicy(base: Policy, methods: readonly ServingMethod[]): Policy | undefined {
+  const policies = methods.map(({ version, method }) => ({
+    version,
+    policy: migratedUpTo(policyOf(method, base), version),
+  }))
+  const newest = policies[0]?.policy ?? base
+  if (policies.every(({ policy }) => policy === newest)) return newest === base ? undefined : newest
+  const { route } = settingsOf(base).options
+  return newest.with({
     route(request) {
-      const policy = request.version === rules.current ? now : before
-      return options.route?.(request, policy) ?? policy
+      const policy = policies.findLast(({ version }) => version >= request.version)?.policy ?? newest
+      return route?.(request, policy) ?? policy
     },
   })
 }

@@ -1,21 +1,26 @@
 import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { type Policy, settingsOf } from '../../policy/policy.js'
+import type { Version } from '../../versioning/history/version-list.js'
 import { copyMetadata, type Handler } from './methods.js'
 import type { Platform } from './platforms.js'
 import type { Registration } from './registrations.js'
 import { routePolicy } from './route-policy.js'
 
-/** The methods of one route, by the majors that they are for. */
-type Route = Partial<Record<'current' | 'previous' | 'any', Registration>>
+/** The number of a version, or `any` for a method without `@Version`. */
+type Place = number | 'any'
+
+/** The methods of one route, by the versions that they are for. */
+type Route = Map<Place, Registration>
 
 const PARAMETER = /(?<=[:*])\w+/g
 
-function placesOf({ method: { name, versions } }: Registration, rules: HeaderRules): (keyof Route)[] {
+function placesOf({ method: { name, versions } }: Registration, { history }: HeaderRules): Place[] {
   if (versions.length === 0) return ['any']
-  return versions.map((version) => {
-    if (rules.history.find(version)) return version === `${rules.current}` ? 'current' : 'previous'
+  return versions.map((given) => {
+    const version = history.find(given)
+    if (version) return version.number
     throw new TypeError(
-      `compatible-with: ${name} is for version [${version}], but this server serves ${rules.history.describeServed()}. Delete it, or correct its version`,
+      `compatible-with: ${name} is for version [${given}], but this server serves ${history.describeServed()}. Delete it, or correct its version`,
     )
   })
 }
@@ -29,8 +34,8 @@ function group(registrations: readonly Registration[], rules: HeaderRules): Map<
     const shape = `${verb} ${method.host} ${path.replace(PARAMETER, '')}`
     const places = placesOf(registration, rules)
     const alike = byShape.get(shape) ?? []
-    const route = alike.find((known) => places.every((place) => !known[place])) ?? {}
-    for (const place of places) route[place] = registration
+    const route = alike.find((known) => places.every((place) => !known.has(place))) ?? new Map()
+    for (const place of places) route.set(place, registration)
     byShape.set(shape, alike.includes(route) ? alike : [...alike, route])
     routes.set(registration, route)
   }
@@ -50,22 +55,42 @@ function underPath({ path, handler }: Registration, registered: string): Handler
   })
 }
 
-/** Registers each route once, in the place and under the path of its current method. */
+/**
+ * Each version at which a route's method changes, the newest first. A method also serves the older versions that
+ * have none. One without `@Version` takes the newest version that no other has.
+ */
+function methodsByVersion(route: Route, { history }: HeaderRules): [Version, Registration][] {
+  const changes: [Version, Registration][] = []
+  let unversioned = route.get('any')
+  for (const version of history.all.toReversed()) {
+    const own = route.get(version.number) ?? unversioned
+    if (own === unversioned) unversioned = undefined
+    if (own && own !== changes.at(-1)?.[1]) changes.push([version, own])
+  }
+  return changes
+}
+
+/** Registers each route once, in the place and under the path of its newest method. */
 export function addRoutes(registrations: readonly Registration[], policy: Policy, platform: Platform): void {
   const { rules } = settingsOf(policy)
+  const { current } = rules.history
   for (const [registration, route] of group(registrations, rules)) {
-    const current = route.current ?? route.any
-    const previous = route.previous ?? route.any ?? registration
-    if (registration !== (current ?? previous)) continue
-    const ownPolicy = routePolicy(policy, current?.method, previous.method)
-    if (previous === current) platform.add(current, ownPolicy)
-    else {
-      const old = { handler: underPath(previous, registration.path), warning: previous.method.warning }
-      const versions = { ...(current && { current: { handler: current.handler } }), [rules.current - 1]: old }
-      platform.add(
-        { ...registration, handler: platform.versioned(versions, registration.handler) },
-        ownPolicy,
-      )
+    const methods = methodsByVersion(route, rules)
+    if (registration !== methods[0]?.[1]) continue
+    const ownPolicy = routePolicy(
+      policy,
+      methods.map(([{ number }, { method }]) => ({ version: number, method })),
+    )
+    if (methods.every(([version]) => version === current)) {
+      platform.add(registration, ownPolicy)
+      continue
     }
+    const entries = methods.map(([version, own]) =>
+      version === current
+        ? ['current', { handler: own.handler }]
+        : [version.name, { handler: underPath(own, registration.path), warning: own.method.warning }],
+    )
+    const handler = platform.versioned(Object.fromEntries(entries), registration.handler)
+    platform.add({ ...registration, handler }, ownPolicy)
   }
 }
