@@ -120,3 +120,9 @@ export function readSpan(
   }
   return { since, until }
 }
+
+/** For options that were written together. Those of two overlapping routes may well leave no version between them. */
+export function checkSpan(given: Parameters<typeof readSpan>[0], rules: HeaderRules): void {
+  const { since, until } = readSpan(given, '', rules)
+  if (since > until) throw optionError('since', 'must not be after [until]')
+}

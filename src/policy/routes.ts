@@ -1,3 +1,4 @@
+import { checkSpan } from '../negotiation/header-rules.js'
 import { check, checkKeys, isRecord, optionError } from '../options/checks.js'
 import { chooseRoutes, type Route, type RouteRequest } from '../routes/choose.js'
 import type { documentedRoute } from '../routes/documented.js'
@@ -60,6 +61,7 @@ export class Routes {
       if (!path) throw optionError(`routes.${key}`, 'must look like "/books/{id}" or "GET /files/*"')
       checkKeys(options, `routes.${key}`, ROUTE_OPTIONS)
       try {
+        checkSpan(options, base.rules)
         this.#add({ method: method?.toUpperCase(), path, options, pattern: readPattern(path) })
       } catch (error) {
         throw new TypeError(messageOf(error).replace('option [', `option [routes.${key}.`))

@@ -16,10 +16,9 @@ import {
 } from '../negotiation/header-rules.js'
 import { toEntry } from '../negotiation/listed-type.js'
 import { OutcomeCache } from '../negotiation/outcome-cache.js'
-import { check, checkChoice, checkStrings, checkType, optionError } from '../options/checks.js'
+import { check, checkChoice, checkStrings, checkType } from '../options/checks.js'
 import { compileQuery, type DeclaredQuery, type QueryReader } from '../query/declaration.js'
 import { checkFormatParameter } from '../query/format-parameter.js'
-import type { Conversion } from '../versioning/conversion.js'
 import { Chain } from '../versioning/history/chain.js'
 import { readMigrate } from '../versioning/history/migrate.js'
 import { type StepSource, Steps } from '../versioning/history/steps.js'
@@ -48,8 +47,6 @@ export interface Settings {
   readonly reported: ReadonlySet<RefusalCode>
   readonly isExcluded: ((path: string) => boolean) | undefined
   readonly telemetry: Telemetry
-  /** What the option `migrate` does to the previous major. */
-  readonly conversion: Conversion | undefined
   readonly steps: Steps
   readonly chain: Chain
   /** The `/*` route that these settings came from. */
@@ -92,12 +89,6 @@ export interface Origin {
   readonly stepSource?: StepSource | undefined
 }
 
-function readRouteSpan(options: PolicyOptions, rules: HeaderRules): Span {
-  const span = readSpan(options, '', rules)
-  if (span.since > span.until) throw optionError('since', 'must not be after [until]')
-  return span
-}
-
 export function compileSettings(options: PolicyOptions, origin: Origin = {}): Settings {
   const { parent, prefix, routeMigrate, stepSource = parent?.steps.source } = origin
   checkPlainOptions(options)
@@ -111,14 +102,13 @@ export function compileSettings(options: PolicyOptions, origin: Origin = {}): Se
       consumes: withCodecParameters(options.consumes, codecs),
       produces: withCodecParameters(options.produces, codecs),
     })
-  const span = readRouteSpan(options, rules)
+  const span = readSpan(options, '', rules)
   // Most routes change none of these, and a document may have thousands.
   const kept = SHARED_OPTIONS.every((name) => options[name] === alike?.options[name]) ? alike : undefined
   const limits = kept?.limits ?? compileLimits(options.limits)
   const { query, exemptQuery = [], formatParameter, deprecated, previousMajor, exclude } = options
   const steps = Steps.of(rules, options.changes, stepSource)
   const migrations = readMigrate(options.migrate, routeMigrate, rules.history)
-  const conversion = migrations.get(rules.current - 1)?.conversion
   return {
     options,
     rules,
@@ -136,7 +126,6 @@ export function compileSettings(options: PolicyOptions, origin: Origin = {}): Se
     agent: `${options.agent ?? options.vendor}-${rules.release}`,
     reported: kept?.reported ?? compileReported(options.mode),
     isExcluded: kept?.isExcluded ?? (exclude === undefined ? undefined : compileExclude(exclude)),
-    conversion,
     steps,
     chain: new Chain(rules, steps, migrations, span.until),
     telemetry:

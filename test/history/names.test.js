@@ -178,7 +178,7 @@ test.each([
     '[defaultVersion] must be one of the served majors [8]',
   ],
   [{ versions: ['a', 'b'], until: 'c' }, '[until] must be one of the versions [b, a]'],
-  [{ since: 8, until: 7 }, '[since] must not be after [until]'],
+  [{ routes: { '/a': { since: 8, until: 7 } } }, '[routes./a.since] must not be after [until]'],
   [{ versionFrom: { path: '/v' } }, '[versionFrom.path] must be a path whose only part is {version}'],
   [{ versionFrom: { path: { pattern: '/v{version}', app: 'api' } } }, '[versionFrom.path.app]'],
 ])('%j throws at start-up', (options, message) => {

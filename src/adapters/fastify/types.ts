@@ -12,7 +12,7 @@ import type {
   RouteHandlerMethod,
 } from 'fastify'
 import type { Migration } from '../../versioning/declare/migration.js'
-import type { HandlerEntry } from '../../versioning/history/versions.js'
+import type { HandlerEntry, VersionKey } from '../../versioning/history/versions.js'
 
 type Handler<
   Route extends RouteGenericInterface,
@@ -47,7 +47,8 @@ export type Versioned = <
   PreviousRoute extends RouteGenericInterface = Route,
 >(versions: {
   readonly current?: Entry<Handler<Route, CurrentSchema, Server, Config, Provider, Logger>, CurrentSchema>
-  readonly [major: number]:
+  readonly [version: VersionKey]:
     | Entry<Handler<PreviousRoute, PreviousSchema, Server, Config, Provider, Logger>, PreviousSchema>
     | Migration
+  readonly [name: string]: unknown
 }) => Handler<Route, Schema, Server, Config, Provider, Logger>

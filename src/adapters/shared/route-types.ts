@@ -3,7 +3,7 @@
 // TypeScript passes them on only to a signature with one type parameter, which stands for the whole handler,
 // has no default, and is a branch of both the result and `current`. Every other type is derived from that one.
 import type { Migration } from '../../versioning/declare/migration.js'
-import type { HandlerEntry } from '../../versioning/history/versions.js'
+import type { HandlerEntry, VersionKey } from '../../versioning/history/versions.js'
 import type { SeesRoute } from './compiler/index.cjs'
 
 /** `Usual` types a handler that has no annotation. One that has may have any. */
@@ -12,14 +12,8 @@ export type Loosely<Usual> = Usual | CallableFunction
 /** As `Versions`, but an older version may take and give other shapes than the current one. */
 export interface RouteVersions<Current, Previous> {
   readonly current?: Current | HandlerEntry<Current>
-  readonly [major: number]: Loosely<Previous> | HandlerEntry<Loosely<Previous>> | Migration
-  readonly [name: string]:
-    | Current
-    | HandlerEntry<Current>
-    | Loosely<Previous>
-    | HandlerEntry<Loosely<Previous>>
-    | Migration
-    | undefined
+  readonly [version: VersionKey]: Loosely<Previous> | HandlerEntry<Loosely<Previous>> | Migration
+  readonly [name: string]: unknown
 }
 
 /** Both signatures, where the compiler can use the first. */

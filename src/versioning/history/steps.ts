@@ -99,9 +99,7 @@ export class Steps {
     )
     const [fault] = compiled.flatMap(({ step }) => step.faults ?? [])
     if (fault) throw fault
-    this.#withLinks = compiled
-      .filter(({ step }) => (step as { hasLinks?: boolean }).hasLinks !== false)
-      .reverse()
+    this.#withLinks = compiled.filter(({ step }) => step.hasLinks).reverse()
     this.#compiled = compiled
     return compiled
   }

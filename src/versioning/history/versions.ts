@@ -11,11 +11,15 @@ export type HandlerEntry<Handler, Extra = unknown> = {
   readonly warning?: string | false
 } & Extra
 
+/** A major, or a name that starts with a digit or with "v". */
+export type VersionKey = number | `${number}${string}` | `v${string}`
+
 /** The argument of `versioned`: what serves the current version, and what serves older ones. */
 export interface Versions<Handler, Extra = unknown> {
   readonly current?: Handler | HandlerEntry<Handler, Extra>
-  readonly [major: number]: Handler | HandlerEntry<Handler, Extra> | Migration
-  readonly [name: string]: Handler | HandlerEntry<Handler, Extra> | Migration | undefined
+  readonly [version: VersionKey]: Handler | HandlerEntry<Handler, Extra> | Migration
+  /** Any other name of `versions`. Its type cannot be stricter without also applying to `current`. */
+  readonly [name: string]: unknown
 }
 
 /** What serves one version of a route. */
