@@ -1,11 +1,11 @@
 import { readMediaType } from '../media-type/parse.js'
 import { quote } from '../text/quote.js'
-import { routeKeyOf } from './changes/operations.js'
 import { type OpenApiInput, readDocument } from './document/load.js'
 import { type OpenApiDocument, type Operation, partsOfPath } from './document/model.js'
 import type { Report } from './document/node.js'
 import { OpenApiError } from './document/place.js'
-import { deprecationOf } from './serve/routes.js'
+import { routeKeyOf } from './document/urls.js'
+import { deprecationOf } from './serve/route-rules.js'
 
 export interface OpenApiCheck {
   /** What keeps the document from being loaded or served. */

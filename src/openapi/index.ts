@@ -1,6 +1,6 @@
+export type { Changes } from '../versioning/declare/changes.js'
 export { converterFor } from './changes/converter.js'
 export { loadChanges } from './changes/load.js'
-export type { Changes } from './changes/model.js'
 export { checkOpenApi, type OpenApiCheck } from './check.js'
 export { diffOpenApi, type OpenApiDiffOptions } from './diff/diff.js'
 export type { OpenApiFinding } from './diff/finding.js'

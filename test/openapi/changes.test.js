@@ -235,7 +235,7 @@ describe('an operation', () => {
     )
   })
 
-  test('fills in a PATCH only with what its schema requires', async () => {
+  test('fills no constant into a PATCH, whatever its schema requires', async () => {
     const patching = async (added) => {
       const { request } = await convert(
         { patch: { requestBody: json(ref('Book')) } },
@@ -244,7 +244,7 @@ describe('an operation', () => {
       return request({}, recordingContext('application/json'))
     }
     expect(await patching({ status: { request: 'sold' } })).toEqual({})
-    expect(await patching({ pages: { request: 1 } })).toEqual({ pages: 1 })
+    expect(await patching({ pages: { request: 1 } })).toEqual({})
   })
 
   test('converts the schemas of its parameters', async () => {

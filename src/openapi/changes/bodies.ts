@@ -1,17 +1,17 @@
 import { essenceOf } from '../../media-type/parse.js'
 import { covers } from '../../negotiation/type-list.js'
-import type { Conversion, ResponseConversion } from '../../versioning/conversion.js'
-import { Branching } from '../../versioning/run/branching.js'
-import { convertBody, JSON_PATCH, MERGE_PATCH } from '../../versioning/run/json-patch.js'
+import type { BodyEdits } from '../../versioning/declare/read-body.js'
+import type { RequestPlans, ResponsePlans } from '../../versioning/layout.js'
+import { JSON_PATCH, MERGE_PATCH } from '../../versioning/run/json-patch.js'
 import { Plan } from '../../versioning/run/plan.js'
-import { runRequest } from '../../versioning/run/run.js'
-import { responseStep } from '../../versioning/run/steps.js'
-import type { Content, Contents, Operation } from '../document/model.js'
+import { type Content, type Contents, isErrorStatus, type Operation } from '../document/model.js'
 import type { Schema } from '../schema/model.js'
-import { requiredOf, subschemasOf, typesOf } from '../schema/parts.js'
+import { subschemasOf, typesOf } from '../schema/parts.js'
 import type { Planner } from './planner.js'
+import type { Shape, Shapes } from './shape.js'
 
-const SEQUENCE = /[/+](x-)?(ndjson|jsonl|jsonlines|json-seq)$/
+const LINES = /[/+](x-)?(ndjson|jsonl|jsonlines|json-seq)$/
+const EVENT_STREAM = 'text/event-stream'
 
 /** `application/vnd.acme+json; compatible-with=8` reaches us as `application/json`. */
 const isJson = (type: string) => /[/+]json$/.test(type) && type !== JSON_PATCH
@@ -19,57 +19,82 @@ const isJson = (type: string) => /[/+]json$/.test(type) && type !== JSON_PATCH
 const isOpaque = (schema: Schema) =>
   !schema.name && typesOf(schema).has('string') && subschemasOf(schema).length === 0
 
+type PlansByType = Map<string, Plan | undefined>
+
 /** What is listed for a type, or for a range that it is in. */
-function listedFor<Value>(byType: ReadonlyMap<string, Value>, type: string): string | undefined {
-  if (byType.has(type)) return type
-  return [...byType.keys()]
+function listedFor(plans: PlansByType, type: string): string | undefined {
+  if (plans.has(type)) return type
+  return [...plans.keys()]
     .filter((range) => range.endsWith('/*') && covers(range, type))
     .sort((a, b) => b.length - a.length)[0]
 }
 
 /** A format that the document does not list holds the same data as its JSON. */
-function standInFor<Value>(byType: ReadonlyMap<string, Value>): string | undefined {
-  const types = [...byType.keys()].filter((type) => type !== JSON_PATCH)
+function standInFor(plans: PlansByType): string {
+  const types = [...plans.keys()].filter((type) => type !== JSON_PATCH && type !== EVENT_STREAM)
   return (
     types.find((type) => type === 'application/json') ??
     types.find(isJson) ??
-    types.find((type) => byType.get(type))
+    types.find((type) => plans.get(type)) ??
+    ''
   )
 }
 
-/** A sequence is read as a list, and a handler may answer with one record. */
-class Sequence extends Branching {
-  readonly branches: readonly [Plan]
-
-  constructor(items: Plan) {
-    super()
-    this.branches = [Object.assign(new Plan(), { items })]
-  }
-
-  choose(value: unknown): Plan | undefined {
-    const [list] = this.branches
-    return Array.isArray(value) ? list : list.items
-  }
+/** The shape that the declared words speak of: what is inside the body's envelope, with their changes. */
+export function shapeOfBody(
+  schema: Schema | undefined,
+  declared: BodyEdits | undefined,
+  shapes: Shapes,
+): Shape {
+  return shapes
+    .of(schema ? [schema] : [])
+    .at(declared?.wrapped?.path ?? [])
+    .with(declared?.edits)
 }
 
-function planOfContent(type: string, { schema, itemSchema }: Content, planner: Planner): Plan | undefined {
-  const isItem =
-    itemSchema ?? (SEQUENCE.test(type) && schema && !schema.items && typesOf(schema).has('object'))
-  const plan = planner.planFor(itemSchema ?? schema)
-  if (!plan || !isItem) return plan
-  return Object.assign(new Plan(), { union: new Sequence(plan) })
+/** Lines are read as a list of records, and a handler may also answer with one record. */
+function forRecords(record: Plan): Plan {
+  if (!record.changesValue) return Object.assign(new Plan(), record, { items: record, tuple: undefined })
+  const list = Object.assign(new Plan(), { items: record })
+  const choose = (value: unknown) => (Array.isArray(value) ? list : record)
+  return Object.assign(new Plan(), { union: { branches: [list], choose }, items: record })
 }
 
-function plansOf(contents: Contents, planner: Planner): Map<string, Plan | undefined> {
-  const plans = new Map<string, Plan | undefined>()
+/** The data of an event: the JSON that OpenAPI 3.2 describes in its `data`, or the schema that older documents give. */
+function eventSchemaOf({ schema, itemSchema }: Content): Schema | undefined {
+  if (itemSchema) return itemSchema.properties?.get('data')?.contentSchema
+  return schema?.name === undefined ? undefined : schema
+}
+
+function planOfContent(
+  type: string,
+  content: Content,
+  declared: BodyEdits | undefined,
+  planner: Planner,
+): Plan | undefined {
+  const { schema, itemSchema } = content
+  const planFor = (given: Schema | undefined) => planner.planFor(shapeOfBody(given, declared, planner.shapes))
+  if (type === EVENT_STREAM) return planFor(eventSchemaOf(content))
+  const isRecord =
+    itemSchema ?? (LINES.test(type) && schema && !schema.items && typesOf(schema).has('object'))
+  const plan = planFor(itemSchema ?? schema)
+  return plan && isRecord ? forRecords(plan) : plan
+}
+
+function plansOf(
+  contents: Iterable<[string, Content]>,
+  declared: BodyEdits | undefined,
+  planner: Planner,
+): PlansByType {
+  const plans: PlansByType = new Map()
   for (const [label, content] of contents) {
     const type = essenceOf(label)
-    plans.set(type, plans.get(type) ?? planOfContent(type, content, planner))
+    plans.set(type, plans.get(type) ?? planOfContent(type, content, declared, planner))
   }
   return plans
 }
 
-function jsonSchemaOf(contents: Contents | undefined): Schema | undefined {
+export function jsonSchemaOf(contents: Contents | undefined): Schema | undefined {
   const schemas = [...(contents ?? [])].flatMap(
     ([label, { schema }]) => (isJson(essenceOf(label)) && schema) || [],
   )
@@ -77,8 +102,10 @@ function jsonSchemaOf(contents: Contents | undefined): Schema | undefined {
 }
 
 /** A patch's own schema seldom says what it is a patch of. The other operations on its path do. */
-function patchedSchema(operation: Operation, siblings: readonly Operation[]): Schema | undefined {
-  const sibling = (method: string) => siblings.find((other) => other.method === method)
+function patchedSchema(
+  operation: Operation,
+  sibling: (method: string) => Operation | undefined,
+): Schema | undefined {
   const answerOf = (other?: Operation) =>
     (other?.responses.get('200') ?? other?.responses.get('2XX'))?.content
   const places = [
@@ -90,60 +117,70 @@ function patchedSchema(operation: Operation, siblings: readonly Operation[]): Sc
   return places.map(jsonSchemaOf).find(Boolean)
 }
 
-export function requestSteps(
+/** `sibling` gives the operation with another method on the same path. */
+export function requestPlans(
   operation: Operation,
-  siblings: readonly Operation[],
+  sibling: (method: string) => Operation | undefined,
+  declared: BodyEdits | undefined,
   planner: Planner,
-): Pick<Conversion, 'request' | 'skipsRequest'> {
-  if (!operation.body) return {}
-  const plans = plansOf(operation.body.content, planner)
-  const isPatch = plans.has(JSON_PATCH) || (plans.has(MERGE_PATCH) && !plans.get(MERGE_PATCH))
-  const target = isPatch ? planner.planFor(patchedSchema(operation, siblings)) : undefined
-  // A JSON Patch whose own schema says what its values are is converted as any other document.
-  const hasPointers = target !== undefined && plans.has(JSON_PATCH)
-  if (hasPointers) plans.set(JSON_PATCH, target)
-  if (plans.has(MERGE_PATCH)) plans.set(MERGE_PATCH, plans.get(MERGE_PATCH) ?? target)
-  if (![...plans.values()].some(Boolean)) return {}
-  const standIn = standInFor(plans) ?? ''
-  // Filling in a field that a PATCH may leave out would overwrite what is stored.
-  const required = requiredOf(jsonSchemaOf(operation.body.content) ?? [])
-  const isPartial =
-    operation.method === 'PATCH' && !plans.get(standIn)?.fillings.some(({ name }) => required.has(name))
-
-  const planFor = (type: string) => plans.get(listedFor(plans, type) ?? standIn)
-
+): RequestPlans | undefined {
+  const planFor = (schema?: Schema) => planner.planFor(shapeOfBody(schema, declared, planner.shapes))
+  const plans = plansOf(operation.body?.content ?? [], declared, planner)
+  if (plans.size === 0 && declared) plans.set('application/json', planFor())
+  const mergesOwnSchema = plans.get(MERGE_PATCH) !== undefined
+  const isPatch = plans.has(JSON_PATCH) || (plans.has(MERGE_PATCH) && !mergesOwnSchema)
+  const target = isPatch ? planFor(patchedSchema(operation, sibling)) : undefined
+  if (target && plans.has(JSON_PATCH)) plans.set(JSON_PATCH, target)
+  if (plans.has(MERGE_PATCH) && !mergesOwnSchema) plans.set(MERGE_PATCH, target)
+  if (![...plans.values()].some(Boolean)) return undefined
+  const standIn = standInFor(plans)
   return {
-    skipsRequest: (type) => !planFor(type),
-    request(body, context) {
-      const { requestType = standIn } = context
-      const plan = planFor(requestType)
-      const isMerged = requestType === MERGE_PATCH || (isPartial && requestType !== JSON_PATCH)
-      const type = isMerged ? MERGE_PATCH : hasPointers ? requestType : undefined
-      return plan ? runRequest(context, (run) => convertBody(body, plan, type, run)) : body
-    },
+    planFor: (type = standIn) => plans.get(listedFor(plans, type) ?? standIn),
+    // A JSON Patch whose own schema says what its values are is converted as any other document.
+    hasPointers: target !== undefined || !plans.has(JSON_PATCH),
   }
 }
 
-export function responseSteps(operation: Operation, planner: Planner): Conversion['response'] {
-  const byStatus = new Map<string, Map<string, ResponseConversion | undefined>>()
+export interface ResponseSetting {
+  /** What is declared for a status below 400, and for any other. */
+  readonly success: BodyEdits | undefined
+  readonly errors: BodyEdits | undefined
+  /** The plan for an error that the operation does not describe. */
+  readonly otherErrors: Plan | undefined
+}
+
+export function responsePlans(
+  operation: Operation,
+  setting: ResponseSetting,
+  planner: Planner,
+): ResponsePlans | undefined {
+  const successes = new Map<string, PlansByType>()
+  const errors = new Map<string, PlansByType>()
   for (const [status, { content }] of operation.responses) {
     // A document calls CSV a string, but its columns are the fields of the handler's value.
     const described = [...content].filter(
       ([, { schema, itemSchema }]) => itemSchema || (schema && !isOpaque(schema)),
     )
-    const plans = [...plansOf(new Map(described), planner)]
-    byStatus.set(status, new Map(plans.map(([type, plan]) => [type, plan && responseStep(plan)])))
+    const isError = isErrorStatus(status, operation)
+    const plans = plansOf(described, isError ? setting.errors : setting.success, planner)
+    ;(isError ? errors : successes).set(status, plans)
   }
-  if (![...byStatus.values()].some((steps) => [...steps.values()].some(Boolean))) return undefined
+  const otherSuccesses =
+    setting.success && planner.planFor(shapeOfBody(undefined, setting.success, planner.shapes))
+  const listed = [...successes.values(), ...errors.values()].flatMap((plans) => [...plans.values()])
+  if (![...listed, otherSuccesses, setting.otherErrors].some(Boolean)) return undefined
+  // An app that answers 200 where its document says 201 still sends that body.
+  const usualSuccess = [...successes].find(
+    ([status, plans]) => !status.startsWith('3') && plans.size > 0,
+  )?.[1]
 
   return (status, type) => {
-    const listed = byStatus.get(String(status)) ?? byStatus.get(`${Math.floor(status / 100)}XX`)
-    // An app that answers 200 where its document says 201 still sends that body, and not the default one.
-    const success =
-      status < 300 && !listed
-        ? [...byStatus].find(([key, steps]) => key.startsWith('2') && steps.size > 0)?.[1]
-        : undefined
-    const steps = listed ?? success ?? byStatus.get('default')
-    return steps?.get(listedFor(steps, type) ?? standInFor(steps) ?? '')
+    const [byStatus, otherwise] = status < 400 ? [successes, otherSuccesses] : [errors, setting.otherErrors]
+    const own = byStatus.get(String(status)) ?? byStatus.get(`${Math.floor(status / 100)}XX`)
+    const plans = own ?? (status < 300 ? usualSuccess : byStatus.get('default'))
+    const key = plans && (listedFor(plans, type) ?? (type === EVENT_STREAM ? '' : standInFor(plans)))
+    if (key) return plans.get(key)
+    // An error page is prose, and has no fields.
+    return status < 400 || /json|yaml|cbor|smile/.test(type) ? otherwise : undefined
   }
 }

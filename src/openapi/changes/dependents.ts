@@ -1,13 +1,17 @@
 import type { Schema } from '../schema/model.js'
 import { subschemasOf } from '../schema/parts.js'
 
+/** Whether a schema is that of a text with JSON in it. */
+export const holdsJson = ({ contentSchema, contentMediaType = '', contentEncoding }: Schema) =>
+  contentSchema !== undefined && contentEncoding === undefined && /[/+]json\b/.test(contentMediaType)
+
 /** The schemas that describe a value or a part of it. */
 function within(schema: Schema): Schema[] {
   return subschemasOf({
     ...schema,
     not: undefined,
     if: undefined,
-    contentSchema: undefined,
+    contentSchema: holdsJson(schema) ? schema.contentSchema : undefined,
   })
 }
 

@@ -1,9 +1,28 @@
 import { existsSync } from 'node:fs'
 import { fileURLToPath, pathToFileURL } from 'node:url'
+import { check, isRecord, isThenable, optionError } from '../../options/checks.js'
 import { messageOf } from '../../text/quote.js'
+import type { Changes } from '../../versioning/declare/changes.js'
+import { readChanges } from '../../versioning/declare/read-changes.js'
+import { VERSION_NAME } from '../../versioning/history/version-list.js'
 import { OpenApiError, wholeFile } from '../document/place.js'
 import { readSource, type Source } from '../document/source.js'
-import { type Changes, checkChanges } from './model.js'
+
+const SECTIONS = ['schemas', 'operations', 'errors']
+
+/** Checks all that can be checked without a document and without the list of versions. */
+export function checkChanges(changes: unknown): asserts changes is Changes {
+  const expected = 'an object of changes by old version, such as the awaited result of loadChanges()'
+  check(isRecord(changes) && !isThenable(changes), 'changes', expected, changes)
+  for (const [name, given] of Object.entries(changes as Changes)) {
+    if (!VERSION_NAME.test(name) || SECTIONS.includes(name))
+      throw optionError(
+        `changes.${name}`,
+        'is no major or other name of a version. Write { 7: { schemas, operations } }',
+      )
+    readChanges(given, `changes.${name}`, { hasSchema: () => true })
+  }
+}
 
 async function importSource(file: string): Promise<Pick<Source, 'value' | 'placeOf'>> {
   const place = wholeFile(file)

@@ -1,15 +1,16 @@
 import { parseExactJson } from '../../body/exact-numbers.js'
 import { stringifyJson } from '../../body/json-codecs.js'
-import type { Edits } from '../../versioning/declare/edits.js'
-import type { MigrationContext } from '../../versioning/declare/migration.js'
+import { isPlainObject } from '../../body/plain-data.js'
+import type { Change, Functions } from '../../versioning/declare/edits.js'
+import type { Converter } from '../../versioning/declare/field-changes.js'
 import { convertValue } from '../../versioning/run/convert.js'
-import type { Plan } from '../../versioning/run/plan.js'
-import { type Run, runRequest } from '../../versioning/run/run.js'
+import type { Direction, Plan } from '../../versioning/run/plan.js'
+import { type Run, responseRun, runRequest } from '../../versioning/run/run.js'
 import type { Parameter } from '../document/model.js'
 import { SEPARATORS } from '../document/styles.js'
-import type { SchemaPlans } from './schema-plans.js'
 
-interface Packing {
+/** How a list or an object is written as one text. A text that cannot be read is left to the app's validator. */
+export interface Packing {
   read(text: string): unknown
   write(value: unknown): string
 }
@@ -19,37 +20,78 @@ const AS_JSON: Packing = {
     try {
       return parseExactJson(text)
     } catch {
-      // The app's validator says what is wrong with it.
       return undefined
     }
   },
   write: stringifyJson,
 }
 
-function packingOf({ mediaType, style, explode }: Parameter): Packing | undefined {
+const asList = (separator: string): Packing => ({
+  read: (text) => text.split(separator),
+  write: (items) => [items].flat().join(separator),
+})
+
+/** `year,1815,author,Austen`, or with `between` as `year=1815,author=Austen`. */
+const asPairs = (separator: string, between = separator): Packing => ({
+  read(text) {
+    const words = text.split(separator)
+    const items = between === separator ? words : words.flatMap((word) => word.split(/=(.*)/s, 2))
+    if (items.length % 2 !== 0) return undefined
+    return Object.fromEntries(items.flatMap((name, at) => (at % 2 === 0 ? [[name, items[at + 1]]] : [])))
+  },
+  write: (value) =>
+    isPlainObject(value)
+      ? Object.entries(value)
+          .map((pair) => pair.join(between))
+          .join(separator)
+      : String(value),
+})
+
+/** Undefined where each item or field is a value of its own, or where the items stand between commas. */
+export function packingOf(
+  { mediaType, style, explode, in: location }: Parameter,
+  isObject: boolean,
+): Packing | undefined {
   if (mediaType) return /[/+]json\b/.test(mediaType) ? AS_JSON : undefined
-  const separator = explode ? undefined : SEPARATORS[style]
-  if (!separator) return undefined
-  return { read: (text) => text.split(separator), write: (items) => [items].flat().join(separator) }
+  if (location === 'header') return isObject ? asPairs(',', explode ? '=' : ',') : undefined
+  if (explode || style === 'deepObject') return undefined
+  const separator = SEPARATORS[style]
+  if (isObject) return asPairs(separator ?? ',')
+  return separator ? asList(separator) : undefined
 }
 
-/** Converts a parameter that holds its whole value in one text: JSON, or a list with a separator other than a comma. */
-export function packedConverters(parameter: Parameter, plans: SchemaPlans): Edits['converted'] {
-  const packing = packingOf(parameter)
-  const up = packing && plans.request.planFor(parameter.schema)
-  const down = packing && plans.response.planFor(parameter.schema)
-  if (!packing || !(up || down)) return undefined
-  const convert = (text: unknown, plan: Plan | undefined, run: Run) => {
-    const value = packing.read(String(text))
+function converterOf(packing: Packing, plan: Plan, direction: Direction): Converter {
+  function convert(text: unknown, run: Run): unknown {
+    const value = typeof text === 'string' ? packing.read(text) : undefined
     const result = convertValue(value, plan, run)
     return result === value ? text : packing.write(result)
   }
-  const subject = `Parameter [${parameter.name}]`
-  const warning = (major: number) => `${subject} has another form in version ${major}.`
+  if (direction === 'request') return (text, context) => runRequest(context, (run) => convert(text, run))
+  return (text, context) => convert(text, responseRun(context, undefined, context.status))
+}
+
+function changeOf(id: string, subject: string): Change {
+  return { id, rank: 4, subject, warning: (newer) => `${subject} has another form in version ${newer}.` }
+}
+
+/** Converts a parameter that holds its whole value in one text. */
+export function packedFunctions(
+  name: string,
+  packing: Packing,
+  plans: Record<Direction, Plan | undefined>,
+): Functions {
   return {
-    request: (text: unknown, context: MigrationContext) =>
-      runRequest(context, (run) => convert(text, up, run)),
-    response: (text: unknown, context: MigrationContext) => convert(text, down, { context }),
-    change: { id: `parameters.${parameter.name}`, rank: 4, subject, warning },
+    kind: 'converted',
+    request: plans.request && converterOf(packing, plans.request, 'request'),
+    response: plans.response && converterOf(packing, plans.response, 'response'),
+    change: changeOf(`parameters.${name}`, `Parameter [${name}]`),
   }
 }
+
+const EMBEDDED_JSON = changeOf('contentSchema', 'The JSON within a text')
+
+/** Converts the JSON that a text holds. */
+export const embeddedJson = (plan: Plan, direction: Direction): Plan['converter'] => ({
+  convert: converterOf(AS_JSON, plan, direction),
+  change: EMBEDDED_JSON,
+})

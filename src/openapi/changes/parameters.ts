@@ -1,13 +1,19 @@
-import type { Edits } from '../../versioning/declare/edits.js'
+import type { Edits, Rename } from '../../versioning/declare/edits.js'
+import { isSamePath, type Path } from '../../versioning/declare/field-path.js'
+import type { ParameterEdits } from '../../versioning/declare/read-operation.js'
+import type { Direction } from '../../versioning/run/plan.js'
 import type { Operation, Parameter } from '../document/model.js'
-import { propertiesOf } from '../schema/parts.js'
-import type { OperationChanges, OperationEdits } from './model.js'
-import { declaredNames, unknownName } from './names.js'
-import { packedConverters } from './packed.js'
-import type { SchemaPlans } from './schema-plans.js'
+import { packedFunctions, packingOf } from './packed.js'
+import type { Planner } from './planner.js'
 import type { Shape } from './shape.js'
 
+export type Planners = Readonly<Record<Direction, Planner>>
 export type Section = 'query' | 'headers'
+export const SECTIONS: readonly Section[] = ['query', 'headers']
+
+/** A schema may hold itself, so the names of a `deepObject` are worked out only this far down. qs stops there too. */
+const MAX_BRACKETS = 5
+const MAX_NAMES = 2000
 
 export function parametersOf({ parameters, responses }: Operation, section: Section): Parameter[] {
   if (section === 'query') return parameters.filter((parameter) => parameter.in === 'query')
@@ -15,39 +21,14 @@ export function parametersOf({ parameters, responses }: Operation, section: Sect
   return [...parameters.filter((parameter) => parameter.in === 'header'), ...answered]
 }
 
-/** The name that a field of an object has in the query string, where it has one of its own. */
-function speller({
-  name,
-  style,
-  explode,
-  mediaType,
-  in: place,
-}: Parameter): ((field: string) => string) | undefined {
-  if (place !== 'query' || mediaType) return undefined
-  if (style === 'deepObject') return (field) => `${name}[${field}]`
-  return explode ? (field) => field : undefined
-}
+type Speller = (path: Path) => string
 
-/** Throws for a parameter or a header that the operation of that major does not have. */
-export function checkParameters(
-  operation: Operation,
-  keys: Record<Section, string[]>,
-  changes: OperationChanges,
-  major: 'current' | 'previous',
-  option: string,
-): void {
-  for (const section of ['query', 'headers'] as const) {
-    const fold = (name: string) => (section === 'headers' ? name.toLowerCase() : name)
-    const known = parametersOf(operation, section).flatMap((parameter) => {
-      const spell = speller(parameter)
-      return [parameter.name, ...(spell ? [...propertiesOf(parameter.schema ?? []).keys()].map(spell) : [])]
-    })
-    const what = `${section === 'query' ? 'query parameter' : 'header'} of [${operation.key}] in the ${major} document`
-    for (const [kind, name] of declaredNames(changes[section] ?? {}, major)) {
-      if (![...known, ...keys[section]].map(fold).includes(fold(name)))
-        throw unknownName(`${option}.${section}.${kind}`, name, what, [...new Set(known)])
-    }
-  }
+/** Gives the name that a field of an object has in the query string, where it has one of its own. */
+export function spellerOf({ name, style, explode, mediaType, in: location }: Parameter): Speller | undefined {
+  if (location !== 'query' || mediaType) return undefined
+  const withBrackets = ([first = '', ...rest]: Path) => first + rest.map((step) => `[${step}]`).join('')
+  if (style === 'deepObject') return (path) => withBrackets([name, ...path])
+  return explode ? withBrackets : undefined
 }
 
 /** What the operation declares for a parameter comes before what its schema does. */
@@ -55,39 +36,95 @@ function inheritValues(root: Edits, name: string, shape: Shape): void {
   const shapes = shape.variants.flatMap((variant) =>
     variant.parts.some((part) => part.items) ? variant.item().variants : variant,
   )
-  const inherited = [...new Set(shapes.flatMap(({ edits }) => edits))].filter(
-    ({ values, converted }) => converted || values.length > 0,
+  const all = [...new Set(shapes.flatMap(({ edits }) => edits))]
+  const inherited = all.filter(
+    ({ values, converted, retyped, fieldNames }) => values.length > 0 || (converted ?? retyped ?? fieldNames),
   )
   if (inherited.length === 0 || root.inner.has(name)) return
-  root.at([name]).values.push(...inherited.flatMap(({ values }) => values))
-  root.at([name]).converted = inherited.find(({ converted }) => converted)?.converted
+  const own = root.at([name])
+  for (const { values, converted, retyped, fieldNames } of inherited) {
+    own.values.push(...values)
+    own.converted ??= converted
+    own.retyped ??= retyped
+    own.fieldNames ??= fieldNames
+  }
 }
 
-/** Adds the changes of the schemas that parameters and headers have. */
-export function inheritSchemaEdits(operation: Operation, edits: OperationEdits, plans: SchemaPlans): void {
-  const { shapes } = plans
-  if (shapes.editsBySchema.size === 0) return
-  for (const section of ['query', 'headers'] as const) {
-    const root = edits[section]
-    for (const parameter of parametersOf(operation, section)) {
-      const name = section === 'query' ? parameter.name : parameter.name.toLowerCase()
-      const packed = root.inner.has(name) ? undefined : packedConverters(parameter, plans)
-      if (packed) root.at([name]).converted = packed
-      if (!parameter.schema || parameter.mediaType || packed) continue
-      const shape = shapes.of([parameter.schema])
-      inheritValues(root, name, shape)
-      const spell = speller(parameter)
-      if (!spell) continue
-      for (const field of shape.properties.keys()) inheritValues(root, spell(field), shape.field(field))
-      for (const { renamed, removed, added } of shape.edits) {
-        const flat = renamed.filter(({ from, to }) => from.length + to.length === 2)
-        root.renamed.push(
-          ...flat.map((rename) => ({ ...rename, from: rename.from.map(spell), to: rename.to.map(spell) })),
-        )
-        root.removed.push(...removed.map((field) => ({ ...field, name: spell(field.name) })))
-        if (parameter.required)
-          root.added.push(...added.map((field) => ({ ...field, name: spell(field.name) })))
-      }
+/** A field of an object in the query string: its path in each version, and the rename that makes them differ. */
+interface Field {
+  readonly shape: Shape
+  readonly path: Path
+  readonly oldPath: Path
+  readonly rename?: Rename | undefined
+  /** The renames that were declared further up, with the current and the old path of their object. */
+  readonly above: readonly { rename: Rename; path: Path; oldPath: Path }[]
+}
+
+const fieldNamesOf = ({ variants }: Shape) =>
+  new Set(variants.flatMap(({ properties }) => [...properties.keys()]))
+
+function fieldsWithin({ shape, path, oldPath, rename, above }: Field): Field[] {
+  const own = shape.edits.flatMap(({ renamed }) => renamed).map((each) => ({ rename: each, path, oldPath }))
+  const renames = [...own, ...above]
+  return [...fieldNamesOf(shape)].map((name) => {
+    const inner = [...path, name]
+    const found = renames.find((each) => isSamePath([...each.path, ...each.rename.to], inner))
+    return {
+      shape: shape.at([name]),
+      path: inner,
+      oldPath: found ? [...found.oldPath, ...found.rename.from] : [...oldPath, name],
+      rename: found?.rename ?? rename,
+      above: renames,
     }
+  })
+}
+
+/** Each field of such an object is a parameter of its own, so its changes become those of parameters. */
+function inheritFields(
+  root: Edits,
+  parameter: Parameter,
+  shape: Shape,
+  spell: Speller,
+  planner: Planner,
+): void {
+  const fields: Field[] = [{ shape, path: [], oldPath: [], above: [] }]
+  for (const field of fields) {
+    const { path, oldPath, rename } = field
+    if (path.length > 0) inheritValues(root, spell(path), field.shape)
+    for (const end of rename ? ['', '[]'] : [])
+      root.renamed.push({ ...(rename as Rename), from: [spell(oldPath) + end], to: [spell(path) + end] })
+    const isFilled = path.length === 0 && parameter.required
+    for (const { removed, added, defaults } of field.shape.edits) {
+      root.removed.push(...removed.map((edit) => ({ ...edit, name: spell([...oldPath, edit.name]) })))
+      if (!isFilled) continue
+      root.added.push(...added.map((edit) => ({ ...edit, name: spell([edit.name]) })))
+      root.defaults.push(...defaults.map((edit) => ({ ...edit, name: spell([edit.name]) })))
+    }
+    const mayDiffer = rename !== undefined || field.above.length > 0 || planner.mayChange(field.shape)
+    if (mayDiffer && path.length < MAX_BRACKETS && fields.length < MAX_NAMES)
+      fields.push(...fieldsWithin(field))
   }
+}
+
+function inherit(root: Edits, name: string, parameter: Parameter, { request, response }: Planners): void {
+  const shape = request.shapes.of(parameter.schema ? [parameter.schema] : [])
+  if (!request.mayChange(shape) && !response.mayChange(shape)) return
+  const packing = packingOf(parameter, fieldNamesOf(shape).size > 0)
+  if (packing && !root.inner.has(name)) {
+    const plans = { request: request.planFor(shape), response: response.planFor(shape) }
+    if (plans.request || plans.response)
+      root.at([name]).converted = packedFunctions(parameter.name, packing, plans)
+  }
+  if (packing || parameter.mediaType) return
+  inheritValues(root, name, shape)
+  const spell = spellerOf(parameter)
+  if (spell) inheritFields(root, parameter, shape, spell, request)
+}
+
+/** Adds the changes of the schemas that an operation's parameters and headers have. */
+export function inheritSchemaEdits(operation: Operation, edits: ParameterEdits, planners: Planners): void {
+  for (const parameter of parametersOf(operation, 'query'))
+    inherit(edits.query, parameter.name, parameter, planners)
+  for (const header of parametersOf(operation, 'headers'))
+    inherit(edits.headers, header.name.toLowerCase(), header, planners)
 }

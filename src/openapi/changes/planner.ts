@@ -1,21 +1,21 @@
-import { applyEdits, type Direction, Plan, planOfEdits } from '../../versioning/run/plan.js'
+import { type Edits, reachedFrom } from '../../versioning/declare/edits.js'
+import { applyEdits, type Direction, EditsPlanner, Plan } from '../../versioning/run/plan.js'
 import { OpenApiError } from '../document/place.js'
-import type { Schema } from '../schema/model.js'
 import type { Choice } from './choices.js'
-import { Dependents } from './dependents.js'
+import { Dependents, holdsJson } from './dependents.js'
+import { embeddedJson } from './packed.js'
 import type { Shape, Shapes } from './shape.js'
 import { Union } from './unions/union.js'
-
-const isIdle = (plan: Plan) =>
-  plan.fields.size + plan.moves.length === 0 &&
-  !(plan.entry ?? plan.items ?? plan.tuple ?? plan.values ?? plan.converter ?? plan.union)
 
 /** A union within unions occurs in many combinations. Past this many, it is judged by the values that come. */
 const MAX_CHECKS = 16
 
+const changesWholeValue = ({ values, converted, retyped, link, fieldNames }: Edits) =>
+  values.length > 0 || [converted, retyped, link, fieldNames].some(Boolean)
+
 /** Plans the conversion of any schema in one direction. Each shape is planned once. */
 export class Planner {
-  readonly #shapes: Shapes
+  readonly shapes: Shapes
   readonly #direction: Direction
   readonly #dependents: Dependents
   readonly #plans = new WeakMap<Shape, Plan | undefined>()
@@ -23,21 +23,37 @@ export class Planner {
   readonly #shared = new WeakSet<Plan>()
   /** The unions that `planFor` has yet to check. Undefined while a request is served. */
   #unchecked: Union[] | undefined
+  readonly #editsPlanner: EditsPlanner
+  readonly #active = new Map<Edits, boolean>()
   readonly #checks = new Map<object, number>()
 
   constructor(shapes: Shapes, direction: Direction) {
-    this.#shapes = shapes
+    this.shapes = shapes
     this.#direction = direction
-    const changed = [...shapes.editsBySchema].filter(([, edits]) => planOfEdits(edits, direction))
+    this.#editsPlanner = new EditsPlanner(direction)
+    const changed = [...shapes.editsBySchema].filter(([, edits]) => this.#isActive(edits))
     this.#dependents = new Dependents(changed.map(([schema]) => schema))
   }
 
+  /** Whether some changes may alter a value. A schema that they hold may have a changed one in the document. */
+  #isActive = (edits: Edits): boolean => {
+    if (!this.#active.has(edits)) {
+      const holdsSchema = [...reachedFrom([edits])].some(({ holds }) => holds.size > 0)
+      this.#active.set(edits, holdsSchema || this.#editsPlanner.planOf([edits]) !== undefined)
+    }
+    return this.#active.get(edits) === true
+  }
+
+  /** Whether a value of this shape may change. It is cheaper than planning. */
+  mayChange(shape: Shape): boolean {
+    return shape.edits.some(this.#isActive) || shape.parts.some(this.#dependents.has)
+  }
+
   /** Undefined where nothing can change. Throws for a union that cannot be decided. */
-  planFor(schema: Schema | undefined): Plan | undefined {
-    if (!schema || !this.#dependents.has(schema)) return undefined
+  planFor(shape: Shape): Plan | undefined {
     this.#unchecked = []
     try {
-      const plan = this.#planOf(this.#shapes.of([schema]))
+      const plan = this.#planOf(shape)
       for (const union of this.#unchecked) this.#check(union)
       return plan
     } finally {
@@ -58,14 +74,14 @@ export class Planner {
       if (known) this.#shared.add(known)
       return known
     }
+    if (!this.mayChange(shape)) return undefined
     const direction = this.#direction
-    if (
-      !shape.parts.some(this.#dependents.has) &&
-      !shape.edits.some((edits) => planOfEdits(edits, direction))
-    )
-      return undefined
-    const isTakenOver = shape.edits.some(({ converted }) => converted?.[direction])
-    const choices = isTakenOver
+    const isRetyped = shape.edits.some(({ retyped }) => retyped)
+    // Either version may have the list, so the plan is that of an item, and stands for a list of them too.
+    const item = isRetyped && shape.written.some((part) => part.items) ? shape.item() : shape
+    if (item !== shape) return this.#planOf(item)
+    const converting = shape.edits.find(({ converted }) => converted?.[direction])
+    const choices = converting
       ? []
       : shape.choices.filter(({ branches }) => branches.some(this.#dependents.has))
     const only = choices.length === 1 && this.#onlyBranch(shape, choices[0] as Choice)
@@ -78,10 +94,14 @@ export class Planner {
       plan.union = union
       this.#unchecked?.push(union)
     } else {
-      if (!isTakenOver) this.#planWithin(plan, shape)
+      if (!converting) this.#planWithin(plan, shape)
       applyEdits(plan, shape.edits, direction)
+      // The function of a schema that a list is said to hold is for each of its items.
+      const isHeld =
+        converting && !shape.written.some((part) => this.shapes.editsBySchema.get(part) === converting)
+      if (isRetyped || isHeld) plan.items = plan
     }
-    if (isIdle(plan) && !this.#shared.has(plan)) this.#plans.set(shape, undefined)
+    if (plan.isIdle && !this.#shared.has(plan)) this.#plans.set(shape, undefined)
     return this.#plans.get(shape)
   }
 
@@ -90,10 +110,10 @@ export class Planner {
     const others = choice.branches.filter((branch) => !this.#dependents.has(branch))
     const [changed, ...more] = choice.branches.filter(this.#dependents.has)
     if (!changed || more.length > 0 || choice.keyword === 'discriminator') return undefined
+    // A schema that a value is only said to hold may also stand for a list of it.
+    if (!shape.written.includes(choice.owner)) return undefined
     const only = shape.decided([choice], [changed])
-    const isWhole = only.variants.some(({ edits }) =>
-      edits.some(({ values, converted }) => converted || values.length > 0),
-    )
+    const isWhole = only.variants.some(({ edits }) => edits.some(changesWholeValue))
     const isHarmless = (other: Shape) =>
       isWhole ? [...other.types].every((type) => type === 'null') : !other.isContainer
     return others.every((other) => isHarmless(shape.decided([choice], [other]))) ? only : undefined
@@ -130,10 +150,13 @@ export class Planner {
       plan.items = this.#planOf(shape.item())
       if (length > 0) plan.tuple = Array.from({ length }, (_, index) => this.#planOf(shape.item(index)))
     }
+    const embedded = shape.parts.find(holdsJson)?.contentSchema
+    const ofEmbedded = embedded && this.#planOf(this.shapes.of([embedded]))
+    if (ofEmbedded) plan.converter = embeddedJson(ofEmbedded, this.#direction)
     plan.kept = this.#keptParents(shape)
   }
 
-  /** The parents of moved fields that both majors have. */
+  /** The parents of moved fields that both versions have. */
   #keptParents(shape: Shape): Set<string> {
     if (this.#direction === 'request') return new Set(shape.properties.keys())
     const targets = shape.edits.flatMap(({ renamed }) => renamed.map(({ to }) => to))

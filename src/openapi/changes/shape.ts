@@ -1,4 +1,5 @@
-import type { Edits } from '../../versioning/declare/edits.js'
+import { type Edits, EVERY_ENTRY, withHeld } from '../../versioning/declare/edits.js'
+import type { Path } from '../../versioning/declare/field-path.js'
 import type { JsonType, Schema } from '../schema/model.js'
 import { partsOf, propertiesOf, typesOf } from '../schema/parts.js'
 import { compilePattern } from '../schema/pattern.js'
@@ -35,12 +36,28 @@ export class Shapes {
   readonly editsBySchema: ReadonlyMap<Schema, Edits>
   /** What was worked out from the shapes, by whoever did so. */
   derived = new WeakMap<object, unknown>()
+  readonly #schemasByEdits = new Map<Edits, Schema[]>()
   readonly #ids = new Map<object, number>()
   readonly #known = new Map<string, Shape>()
   #limit: number | undefined
 
   constructor(editsBySchema: ReadonlyMap<Schema, Edits> = new Map()) {
     this.editsBySchema = editsBySchema
+    for (const [schema, edits] of editsBySchema) {
+      // The copies of a schema say the same, so the first stands for all.
+      if (!this.#schemasByEdits.has(edits)) this.#schemasByEdits.set(edits, [schema])
+    }
+  }
+
+  /** The document's schemas that `holds` or `schema` says a value is. */
+  heldBy(edits: readonly Edits[]): Schema[] {
+    return edits.flatMap(({ holds }) =>
+      [...holds.values()].flatMap((held) => this.#schemasByEdits.get(held) ?? []),
+    )
+  }
+
+  #partsOf(schemas: readonly Schema[]): Schema[] {
+    return partsOf(schemas).filter((part) => this.editsBySchema.has(part) || !isWrapper(part))
   }
 
   #idOf = (item: object): number => {
@@ -48,11 +65,16 @@ export class Shapes {
     return this.#ids.get(item) as number
   }
 
+  /** `inherited` are the changes that were declared on something which holds the value. */
   of(schemas: readonly Schema[], inherited: readonly Edits[] = [], settled: readonly object[] = []): Shape {
-    const parts = partsOf(schemas).filter((part) => this.editsBySchema.has(part) || !isWrapper(part))
-    const edits = [...new Set([...inherited, ...parts.flatMap((part) => this.editsBySchema.get(part) ?? [])])]
-    const key = [parts, edits, settled].map((items) => items.map(this.#idOf).sort()).join(' ')
-    const shape = this.#known.get(key) ?? new Shape(this, parts, edits, settled)
+    const written = this.#partsOf(schemas)
+    const editsWith = (parts: readonly Schema[]) =>
+      withHeld([...inherited, ...parts.flatMap((part) => this.editsBySchema.get(part) ?? [])])
+    const held = this.heldBy(editsWith(written))
+    const parts = held.length > 0 ? this.#partsOf([...written, ...held]) : written
+    const edits = editsWith(parts)
+    const key = [written, edits, settled].map((items) => items.map(this.#idOf).sort()).join(' ')
+    const shape = this.#known.get(key) ?? new Shape(this, { written, parts, edits, settled })
     this.#known.set(key, shape)
     return shape
   }
@@ -69,8 +91,13 @@ export class Shapes {
   }
 }
 
+type Ingredients = Pick<Shape, 'written' | 'parts' | 'edits'> & { readonly settled: readonly object[] }
+
 /** All that applies to one value: its schemas in the current document, and their changes. */
 export class Shape {
+  /** The schemas that the document has for it. */
+  readonly written: readonly Schema[]
+  /** Those, and the ones that a declaration says it holds. */
   readonly parts: readonly Schema[]
   readonly edits: readonly Edits[]
   readonly properties: ReadonlyMap<string, readonly Schema[]>
@@ -81,7 +108,8 @@ export class Shape {
   #choices: readonly Choice[] | undefined
   #variants: readonly Shape[] | undefined
 
-  constructor(shapes: Shapes, parts: readonly Schema[], edits: readonly Edits[], settled: readonly object[]) {
+  constructor(shapes: Shapes, { written, parts, edits, settled }: Ingredients) {
+    this.written = written
     this.shapes = shapes
     this.parts = parts
     this.edits = edits
@@ -92,9 +120,11 @@ export class Shape {
   /** Many documents leave out `type` beside `properties` or `items`, and mean it all the same. */
   get types(): ReadonlySet<JsonType> {
     if (this.#types) return this.#types
-    const types = typesOf(this.parts)
-    const implied = this.properties.size > 0 ? 'object' : this.parts.some((part) => part.items) && 'array'
-    const isOpen = types.has('object') && types.has('array') && !this.parts.some((part) => part.type)
+    const { written } = this
+    const types = typesOf(written)
+    const hasFields = written.some((part) => part.properties?.size)
+    const implied = hasFields ? 'object' : written.some((part) => part.items) && 'array'
+    const isOpen = types.has('object') && types.has('array') && !written.some((part) => part.type)
     this.#types = implied && isOpen ? new Set([implied, 'null']) : types
     return this.#types
   }
@@ -112,7 +142,7 @@ export class Shape {
   /** The shape once some unions have turned out to be these branches. */
   decided(choices: readonly Choice[], branches: readonly Schema[]): Shape {
     const settled = [...this.#settled, ...choices.map(({ id }) => id)]
-    return this.shapes.of([...branches, ...this.parts], this.edits, settled)
+    return this.shapes.of([...branches, ...this.written], this.edits, settled)
   }
 
   /** The shapes that it can turn out to be. */
@@ -139,12 +169,25 @@ export class Shape {
     const schemas = [
       ...(declared ?? []),
       ...patterned.map(([, schema]) => schema),
-      ...entries.flatMap(({ shape }) => shape.parts),
+      ...entries.flatMap(({ shape }) => shape.written),
     ]
     return this.shapes.of(
       schemas,
-      this.edits.flatMap(({ inner }) => inner.get(name) ?? []),
+      this.edits.flatMap(({ inner }) => [inner.get(name) ?? [], inner.get(EVERY_ENTRY) ?? []].flat()),
     )
+  }
+
+  /** The shape inside an envelope. Of a union, the first branch that has the field counts. */
+  at(path: Path): Shape {
+    return path.reduce<Shape>(
+      (shape, name) => (shape.variants.find(({ properties }) => properties.has(name)) ?? shape).field(name),
+      this,
+    )
+  }
+
+  /** The same value, with more changes. */
+  with(edits: Edits | undefined): Shape {
+    return edits ? this.shapes.of(this.written, [edits, ...this.edits], this.#settled) : this
   }
 
   get entries(): Entries[] {

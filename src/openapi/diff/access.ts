@@ -1,7 +1,7 @@
 import type { OperationEdits } from '../changes/model.js'
 import { declare, fieldSite, show, showAll } from '../compare/difference.js'
-import { baseOf } from '../document/servers.js'
 import type { Operation } from '../document/model.js'
+import { baseOf } from '../document/servers.js'
 import type { OperationPair } from './operation-pair.js'
 
 type Way = Operation['security'][number]

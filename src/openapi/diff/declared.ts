@@ -1,8 +1,9 @@
 import { messageOf } from '../../text/quote.js'
 import type { Change, Edits } from '../../versioning/declare/edits.js'
+import { Locations } from '../changes/locations.js'
 import { type OperationEdits, readOperationEdits, readSchemaEdits, sectionOf } from '../changes/model.js'
-import { operationNamed, planOperations } from '../changes/operations.js'
-import type { Declaration } from '../changes/schema-plans.js'
+import { planOperations } from '../changes/operations.js'
+import type { Declaration } from '../changes/step.js'
 import type { Operation } from '../document/model.js'
 import type { Place } from '../document/place.js'
 import type { Schema } from '../schema/model.js'
@@ -44,7 +45,7 @@ export class Declared {
     }
     for (const { name, given, option } of sectionOf(changes, 'operations', major)) {
       const edits = readOperationEdits(given, option)
-      const operation = operationNamed(document, name)
+      const operation = new Locations(document, {}).named(name)
       if (operation) this.operations.set(operation, edits)
       for (const change of [edits.query, edits.headers].flatMap(changesIn))
         this.#entries.push({ change, keys: ['operations', name, ...change.id.split('.')] })

@@ -113,3 +113,13 @@ export function checkDocument(document: OpenApiDocument, name: string): void {
 
 /** The names of a path template's parts, in order. */
 export const partsOfPath = (path: string) => [...path.matchAll(/\{([^{}]*)\}/g)].map(([, name = '']) => name)
+
+/** Whether a key of an operation's responses is for errors. A `default` is, unless it is the only success. */
+export function isErrorStatus(status: string, { responses }: Operation): boolean {
+  if (status !== 'default') return /^[45]/.test(status)
+  return [...responses.keys()].some((other) => /^[23]/.test(other))
+}
+
+/** The schemas that a declaration means by a name. */
+export const schemasNamed = ({ schemas, copies }: OpenApiDocument, name: string): Schema[] =>
+  [schemas.get(name) ?? [], copies.get(name) ?? []].flat()

@@ -90,17 +90,18 @@ function chooseTwin(
 
 /**
  * Gives each old operation its successor. One that has none was removed. The server and the proof both ask this,
- * so they agree. `moved` holds the operations that a `was` leads to.
+ * so they agree. `moved` holds the operations that a `was` leads to, and `toAppPath` takes the version out of a URL.
  */
 export function pairOperations(
   old: readonly Operation[],
   now: readonly Operation[],
   moved: ReadonlyMap<Operation, Operation> = new Map(),
+  toAppPath = (url: string) => url,
 ): Map<Operation, Successor> {
   // The path of a webhook or a callback is a name or an expression, which no server's URL comes before.
   const pathsOf = ({ path }: Operation) => [path.startsWith('/') ? templateOf(path) : path]
   const fullPathsOf = (operation: Operation) =>
-    operation.path.startsWith('/') ? urlsOf(operation) : pathsOf(operation)
+    operation.path.startsWith('/') ? urlsOf(operation).map(toAppPath) : pathsOf(operation)
   const ways = (
     [
       ['url', fullPathsOf],

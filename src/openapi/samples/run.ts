@@ -2,7 +2,7 @@ import { excerpt, messageOf } from '../../text/quote.js'
 import { Dependents } from '../changes/dependents.js'
 import type { MajorChanges } from '../changes/model.js'
 import { planOperations } from '../changes/operations.js'
-import type { Declaration } from '../changes/schema-plans.js'
+import type { Declaration } from '../changes/step.js'
 import type { Comparison } from '../compare/comparison.js'
 import { show } from '../compare/difference.js'
 import type { Declared } from '../diff/declared.js'
@@ -126,7 +126,7 @@ export async function testSamples({
     }
   }
 
-  const findings = distinctMessages(pairs, planOf, declaration.major).flatMap(
+  const findings = distinctMessages(pairs, planOf, Number(declaration.major)).flatMap(
     ({ message, operations }) => test(message, operations) ?? [],
   )
   return [

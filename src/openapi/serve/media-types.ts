@@ -64,7 +64,7 @@ function answerLabels({ responses }: Operation): string[] {
 export function typeOptionsOf(
   operations: readonly Operation[],
   context: TypeContext,
-): Partial<PolicyOptions> {
+): Pick<PolicyOptions, 'consumes' | 'produces'> {
   const listed = entriesOf(
     operations.flatMap(({ body }) => [...(body?.content.keys() ?? [])]),
     'consumes',

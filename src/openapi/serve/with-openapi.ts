@@ -1,97 +1,118 @@
 import type { HeaderRules } from '../../negotiation/header-rules.js'
-import { checkKeys, checkStrings, checkType, optionError } from '../../options/checks.js'
 import type { PolicyOptions } from '../../policy/options.js'
-import { type Policy, type RouteEntry, withRoutes } from '../../policy/policy.js'
-import { list } from '../../text/quote.js'
-import { withConversion } from '../../versioning/conversion.js'
-import { apiKeysOf } from '../changes/api-keys.js'
-import { type Changes, checkChanges } from '../changes/model.js'
-import { planOperations } from '../changes/operations.js'
-import { Shapes } from '../changes/shape.js'
-import { checkDocument, type OpenApiDocument, type Operation } from '../document/model.js'
-import { type TypeContext, typeOptionsOf } from './media-types.js'
-import { checkingFirst, queryOf } from './query.js'
-import { bodyRuleOf, deprecationOf, routesOf } from './routes.js'
-import { isUndescribed, warnOfCrossSite, warnOfUndescribed } from './warnings.js'
+import {
+  deferredPolicy,
+  type Policy,
+  type RouteEntry,
+  settingsOf,
+  withRoutes,
+  withSteps,
+} from '../../policy/policy.js'
+import type { Changes } from '../../versioning/declare/changes.js'
+import { checkConfirmed } from '../../versioning/declare/read-changes.js'
+import type { StepSource } from '../../versioning/history/steps.js'
+import type { VersionList } from '../../versioning/history/version-list.js'
+import { type GivenDocument, loadGiven } from '../document/load.js'
+import type { OpenApiDocument } from '../document/model.js'
+import { type NamedDocuments, previousByName } from '../document/previous.js'
+import { checkOptions, type OpenApiOptions } from './options.js'
+import { type Documents, ServedApi, type Versioning } from './served-api.js'
+import { joinSteps } from './several-documents.js'
+import { adviceOn, CrossSiteWarning, warnOfUndescribed } from './warnings.js'
 
-export interface OpenApiOptions {
-  /** The previous major's document. What only it has is served only to requests that ask for that major. */
-  readonly previous?: OpenApiDocument
-  /** What changed since the previous major, which is then served by the current handlers. */
-  readonly changes?: Changes
-  /** What comes before each path, such as `/api`. Default: the path of each of the document's `servers`. */
-  readonly basePath?: string
-  /** Types to serve wherever the document lists `application/json`, such as YAML and CBOR. */
-  readonly jsonAlternatives?: readonly string[]
+export type { OpenApiOptions }
+
+/** Tells a policy that has a document already from one that has none. */
+const documentSources = new WeakSet<StepSource>()
+
+function inOrder(changes: Changes | undefined, history: VersionList): Versioning['changes'] {
+  const byVersion = new Map(
+    Object.entries(changes ?? {}).map(([key, step]) => [history.checkOlder(key, `changes.${key}`), step]),
+  )
+  return history.all.slice(0, -1).map((version) => byVersion.get(version))
 }
 
-function checkWindow(changes: Changes, { current, versions }: HeaderRules): void {
-  for (const major of Object.keys(changes).map(Number)) {
-    const name = `changes.${major}`
-    if (major === current)
-      throw optionError(name, `is the current major. Key the changes by the old one, ${current - 1}`)
-    if (!versions.includes(major))
-      throw optionError(name, `is for version ${major}, but this server serves ${list(versions)}. Delete it`)
+function withDocuments(policy: Policy, documents: Documents, options: OpenApiOptions): Policy {
+  const { steps: earlier, telemetry } = settingsOf(policy)
+  // The policy's changes are the first document's, so a further one has only those that it is given.
+  const isFurther = documentSources.has(earlier.source)
+  const apis: ServedApi[] = []
+  function apiFor(given: Versioning): ServedApi {
+    const versioning = isFurther ? { ...given, changes: inOrder(options.changes, given.history) } : given
+    const known = apis.find((api) => api.isFor(versioning))
+    if (known) return known
+    const api = new ServedApi(documents, options, versioning)
+    for (const planned of api.planned) if (planned) checkConfirmed(planned.step.edits)
+    apis.push(api)
+    warnOfUndescribed(api.planned)
+    for (const text of adviceOn(documents, api.planned, versioning.history)) telemetry.advise(text)
+    return api
   }
+
+  const compile: StepSource = (steps, history, versionPath) => {
+    const api = apiFor({ history, versionPath, changes: steps.map(({ changes }) => changes) })
+    const before = isFurther ? earlier.source(steps, history, versionPath) : []
+    return api.steps.map((step, place) => joinSteps(before[place], step, api.planned[place]))
+  }
+  documentSources.add(compile)
+
+  const crossSite = new CrossSiteWarning()
+  function routes(base: PolicyOptions, rules: HeaderRules): RouteEntry[] {
+    const { history, versionPath } = rules
+    const api = apiFor({ history, versionPath, changes: inOrder(base.changes, history) })
+    const { jsonAlternatives = [] } = options
+    const entries = api.routes?.entries({ base, rules, jsonAlternatives, onCrossSite: crossSite.note }) ?? []
+    crossSite.emit(base)
+    return entries
+  }
+
+  const converting = withSteps(policy, { changes: isFurther ? undefined : options.changes, compile })
+  // A declaration that does not fit the documents throws here, and not only at the mount.
+  settingsOf(converting).steps.compile()
+  return options.enforce === false ? converting : withRoutes(converting, routes)
+}
+
+/** Gives a promise only where one of the documents does. */
+function loadAll(
+  document: GivenDocument,
+  previous: NamedDocuments<GivenDocument>,
+): Documents | Promise<Documents> {
+  const loading = [document, ...previous.map(([, given]) => given)].map(loadGiven)
+  const arrange = ([current, ...older]: readonly OpenApiDocument[]): Documents => ({
+    current: current as OpenApiDocument,
+    previous: older.map((loaded, at) => [previous[at]?.[0], loaded]),
+  })
+  return loading.some((each) => each instanceof Promise)
+    ? Promise.all(loading).then(arrange)
+    : arrange(loading as OpenApiDocument[])
 }
 
 /**
- * A policy that takes each route's rules from an OpenAPI document, and serves the previous major as `changes`
- * says. Paths that the document lacks keep the rules of `policy`.
+ * A policy that knows from an OpenAPI document where each changed schema occurs, and takes each route's rules from
+ * it. Paths that the document lacks keep the rules of `policy`. A document is a file, an object, a promise of one,
+ * or a function, which is called at the first request.
  *
  * @example
- * app.use(compatibleWith(withOpenApi(policy, now, { previous, changes })))
+ * app.use(compatibleWith(withOpenApi(policy, 'api-8.yaml', { previous: 'api-7.yaml' })))
  */
-export function withOpenApi(policy: Policy, document: OpenApiDocument, options: OpenApiOptions = {}): Policy {
-  checkDocument(document, 'document')
-  checkKeys(options, '', ['previous', 'changes', 'basePath', 'jsonAlternatives'])
-  const { previous, changes = {}, basePath, jsonAlternatives = [] } = options
-  if (previous !== undefined) checkDocument(previous, 'previous')
-  checkChanges(changes)
-  checkType(basePath, 'basePath', 'string')
-  checkStrings(jsonAlternatives, 'jsonAlternatives')
-  const routes = routesOf(document, previous, basePath)
-  const shapes = new Shapes()
-  const apiKeys = [document, previous ?? []].flat().flatMap((source) => apiKeysOf(source).query)
-  // A later `.with()` builds the routes again, but the plans and the warning stay the same.
-  let planOf: ReturnType<typeof planOperations> | undefined
+export function withOpenApi(policy: Policy, document: GivenDocument, options: OpenApiOptions = {}): Policy {
+  checkOptions(options)
+  const previous = previousByName(options.previous)
+  const load = async () => withDocuments(policy, await loadAll(document, previous), options)
+  const { telemetry, rules } = settingsOf(policy)
+  // What can be checked without the documents does not wait for them.
+  inOrder(options.changes, rules.history)
+  if ([document, ...previous.map(([, given]) => given)].some((given) => typeof given === 'function'))
+    return deferredPolicy(policy, load)
 
-  return withRoutes(policy, (base, rules) => {
-    checkWindow(changes, rules)
-    const major = rules.current - 1
-    const isFirst = !planOf
-    planOf ??= planOperations({ document, previous, changes: changes[major], major })
-    const refused = new Map<string, Set<string>>()
-    const onCrossSite: TypeContext['onCrossSite'] = (type, { key }) =>
-      refused.set(type, (refused.get(type) ?? new Set()).add(key))
-
-    const undescribed: string[] = []
-
-    const entries = routes.flatMap(({ method, paths, current, old }): RouteEntry[] => {
-      const plan = current.map((operation) => planOf?.(operation)).find(Boolean)
-      if (plan?.conversion.request) undescribed.push(...current.filter(isUndescribed).map(({ key }) => key))
-      const edits = plan?.edits.query
-      const optionsOf = (former: readonly Operation[]): Partial<PolicyOptions> => ({
-        ...typeOptionsOf([...current, ...former], { base, rules, jsonAlternatives, onCrossSite }),
-        ...deprecationOf(current.length > 0 ? current : former),
-        query: queryOf(current, former, former.length > 0 ? edits : undefined, {
-          shapes,
-          apiKeys,
-          until: major,
-        }),
-        body: bodyRuleOf([...current, ...former]),
-      })
-      if (current.length === 0)
-        return [...paths].map((path) => ({ method, path, options: { ...optionsOf(old), until: major } }))
-
-      const conversion = plan && checkingFirst(plan.conversion, old, plan.edits.query, shapes)
-      const migrate = conversion && { migrate: { [major]: withConversion({ warning: false }, conversion) } }
-      const options = { ...optionsOf([]), ...migrate }
-      const previous = old.length > 0 ? { ...optionsOf(old), ...migrate } : undefined
-      return [...paths].map((path) => ({ method, path, options, previous }))
-    })
-    if (isFirst) warnOfCrossSite(refused, base)
-    if (isFirst) warnOfUndescribed(undescribed)
-    return entries
-  })
+  const documents = loadAll(document, previous)
+  if (!(documents instanceof Promise)) return withDocuments(policy, documents, options)
+  const loading = documents.then((loaded) => withDocuments(policy, loaded, options))
+  loading.catch((error) =>
+    telemetry.logError(
+      error,
+      'compatible-with: the OpenAPI document cannot be used, so every request will fail',
+    ),
+  )
+  return deferredPolicy(policy, () => loading)
 }

@@ -13,11 +13,14 @@ const sameItems = <Item>(
 
 const changesOf = (plan: Maybe) => [...(plan?.values?.values() ?? [])].map(({ change }) => change)
 
-const takesOver = (plan: Maybe) => plan?.union ?? plan?.converter?.convert
+const takesOver = (plan: Maybe) =>
+  plan?.union ?? plan?.converter?.convert ?? plan?.retype?.change ?? plan?.text
 
 /** Whether an object can come out differently whatever fields it has. */
 const differAlways = (a: Maybe, b: Maybe) =>
-  takesOver(a) !== takesOver(b) || a?.entry !== b?.entry || !sameItems(a?.fillings, b?.fillings)
+  takesOver(a) !== takesOver(b) ||
+  a?.entry !== b?.entry ||
+  !sameItems(a?.fillings, b?.fillings, (one, other) => one.change === other.change)
 
 const namesOf = (plan: Maybe) => [
   ...(plan?.fields.keys() ?? []),

@@ -29,7 +29,7 @@ export function jsonTypeOf(value: unknown): JsonType {
 }
 
 function fieldsOf(shape: Shape, direction: Direction): Map<string, FieldForm> {
-  const required = requiredOf(shape.parts)
+  const required = requiredOf(shape.written)
   const unsent = direction === 'request' ? 'readOnly' : 'writeOnly'
   const fields = new Map<string, FieldForm>()
   for (const name of new Set([...shape.properties.keys(), ...required])) {
@@ -38,6 +38,9 @@ function fieldsOf(shape: Shape, direction: Direction): Map<string, FieldForm> {
   }
   if (direction === 'response') return fields
 
+  // A field with a default may have been absent, or null.
+  for (const { name, request } of shape.edits.flatMap(({ defaults }) => defaults))
+    if (request !== undefined) fields.set(name, {})
   const old = new Map(fields)
   const renames = shape.edits.flatMap(({ renamed }) => renamed)
   // One that is filled in where it is absent may have been optional before.
@@ -57,11 +60,11 @@ function fieldsOf(shape: Shape, direction: Direction): Map<string, FieldForm> {
 
 function describe(shape: Shape, direction: Direction): Form {
   const edits = direction === 'request' ? shape.edits : []
-  if (edits.some(({ converted }) => converted?.request)) {
+  if (edits.some(({ converted, retyped }) => converted?.request ?? retyped)) {
     return { types: undefined, values: undefined, fields: new Map(), isClosed: false, isMap: true }
   }
   const olds = edits.flatMap(({ values }) => values.map(({ old }) => old))
-  const listed = enumOf(shape.parts)
+  const listed = enumOf(shape.written)
   const fields = fieldsOf(shape, direction)
   const isClosed = shape.parts.some(
     (part) => (part.additionalProperties ?? part.unevaluatedProperties)?.type?.length === 0,
