@@ -92,6 +92,7 @@ export function functionContext(
     status: setting.status ?? (context as MigrationContext).status,
     warn: (text) => context.warn(text),
     used: (change) => context.used?.(change),
+    renamed: (subject, newSubject) => context.renamed?.(subject, newSubject),
     advise: (text) => context.advise?.(text),
     convert: setting.convert ?? noSchemas,
     get request() {

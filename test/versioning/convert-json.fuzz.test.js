@@ -24,6 +24,14 @@ const changes = fc.record(
     ),
     added: few(fc.constant({})),
     values: few(fc.constantFrom({ x: ['y', '}'] }, { 1: 2 }, { none: null })),
+    defaults: few(fc.constant({ response: 'none' })),
+    retyped: few(
+      fc.constantFrom(
+        { was: 'string', now: 'list' },
+        { was: 'list', now: 'string' },
+        { was: 'number', now: 'string' },
+      ),
+    ),
     converted: few(fc.constant({ response: (value) => [value] })),
   },
   { requiredKeys: [] },
@@ -78,7 +86,14 @@ function outcome(convert) {
   }
 }
 
-const stepOf = (declared) => conversionOf(migrateFields(declared)).response?.(200, 'application/json')
+function stepOf(declared) {
+  try {
+    return conversionOf(migrateFields(declared)).response?.(200, 'application/json')
+  } catch (error) {
+    if (!/has the old name|Keep one of the two/.test(error.message)) throw error
+    return undefined
+  }
+}
 
 test('converting the text gives what converting the value gives, in the same order', () => {
   fc.assert(

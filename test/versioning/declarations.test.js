@@ -24,6 +24,10 @@ test.each([
   [schema({ defaults: { a: {} } }), 'Book.defaults.a] needs a value'],
   [schema({ defaults: { a: true } }), 'Book.defaults.a] must be an object'],
   [schema({ removed: { a: { from: '' } } }), 'Book.removed.a.from] must be a dotted path'],
+  [
+    schema({ renamed: { a: 'b' }, defaults: { a: { request: 1 } } }),
+    'Book.defaults.a] has the old name. Write the current one, [b]',
+  ],
   [schema({ links: 'next' }), 'Book.links] must be a list of strings'],
   [operation({ response: 'Bok' }), 'POST /books/{id}.response] names [Bok]'],
   [operation({ query: { fieldNames: { sort: 'Bok' } } }), 'query.fieldNames.sort] names [Bok]'],

@@ -45,6 +45,14 @@ describe('was', () => {
     expect(changesUsed()).toEqual(['was'])
   })
 
+  test.each([
+    [{ added: { hard: { request: false } } }, { hard: false }],
+    [{ converted: (body, { request }) => ({ ...body, ids: [request.params.id] }) }, { ids: ['1'] }],
+  ])('with %j, a request that had no body gets one', async (request, body) => {
+    const { call } = await serve({ 'POST /deletions': { was: 'DELETE /books/{id}', request } })
+    expect((await call('DELETE /books/1')).app).toMatchObject({ request: 'POST /deletions', body })
+  })
+
   test('a key for many routes adds to the key for one', async () => {
     const { call } = await serve({
       '/*': { headers: { renamed: { 'x-token': 'x-key' } }, response: { wrapped: 'data' } },

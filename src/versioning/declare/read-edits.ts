@@ -96,6 +96,7 @@ class SectionReader {
     const { place, option, id } = this.#source
     return entriesOf(given, option + word, expected).map(([name, value]) => {
       const path = place.path(name, option + word)
+      this.#checkIsCurrent(word, name, path)
       const old = this.#renames.oldPath(path)
       const subject = `${place.noun} [${name}]`
       const oldSubject = startsWith(old, path) ? subject : `${place.noun} [${old.join('.')}]`
@@ -106,6 +107,20 @@ class SectionReader {
         named: { id: `${id}${word}.${name}`, subject, oldSubject },
       }
     })
+  }
+
+  /** A change under an old name would apply to nothing. `values` and `converted` have always been let through. */
+  #checkIsCurrent(word: string, name: string, path: Path): void {
+    if (word === 'values' || word === 'converted' || !this.#renames.isOld(path)) return
+    const holder = path
+      .slice(0, -1)
+      .reduce<Edits | undefined>((edits, step) => edits?.inner.get(step), this.#root)
+    if (holder?.added.some((added) => added.name === path.at(-1))) return
+    const current = this.#renames.currentPath(path).join('.')
+    throw optionError(
+      `${this.#source.option}${word}.${name}`,
+      `has the old name. Write the current one, [${current}]`,
+    )
   }
 
   presence(kind: 'removed' | 'added', given: unknown): void {

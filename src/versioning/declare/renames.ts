@@ -69,6 +69,12 @@ export class Renames {
     return entry?.from ?? [...this.oldPath(current.slice(0, -1)), ...current.slice(-1)]
   }
 
+  /** Whether a path has a name that only the older version has. */
+  isOld(path: Path): boolean {
+    const isNewToo = this.#entries.some(({ to }) => startsWith(to, path) || startsWith(path, to))
+    return !isNewToo && !isSamePath(this.currentPath(path), path)
+  }
+
   /** The rename that brings a field to this path from another depth. */
   moveTo(current: Path): Rename | undefined {
     const entry = this.#entries.find(({ to }) => isSamePath(to, current))

@@ -17,9 +17,10 @@ import {
 } from './json-text.js'
 import { hasLandmarks, Landmarks } from './landmarks.js'
 import type { Plan } from './plan.js'
-import { renameFlat } from './rename-flat.js'
 import type { Run } from './run.js'
 import { type Spelling, spell } from './spelling.js'
+
+const MAX_LENGTH_FOR_ONE_PARSE = 1_000_000
 
 const spellings = new WeakMap<Plan, Spelling>()
 
@@ -63,8 +64,18 @@ class Rewriter {
     const char = this.#text.charCodeAt(start)
     if (char === OPEN_OBJECT)
       return this.#object(start, this.#last?.plan === plan ? this.#last : this.#readingOf(plan))
-    if (char === OPEN_LIST) return this.#list(start, plan)
+    if (char === OPEN_LIST)
+      return this.#parsesEachItem(plan) ? this.#parsed(start, plan) : this.#list(start, plan)
     return plan.values || plan.text ? this.#parsed(start, plan) : skipValue(this.#text, start)
+  }
+
+  /** One parse of a list is quicker than one for each item, but holds all of them in memory. */
+  #parsesEachItem({ items }: Plan): boolean {
+    return (
+      !!items &&
+      this.#text.length < MAX_LENGTH_FOR_ONE_PARSE &&
+      this.#readingOf(items).spelling.fillings === undefined
+    )
   }
 
   /** The slow way, for this value only. */
@@ -149,7 +160,7 @@ class Rewriter {
 /** Converts a response as JSON text, in one pass. Undefined if it is seen not to be JSON. */
 export function convertJson(text: string, plan: Plan, run: Run): string | undefined {
   try {
-    return renameFlat(text, plan) ?? new Rewriter(text, run).rewrite(plan)
+    return new Rewriter(text, run).rewrite(plan)
   } catch (error) {
     if (error === MALFORMED) return undefined
     throw error

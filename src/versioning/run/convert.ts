@@ -119,21 +119,21 @@ function retypesFirst({ from, to }: Retype, run: Run): boolean {
   return isListType(from) || run.direction === 'request'
 }
 
+/** A plan that stands for its own items must not retype them a second time. */
+function convertBesideType(value: unknown, plan: Plan, run: Run, depth: number): unknown {
+  if (!Array.isArray(value) || plan.items !== plan) return convertContent(value, plan, run, depth)
+  if (depth > MAX_DEPTH) throw tooDeep(MAX_DEPTH)
+  return value.map((item) => convertBesideType(item, plan, run, depth + 1))
+}
+
 function convertRetyped(given: unknown, plan: Plan, retype: Retype, run: Run, depth: number): unknown {
   const value = typeof given === 'object' ? toPlainData(given) : given
-  const content = (part: unknown, at = depth): unknown => {
-    if (!Array.isArray(part)) return convertContent(part, plan, run, at)
-    // A plan that stands for its own items would retype them a second time.
-    return plan.items === plan
-      ? part.map((item) => content(item, at + 1))
-      : convertList(part, plan, run, at + 1)
-  }
-  const isMapped = plan.values?.has(run.direction === 'request' ? String(value) : value)
   // A value that is mapped may have no form in the other type, as "none" has among numbers.
-  if (isMapped && run.direction === 'request') return retypeValue(content(value), retype, run)
-  const result = retypesFirst(retype, run)
-    ? content(retypeValue(value, retype, run))
-    : retypeValue(content(value), retype, run)
+  const isMapped = run.direction === 'request' && typeof value !== 'object' && plan.values?.has(String(value))
+  const result =
+    retypesFirst(retype, run) && !isMapped
+      ? convertBesideType(retypeValue(value, retype, run), plan, run, depth)
+      : retypeValue(convertBesideType(value, plan, run, depth), retype, run)
   if (result !== value) run.used?.add(retype.change)
   return result
 }

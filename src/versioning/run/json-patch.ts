@@ -81,9 +81,7 @@ class Follower {
     step: string,
     plan: Plan,
   ): { taken: number; path?: Path; within?: Plan | undefined } {
-    const [move] = plan.moves
-      .filter(({ from }) => startsWith(steps, from))
-      .sort((a, b) => b.from.length - a.from.length)
+    const move = plan.moves.find(({ from }) => startsWith(steps, from))
     const field = plan.fields.get(step)
     const change = move?.change ?? field?.change
     if (change) this.#run.used?.add(change)

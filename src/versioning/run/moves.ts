@@ -7,6 +7,20 @@ import { fill, fillingFor } from './fill.js'
 import { type Plan, planAt } from './plan.js'
 import { type Run, untranslatable } from './run.js'
 
+// A spread with a computed key, or with a rest, is several times as slow as these.
+
+function omit(holder: Fields, name: string): Fields {
+  const copy: Fields = {}
+  for (const key of Object.keys(holder)) if (key !== name) setField(copy, key, holder[key])
+  return copy
+}
+
+function withField(holder: Fields, name: string, value: unknown): Fields {
+  const copy = { ...holder }
+  setField(copy, name, value)
+  return copy
+}
+
 /** The field at a path, or undefined. A parent that is null makes it null. */
 function read(holder: unknown, [step, ...rest]: Path, move: Rename, run: Run): unknown {
   if (step === undefined || holder === null) return holder
@@ -21,8 +35,7 @@ function read(holder: unknown, [step, ...rest]: Path, move: Rename, run: Run): u
 /** A copy that lacks the field at a path. */
 export function without(holder: unknown, [step = '', ...rest]: Path): unknown {
   if (!isPlainObject(holder) || !Object.hasOwn(holder, step)) return holder
-  const { [step]: inner, ...others } = holder
-  return rest.length === 0 ? others : { ...holder, [step]: without(inner, rest) }
+  return rest.length === 0 ? omit(holder, step) : withField(holder, step, without(holder[step], rest))
 }
 
 /** Removes the parents of a moved field that held nothing else, unless the other major is known to have them. */
@@ -30,11 +43,11 @@ function pruned(holder: Fields, [step = '', ...rest]: Path, plan: Plan | undefin
   if (rest.length === 0 || !Object.hasOwn(holder, step)) return holder
   const field = plan?.fields.get(step)
   if (field?.change || plan?.kept?.has(step)) return holder
-  const { [step]: parent, ...others } = holder
-  if (parent === null && !run.patch) return others
+  const parent = holder[step]
+  if (parent === null && !run.patch) return omit(holder, step)
   if (!isPlainObject(parent)) return holder
   const left = pruned(parent, rest, field?.plan, run)
-  return Object.keys(left).length === 0 ? others : { ...holder, [step]: left }
+  return Object.keys(left).length === 0 ? omit(holder, step) : withField(holder, step, left)
 }
 
 /** Sets a field in a copy. A request is never overwritten to make room. */
@@ -44,10 +57,8 @@ function put(holder: Fields, [step = '', ...rest]: Path, value: unknown, move: R
   if (there === null && value === null) return holder
   if (there !== undefined && !isParent && run.direction === 'request')
     throw new RefusalError('field_conflict', move.conflict)
-  return {
-    ...holder,
-    [step]: rest.length === 0 ? value : put(isParent ? (there as Fields) : {}, rest, value, move, run),
-  }
+  const inner = rest.length === 0 ? value : put(isParent ? (there as Fields) : {}, rest, value, move, run)
+  return withField(holder, step, inner)
 }
 
 /** A patch that deletes or overwrites an object would erase a field that only the newer version keeps in it. */
@@ -74,6 +85,27 @@ function fallbackFor({ fallback }: Rename, source: Fields, plan: Plan, run: Run)
   return value
 }
 
+/** A parent that was made for a moved field has not had its own fillings. */
+function fillParents(result: Fields, path: Path, plan: Plan, run: Run): void {
+  for (let depth = 1; depth < path.length; depth++) {
+    const parent = valueAt(result, path.slice(0, depth))
+    const within = planAt(plan, path.slice(0, depth))
+    if (within && isPlainObject(parent)) fill(parent, parent, within, run)
+  }
+}
+
+/** Each field takes the place of the one that it came from. */
+function inOrderOf(source: Fields, result: Fields, { fields, moves }: Plan): Fields {
+  const ordered: Fields = {}
+  const place = (name: string) => Object.hasOwn(result, name) && setField(ordered, name, result[name])
+  for (const name of Object.keys(source)) {
+    place(fields.get(name)?.name ?? name)
+    for (const { from, to } of moves) if (from[0] === name) place(to[0] as string)
+  }
+  for (const name of Object.keys(result)) place(name)
+  return ordered
+}
+
 /**
  * Converts an object of which some fields change their depth. It takes every such field before it puts any,
  * so that names can be swapped or chained.
@@ -88,7 +120,7 @@ export function convertWithMoves(
   let rest = source
   const taken: [Rename, unknown][] = []
   const untouched: Rename[] = []
-  for (const move of plan.moves.toSorted((a, b) => b.from.length - a.from.length)) {
+  for (const move of plan.moves) {
     const value = read(rest, move.from, move, run)
     const fallback = value == null ? fallbackFor(move, source, plan, run) : undefined
     if (value === undefined && fallback === undefined) {
@@ -107,23 +139,6 @@ export function convertWithMoves(
   for (const [move, value] of taken.sort(([a], [b]) => a.to.length - b.to.length)) {
     result = put(result, move.to, value, move, run)
   }
-  // A parent that was made just now has not had its own fillings.
-  for (const [{ to }] of taken) {
-    let parent: unknown = result
-    for (let depth = 1; depth < to.length; depth++) {
-      parent = (parent as Fields | null)?.[to[depth - 1] as string]
-      const within = planAt(plan, to.slice(0, depth))
-      if (within && isPlainObject(parent)) fill(parent, parent, within, run)
-    }
-  }
-
-  // Each field takes the place of the one that it came from.
-  const ordered: Fields = {}
-  for (const name of Object.keys(source)) {
-    const moved = taken.filter(([{ from }]) => from[0] === name).map(([{ to }]) => to[0] as string)
-    for (const key of [plan.fields.get(name)?.name ?? name, ...moved]) {
-      if (Object.hasOwn(result, key)) setField(ordered, key, null)
-    }
-  }
-  return { ...ordered, ...result }
+  for (const [{ to }] of taken) fillParents(result, to, plan, run)
+  return inOrderOf(source, result, plan)
 }

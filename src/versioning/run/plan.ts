@@ -67,7 +67,7 @@ export class Plan {
   readonly fields = new Map<string, FieldPlan>()
   /** The plans within its fields, by their current names. */
   readonly inner = new Map<string, Plan>()
-  /** Renames that take a field into or out of another, as this direction sees them. */
+  /** Renames that take a field into or out of another, as this direction sees them. The deepest is first. */
   readonly moves: Rename[] = []
   readonly fillings: Fill[] = []
   /** The fields that stay when all that they hold is moved out. */
@@ -223,6 +223,7 @@ export function applyEdits(plan: Plan, all: readonly Edits[], direction: Directi
     .flatMap(({ own }) => own)
     .sort((a, b) => Number(b.kind === 'renamed') - Number(a.kind === 'renamed'))
   for (const edit of edits) applyEdit(plan, edit, direction)
+  plan.moves.sort((a, b) => b.from.length - a.from.length)
   plan.looseValues = looseValuesOf(all)
 
   const newNames = [...fields.values()].flatMap(({ name, conflict }) => (conflict && name) || [])

@@ -43,6 +43,11 @@ export class RequestBody {
     return !!(this.#declared?.wrapped ?? this.#declared?.unwrapped ?? this.#declared?.edits.converted)
   }
 
+  /** Whether it can make something of an empty body. */
+  get addsFields(): boolean {
+    return !!(this.#declared?.edits.converted ?? this.#plans?.planFor(undefined)?.fillings.length)
+  }
+
   #isJsonPatch(body: unknown, run: Run): body is unknown[] {
     return run.context.requestType === JSON_PATCH && Array.isArray(body)
   }

@@ -102,10 +102,16 @@ export interface MoveSetting {
 export class RequestMove implements Move {
   readonly needsBody: boolean
   readonly #setting: MoveSetting
+  /** Whether a request that had no body may get one. */
+  readonly #makesBody: boolean
 
   constructor(setting: MoveSetting) {
     this.#setting = setting
-    this.needsBody = setting.moved.some(({ from, to }) => from.in === 'body' || to.in === 'body')
+    const { moved, rerouting, body } = setting
+    const gainsBody =
+      rerouting?.from.method !== rerouting?.to.method && /^(POST|PUT|PATCH)$/.test(rerouting?.to.method ?? '')
+    this.#makesBody = moved.some(({ to }) => to.in === 'body') || (gainsBody && body.addsFields)
+    this.needsBody = this.#makesBody || moved.some(({ from }) => from.in === 'body')
   }
 
   #partsOf(path: string): Parts {
@@ -135,7 +141,7 @@ export class RequestMove implements Move {
     runRequest(context, (run) => this.#convert(sent, run), this.#setting.scope)
 
   #convert(sent: RequestParts, run: Run): RequestParts | Promise<RequestParts> {
-    const { rerouting, moved, query, body } = this.#setting
+    const { rerouting, query, body } = this.#setting
     if (query) this.#setting.checkQuery(sent.search)
     if (rerouting) run.used?.add(rerouting.change)
     const takesBody = this.needsBody && sent.body !== undefined
@@ -143,7 +149,7 @@ export class RequestMove implements Move {
     const before: Message = { parts: this.#partsOf(sent.path), pairs: parseQuery(sent.search), body: inner }
     const pairs = query ? convertPairs(before.pairs, query, run) : before.pairs
     // A request that had no body starts from an empty one, so that it gets the fillings too.
-    const start = takesBody || !moved.some(({ to }) => to.in === 'body') ? inner : {}
+    const start = takesBody || !this.#makesBody ? inner : {}
 
     return andThen(start === undefined ? start : body.convert(start, run), (converted) => {
       const message: Message = { parts: new Map(before.parts), pairs, body: converted }

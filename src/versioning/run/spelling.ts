@@ -20,8 +20,8 @@ export interface Spelling {
 function spellFillings({ fields, moves, fillings }: Plan): string | undefined {
   const taken = new Set([...fields.values()].map((field) => field.conflict && field.name))
   const members: string[] = []
-  for (const { name, filling } of fillings) {
-    if (typeof filling === 'function' || taken.has(name)) return undefined
+  for (const { name, filling, replacesNull } of fillings) {
+    if (typeof filling === 'function' || replacesNull || taken.has(name)) return undefined
     taken.add(name)
     members.push(`${JSON.stringify(name)}:${stringifyJson(filling)}`)
   }
