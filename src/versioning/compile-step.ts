@@ -1,5 +1,6 @@
 import { optionError } from '../options/checks.js'
 import { suggest } from '../query/unknown.js'
+import type { Pattern } from '../routes/pattern.js'
 import { ANY_ROUTER, type PathSpelling } from '../routes/spelling.js'
 import { messageOf, quote } from '../text/quote.js'
 import type { GivenContext, LinkParts, Target } from './context.js'
@@ -38,6 +39,7 @@ export class CompiledStep implements Step {
   readonly hasMoves: boolean
   readonly hasLinks: boolean
   readonly operationKeys: readonly string[]
+  readonly patterns: readonly Pattern[] | undefined
   readonly schemaNames: readonly string[]
   readonly faults: readonly TypeError[]
   readonly advice: readonly string[]
@@ -66,6 +68,11 @@ export class CompiledStep implements Step {
       ...operations.flatMap(({ response }) => response?.edits ?? []),
     ]
     this.hasLinks = [...reachedFrom(answers)].some(({ link }) => link)
+    const documented = layout ? layout.patterns : []
+    this.patterns = documented && [
+      ...documented,
+      ...[...this.#table.current, ...this.#table.old].map(({ pattern }) => pattern),
+    ]
     this.schemaNames = [...declared.schemas.keys()]
     this.faults = this.#table.unresolved.map(({ option }) =>
       optionError(
@@ -121,8 +128,7 @@ export class CompiledStep implements Step {
     const route = match.old?.route ?? match.entries[0]?.route ?? match.documented?.routes[0]
     return {
       planOf: (name, direction) => this.#planOf(name, direction),
-      convert: (name, value, run) =>
-        convertValue(value, this.#planOf(name, run.direction ?? 'response'), run),
+      convert: (name, value, run) => convertValue(value, this.#planOf(name, run.direction), run),
       paramsOf: route && ((path) => paramsOf(route, path)),
       link: (url, context) => {
         const base = context.sent && (move?.()?.target(context.sent) ?? context.sent).path

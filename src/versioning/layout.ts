@@ -1,3 +1,4 @@
+import type { Pattern } from '../routes/pattern.js'
 import type { PathSpelling } from '../routes/spelling.js'
 import type { Target } from './context.js'
 import type { Path } from './declare/field-path.js'
@@ -36,6 +37,8 @@ export interface DocumentedOperation {
 
 /** What a document adds to a step: where each schema occurs. One operation is always the same object. */
 export interface Layout {
+  /** Every path pattern that `operationAt` compares. */
+  readonly patterns?: readonly Pattern[]
   /** The operation that a key of `operations` names. With undefined, the key is taken as it would be with no document. */
   operationNamed(key: string, option: string): DocumentedOperation | undefined
   /** For a request of the newer version. */

@@ -1,3 +1,4 @@
+import type { Pattern } from '../routes/pattern.js'
 import type { PathSpelling } from '../routes/spelling.js'
 import type { Conversion, ResponseConversion, Target } from './conversion.js'
 
@@ -11,6 +12,8 @@ export interface Step {
   readonly operationKeys: readonly string[]
   /** What it does to a request of the older version, and to its answer. One operation always gets the same object. */
   find(target: Target, spellings: readonly PathSpelling[]): Conversion | undefined
+  /** Every path pattern that `find` compares. Undefined where a document does not list its own. */
+  readonly patterns?: readonly Pattern[] | undefined
   /** Its `errors` alone, for a route that has code of its own for the older version. */
   readonly errors?: Conversion | undefined
   readonly schemaNames?: readonly string[]

@@ -28,6 +28,10 @@ test.each([
     schema({ renamed: { a: 'b' }, defaults: { a: { request: 1 } } }),
     'Book.defaults.a] has the old name. Write the current one, [b]',
   ],
+  [
+    { errors: { renamed: { code: 'error.status' }, values: { code: { 400: 422 } } } },
+    'Write the current one, [error.status]',
+  ],
   [schema({ links: 'next' }), 'Book.links] must be a list of strings'],
   [operation({ response: 'Bok' }), 'POST /books/{id}.response] names [Bok]'],
   [operation({ query: { fieldNames: { sort: 'Bok' } } }), 'query.fieldNames.sort] names [Bok]'],

@@ -53,7 +53,7 @@ export interface Default {
 }
 
 export interface ValueEdit {
-  readonly kind?: 'values'
+  readonly kind: 'values'
   readonly old: Scalar
   readonly current: readonly Scalar[]
   readonly change: Change
@@ -67,7 +67,7 @@ export interface Retyping {
 }
 
 export interface Functions extends Converters {
-  readonly kind?: 'converted'
+  readonly kind: 'converted'
   /** A named schema's functions are for one record, so a list stands for each of its items. */
   readonly isForItems?: boolean
   readonly change: Change
@@ -87,15 +87,7 @@ export interface Link {
 }
 
 /** Every kind of change to a value. `run/plan.ts` says what each does, in both directions. */
-export type Edit =
-  | Rename
-  | Presence
-  | Default
-  | (ValueEdit & { kind: 'values' })
-  | Retyping
-  | (Functions & { kind: 'converted' })
-  | FieldNames
-  | Link
+export type Edit = Rename | Presence | Default | ValueEdit | Retyping | Functions | FieldNames | Link
 
 /** The step of a path that stands for every entry of a map. */
 export const EVERY_ENTRY = '*'
@@ -125,20 +117,8 @@ export class Edits {
 
   /** The changes to the value itself, without those within its fields, in the order in which they are planned. */
   get own(): Edit[] {
-    const single = [
-      this.retyped,
-      this.converted && { ...this.converted, kind: 'converted' as const },
-      this.fieldNames,
-      this.link,
-    ].filter((edit) => !!edit)
-    return [
-      ...this.renamed,
-      ...this.removed,
-      ...this.added,
-      ...this.defaults,
-      ...this.values.map((edit) => ({ ...edit, kind: 'values' as const })),
-      ...single,
-    ]
+    const single = [this.retyped, this.converted, this.fieldNames, this.link].filter((edit) => !!edit)
+    return [...this.renamed, ...this.removed, ...this.added, ...this.defaults, ...this.values, ...single]
   }
 }
 

@@ -109,9 +109,10 @@ class SectionReader {
     })
   }
 
-  /** A change under an old name would apply to nothing. `values` and `converted` have always been let through. */
+  /** A change under an old name would apply to nothing. migrateFields has always let two of the words through. */
   #checkIsCurrent(word: string, name: string, path: Path): void {
-    if (word === 'values' || word === 'converted' || !this.#renames.isOld(path)) return
+    const isLetThrough = !this.#source.reading && (word === 'values' || word === 'converted')
+    if (isLetThrough || !this.#renames.isOld(path)) return
     const holder = path
       .slice(0, -1)
       .reduce<Edits | undefined>((edits, step) => edits?.inner.get(step), this.#root)

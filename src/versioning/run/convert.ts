@@ -72,7 +72,7 @@ function convertList(list: readonly unknown[], plan: Plan, outer: Run, depth: nu
 }
 
 function convertText(text: string, edit: NonNullable<Plan['text']>, run: Run): string {
-  const { scope, direction = 'response', context } = run
+  const { scope, direction, context } = run
   if (!scope) return text
   const result =
     edit.kind === 'links'

@@ -76,7 +76,7 @@ function fallbackFor({ fallback }: Rename, source: Fields, plan: Plan, run: Run)
   if (!fallback) return undefined
   const { name, change } = fallback
   const value = fillingFor(
-    { name, filling: fallback[run.direction ?? 'response'], replacesNull: true, change },
+    { name, filling: fallback[run.direction], replacesNull: true, change },
     source,
     plan,
     run,

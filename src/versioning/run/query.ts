@@ -95,11 +95,8 @@ function renameBrackets(brackets: string, { text }: Plan, run: Run): string | un
   const steps = brackets.slice(1, -1).split('][')
   const isDotted = steps[0]?.includes('.')
   const renamed = isDotted
-    ? [
-        renamePath(steps[0]?.split('.') ?? [], fields, run.direction ?? 'response').join('.'),
-        ...steps.slice(1),
-      ]
-    : renamePath(steps, fields, run.direction ?? 'response')
+    ? [renamePath(steps[0]?.split('.') ?? [], fields, run.direction).join('.'), ...steps.slice(1)]
+    : renamePath(steps, fields, run.direction)
   const result = `[${renamed.join('][')}]`
   if (result !== brackets) run.used?.add(text.change)
   return result
@@ -120,7 +117,7 @@ export function convertPairs(pairs: readonly Pair[], plan: Plan, run: Run): Pair
     if (name === undefined) return []
     const rival = origins.get(name)
     if (rival !== undefined && rival !== old) {
-      if (run.direction !== 'request') return []
+      if (run.direction === 'response') return []
       throw new RefusalError('field_conflict', (field.conflict ?? plan.fields.get(rival)?.conflict) as string)
     }
     origins.set(name, old)

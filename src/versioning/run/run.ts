@@ -20,7 +20,7 @@ export interface Scope {
 
 /** One pass of a plan over one message. */
 export interface Run {
-  readonly direction?: Direction
+  readonly direction: Direction
   readonly context: GivenContext
   readonly scope?: Scope | undefined
   /** The changes that a request relied on. */
@@ -83,7 +83,7 @@ function isAboutInput(error: unknown): boolean {
 
 /** A function is written for the input that the older version allowed, so on the way in its failure is a refusal. */
 export function functionFailure(error: unknown, change: Change, run: Run): unknown {
-  if (run.direction !== 'request' || !isAboutInput(error)) return error
+  if (run.direction === 'response' || !isAboutInput(error)) return error
   const kind = error instanceof Error ? error.name : 'a value'
   run.context.advise?.(
     `The function of [${change.id}] threw ${kind}, and the request was refused. Throw a RefusalError from it to tell clients what is wrong.`,
@@ -121,7 +121,7 @@ export const call = (convert: Converter, value: unknown, change: Change, run: Ru
 /** A `converted` function that returns nothing would lose the value without a word. */
 export function returned(result: unknown, change: Change, run: Run): unknown {
   if (result !== undefined) return result
-  if (run.direction !== 'request') throw optionError(change.id, 'must return the value')
+  if (run.direction === 'response') throw optionError(change.id, 'must return the value')
   run.context.advise?.(
     `The function of [${change.id}] returned nothing, and the request was refused. It must return the value.`,
   )
