@@ -52,8 +52,6 @@ export interface HeaderRules extends VendorNames {
   readonly release: string
   readonly current: number
   readonly history: VersionList
-  /** The numbers of the versions, newest first. */
-  readonly versions: readonly number[]
   readonly consumes: TypeList
   readonly produces: TypeList
   readonly charsets: ReadonlySet<string>
@@ -86,7 +84,6 @@ export function compileHeaderRules(options: NegotiationOptions): HeaderRules {
     release,
     current,
     history,
-    versions: history.all.map(({ number }) => number).reverse(),
     consumes: compileConsumes(consumes, names),
     produces: compileProduces(produces, names),
     charsets: compileCharsets(options.charsets),

@@ -105,7 +105,13 @@ export function deferredPolicy(base: Policy, load: () => Promise<Policy>): Polic
   return Object.freeze(policy)
 }
 
-type RouteSource = (base: PolicyOptions, rules: HeaderRules) => readonly RouteEntry[]
+/** Derives a policy at once, or where a document is still to come, once that is there. */
+export function whenLoaded(policy: Policy, derive: (policy: Policy) => Policy): Policy {
+  const { whole } = partsOf(policy)
+  return whole ? deferredPolicy(policy, async () => derive((await whole()).policy)) : derive(policy)
+}
+
+export type RouteSource = (base: PolicyOptions, rules: HeaderRules) => readonly RouteEntry[]
 
 /** A policy that also has the routes of a document. They follow every later `.with()`. */
 export function withRoutes(policy: Policy, source: RouteSource): Policy {

@@ -1,5 +1,5 @@
 import { checkKeys, checkStrings } from '../options/checks.js'
-import { type Policy, withRoutes } from '../policy/policy.js'
+import { type Policy, type RouteSource, whenLoaded, withRoutes } from '../policy/policy.js'
 import { withBulkAsJson } from './bulk.js'
 import { paramsOf, type Spec, shapeOf } from './model.js'
 import { overrideParams, type ParameterOverrides } from './override.js'
@@ -46,7 +46,7 @@ export function withSpec(policy: Policy, spec: Spec, options: SpecOptions = {}):
   const specs = overrideParams(previous ? { spec, previous } : { spec }, params)
   const routes = byRoute(specs.flatMap((each, index) => endpointsOf(each, index > 0)))
 
-  return withRoutes(policy, (base, rules) => {
+  const routesUnder: RouteSource = (base, rules) => {
     const { areMajors, all } = rules.history
     const previousName = (areMajors ? all.at(-2)?.number : all.at(-2)?.name) ?? rules.current - 1
     const optionsOf = (endpoints: readonly Endpoint[]) => ({
@@ -63,5 +63,6 @@ export function withSpec(policy: Policy, spec: Spec, options: SpecOptions = {}):
         previous: differs ? optionsOf(sharing) : undefined,
       }
     })
-  })
+  }
+  return whenLoaded(policy, (loaded) => withRoutes(loaded, routesUnder))
 }

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest'
 import { readDocumentedPattern, readPattern } from '../../src/routes/pattern.js'
 import { ANY_ROUTER } from '../../src/routes/spelling.js'
 import { RouteTable } from '../../src/routes/table.js'
+import { pathShaper } from '../../src/versioning/history/path-shape.js'
 import { FUZZ } from '../support/policies.js'
 
 const pathOf = (...segments) =>
@@ -34,4 +35,28 @@ test('paths with one place in the table match the same routes, however a router 
   })
   fc.assert(property, FUZZ)
   expect(shared).toBeGreaterThan(500)
+})
+
+test('paths of one shape match the same routes', () => {
+  const mixed = fc.array(pathOf('a', 'B', '{id}', '{id}.json', 'c{id}', '{x}-{y}', '*'), { maxLength: 4 })
+  const sent = fc.array(pathOf('a', 'A', 'b', 'c', 'c1', '1', '2', '1-2', '1.json', '%61', '..', ''), {
+    minLength: 20,
+    maxLength: 20,
+  })
+  let shared = 0
+  const property = fc.property(mixed, sent, fc.constantFrom(...SPELLINGS), (declared, targets, spelling) => {
+    const routes = declared.map((path) => ({ path, pattern: readPattern(path) }))
+    const table = new RouteTable()
+    for (const route of routes) table.add(route)
+    const shapeOf = pathShaper(routes.map(({ pattern }) => pattern))
+    const byShape = new Map()
+    for (const path of new Set(targets)) {
+      const found = JSON.stringify(table.find(path, spelling))
+      if (byShape.has(shapeOf(path))) shared++
+      else byShape.set(shapeOf(path), found)
+      expect(found).toBe(byShape.get(shapeOf(path)))
+    }
+  })
+  fc.assert(property, FUZZ)
+  expect(shared).toBeGreaterThan(200)
 })

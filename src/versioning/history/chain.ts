@@ -71,12 +71,13 @@ export class Chain {
     if (version === current && !isInPath) return undefined
 
     const target = isInPath ? { method, path: appPath } : request
-    let sequence = this.#steps.find(version, target, spellings)
+    const isInUrl = isInPath || this.#keepsQuery
+    const found = this.#steps.find(version, target, spellings, isInUrl)
+    const { linksOnly } = found
+    let { sequence } = found
     if (choice?.previous || this.#migrations.size > 0 || this.#until < current) {
       sequence = this.#rememberingOwnCode(sequence, version, choice)
     }
-    const isInUrl = isInPath || this.#keepsQuery
-    const linksOnly = isInUrl && this.#steps.findLinks(version, target, spellings)
     if (linksOnly)
       sequence = sequence.followedBy(
         BEFORE_ALL,

@@ -3,6 +3,7 @@ import { RefusalError } from '../../negotiation/refusal.js'
 import { isThenable } from '../../options/checks.js'
 import type { VersionedLinks } from '../context.js'
 import type { ConversionContext, HeaderChanges, HeaderReader, SentHead } from '../conversion.js'
+import { ClientNames } from './client-names.js'
 import type { Stage } from './sequence.js'
 import { linksFor } from './version-links.js'
 
@@ -12,7 +13,6 @@ export interface Composition {
   readonly rules: HeaderRules
 }
 
-const SUBJECT = /\b(?:Field|Query parameter|Path parameter|Header) \[[^\]]*\]/g
 const PASSAGE = Symbol('passage')
 
 export function withChanges(header: HeaderReader, changes: HeaderChanges | undefined): HeaderReader {
@@ -28,8 +28,7 @@ export class Passage {
   readonly searches: (string | undefined)[] = []
   readonly headerChanges: (HeaderChanges | undefined)[] = []
   readonly #contexts: (StageContext | undefined)[] = []
-  /** Each rename that the request relied on. */
-  #renames: { readonly place: number; readonly from: string; readonly to: string }[] | undefined
+  #names: ClientNames | undefined
   #links: { readonly value: VersionedLinks | undefined } | undefined
 
   private constructor(composition: Composition, outer: ConversionContext) {
@@ -73,22 +72,12 @@ export class Passage {
   }
 
   noteRename(place: number, from: string, to: string): void {
-    this.#renames ??= []
-    this.#renames.push({ place, from, to })
+    this.#names ??= new ClientNames()
+    this.#names.noteRename(place, from, to)
   }
 
-  /** A stage's text, with each name that an earlier stage gave turned back into the one that the client sent. */
   inClientsNames(text: string, place: number): string {
-    const renames = this.#renames
-    if (!renames) return text
-    return text.replace(SUBJECT, (subject) => {
-      let name = subject
-      for (let earlier = place - 1; earlier >= 0; earlier--) {
-        const own = renames.filter((rename) => rename.place === earlier)
-        name = own.find(({ to }) => to === name)?.from ?? withOldParent(name, own)
-      }
-      return name
-    })
+    return this.#names?.reword(text, place) ?? text
   }
 
   /** Runs a stage's work on the request, so that its refusal speaks in the client's names too. */
@@ -112,12 +101,6 @@ export class Passage {
     this.#links ??= { value: sent && linksFor(rules, rules.history.nameOf(version), sent) }
     return this.#links.value
   }
-}
-
-/** `Field [author.name]` is `Field [writer.name]` where `writer` became `author`. */
-function withOldParent(subject: string, renames: readonly { from: string; to: string }[]): string {
-  const parent = renames.find(({ to }) => subject.startsWith(`${to.slice(0, -1)}.`))
-  return parent ? parent.from.slice(0, -1) + subject.slice(parent.to.length - 1) : subject
 }
 
 /** What one stage knows of the request. To the stage, that comes from a client of its own older version. */

@@ -1,11 +1,13 @@
 import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { check, isRecord } from '../../options/checks.js'
+import type { Pattern } from '../../routes/pattern.js'
 import type { PathSpelling } from '../../routes/spelling.js'
 import { compileStep } from '../compile-step.js'
 import type { Conversion, Target } from '../conversion.js'
 import type { Changes } from '../declare/changes.js'
 import { checkConfirmed, readChanges } from '../declare/read-changes.js'
 import type { Step } from '../step.js'
+import { pathShaper } from './path-shape.js'
 import { remember } from './remember.js'
 import { Sequence } from './sequence.js'
 import type { VersionList } from './version-list.js'
@@ -32,6 +34,16 @@ export interface NumberedStep {
   /** The version that it leads from. */
   readonly version: number
   readonly step: Step
+}
+
+interface Found {
+  /** The conversions on the way to the current version. */
+  readonly sequence: Sequence
+  /**
+   * Finds the `links` fields in an answer of the request's version. The steps from that version on may have had no
+   * cause to declare them, so it comes from the newest step before it that did.
+   */
+  readonly linksOnly: Conversion['linksOnly']
 }
 
 const MAX_CACHED_TARGETS = 1000
@@ -65,12 +77,14 @@ export class Steps {
   readonly source: StepSource
   /** The sequence of no conversions, from which all others grow. */
   readonly none = new Sequence()
+  readonly #nothing: Found = { sequence: this.none, linksOnly: undefined }
   readonly #rules: HeaderRules
   readonly #declared: readonly DeclaredStep[]
   #compiled: readonly NumberedStep[] | undefined
   /** The newest first. */
   #withLinks: readonly NumberedStep[] = []
-  readonly #byTarget = new Map<string, { spellings: readonly PathSpelling[]; sequence: Sequence }>()
+  #shapeOf: ((path: string) => string) | undefined
+  readonly #byTarget = new Map<string, { spellings: readonly PathSpelling[]; found: Found }>()
 
   private constructor(rules: HeaderRules, changes: Changes, source: StepSource) {
     this.source = source
@@ -100,35 +114,37 @@ export class Steps {
     const [fault] = compiled.flatMap(({ step }) => step.faults ?? [])
     if (fault) throw fault
     this.#withLinks = compiled.filter(({ step }) => step.hasLinks).reverse()
+    const patterns = compiled.map(({ step }) => (step as { patterns?: readonly Pattern[] }).patterns)
+    if (patterns.every((each) => each !== undefined)) this.#shapeOf = pathShaper(patterns.flat())
     this.#compiled = compiled
     return compiled
   }
 
-  /**
-   * What finds the `links` fields in an answer of this version. The steps from it on may have had no cause to declare
-   * them, so this is the word of the newest step before it that did.
-   */
-  findLinks(version: number, target: Target, spellings: readonly PathSpelling[]): Conversion['linksOnly'] {
-    for (const earlier of this.#withLinks) {
-      const linksOnly = earlier.version < version && earlier.step.find(target, spellings)?.linksOnly
-      if (linksOnly) return linksOnly
-    }
-    return undefined
+  /** What a request of this version meets. `needsLinks` says that its URL names the version. */
+  find(version: number, target: Target, spellings: readonly PathSpelling[], needsLinks: boolean): Found {
+    const steps = this.compile()
+    const asksForLinks = needsLinks && this.#withLinks.length > 0
+    if (!asksForLinks && version > (steps.at(-1)?.version ?? -Infinity)) return this.#nothing
+    // With one step to ask, remembering would cost more than it saves.
+    const isShort = !asksForLinks && version > (steps.at(-2)?.version ?? -Infinity)
+    if (isShort || target.path.length > MAX_CACHED_PATH)
+      return this.#search(version, target, spellings, asksForLinks)
+    const key = `${version} ${asksForLinks} ${target.method} ${this.#shapeOf?.(target.path) ?? target.path}`
+    const cached = this.#byTarget.get(key)
+    if (cached?.spellings === spellings) return cached.found
+    if (this.#byTarget.size === MAX_CACHED_TARGETS) this.#byTarget.clear()
+    const found = this.#search(version, target, spellings, asksForLinks)
+    this.#byTarget.set(key, { spellings, found })
+    return found
   }
 
-  /** The conversions that a request of this version meets on its way to the current one. */
-  find(version: number, target: Target, spellings: readonly PathSpelling[]): Sequence {
-    const steps = this.compile()
-    // With one step to ask, remembering would cost more than it saves.
-    const isShort = version > (steps.at(-2)?.version ?? -Infinity)
-    if (isShort || target.path.length > MAX_CACHED_PATH) return this.#walk(version, target, spellings)
-    const key = `${version} ${target.method} ${target.path}`
-    const cached = this.#byTarget.get(key)
-    if (cached?.spellings === spellings) return cached.sequence
-    if (this.#byTarget.size === MAX_CACHED_TARGETS) this.#byTarget.clear()
+  #search(version: number, target: Target, spellings: readonly PathSpelling[], needsLinks: boolean): Found {
     const sequence = this.#walk(version, target, spellings)
-    this.#byTarget.set(key, { spellings, sequence })
-    return sequence
+    for (const earlier of needsLinks ? this.#withLinks : []) {
+      const linksOnly = earlier.version < version && earlier.step.find(target, spellings)?.linksOnly
+      if (linksOnly) return { sequence, linksOnly }
+    }
+    return { sequence, linksOnly: undefined }
   }
 
   #walk(from: number, sent: Target, spellings: readonly PathSpelling[]): Sequence {
