@@ -9,16 +9,18 @@ import { reachedFrom } from './declare/edits.js'
 import type { VersionEdits } from './declare/read-changes.js'
 import type { OperationEdits } from './declare/read-operation.js'
 import type { DocumentedOperation, Layout } from './layout.js'
-import { convertValue } from './run/convert.js'
-import { type QueryDown, queryDown, rewriteLink, withLinks } from './run/links.js'
-import { linksOnly } from './run/links-only.js'
+import { responseByPlan } from './run/by-plan.js'
 import { editsOf, OperationCompiler, type StepParts } from './run/operation.js'
 import { type Match, OperationTable } from './run/operation-table.js'
 import { paramsOf, readParts } from './run/path.js'
-import { type Direction, EditsPlanner, type Plan, planOfEdits } from './run/plan.js'
-import { moveLinkBack, type Rerouting } from './run/request-move.js'
+import type { Direction, Plan } from './run/plan.js'
+import { EditsPlanner, planOfEdits } from './run/plan-edits.js'
+import type { Rerouting } from './run/request/move.js'
+import { type QueryDown, queryDown, rewriteLink, withLinks } from './run/response/links.js'
+import { linksOnly } from './run/response/links-only.js'
+import { moveLinkBack } from './run/response/move-link-back.js'
 import type { Scope } from './run/run.js'
-import { responseStep } from './run/steps.js'
+import { convertValue } from './run/value/convert.js'
 import type { Step } from './step.js'
 
 /** What a step does for one operation, and the declarations behind it. */
@@ -109,7 +111,7 @@ export class CompiledStep implements Step {
 
   schema(name: string): ResponseConversion | undefined {
     const plan = this.#layout || this.declared.schemas.has(name) ? this.#planOf(name, 'response') : undefined
-    return plan && responseStep(plan, this.#scopeOf(NOTHING_DECLARED))
+    return plan && responseByPlan(plan, this.#scopeOf(NOTHING_DECLARED))
   }
 
   #planOf(name: string, direction: Direction): Plan | undefined {

@@ -6,14 +6,14 @@ import type { Migration } from './declare/migration.js'
 import { KINDS, readEdits } from './declare/read-edits.js'
 import { readParameterEdits } from './declare/read-operation.js'
 import { BODY } from './declare/source.js'
-import { withEnvelopeAdvice } from './run/advice.js'
-import { convertValue } from './run/convert.js'
-import { type QueryDown, queryDown, rewriteLink, withLinks } from './run/links.js'
-import { parameterSteps } from './run/parameters.js'
-import { planOfEdits } from './run/plan.js'
-import { formatQuery, parseQuery } from './run/query.js'
+import { isSelfContained, requestByPlan, responseByPlan } from './run/by-plan.js'
+import { parameterConversions } from './run/parameters.js'
+import { planOfEdits } from './run/plan-edits.js'
+import { formatQuery, parseQuery } from './run/request/query.js'
+import { withEnvelopeAdvice } from './run/response/advice.js'
+import { type QueryDown, queryDown, rewriteLink, withLinks } from './run/response/links.js'
 import { responseRun } from './run/run.js'
-import { convertRequest, isSelfContained, responseStep } from './run/steps.js'
+import { convertValue } from './run/value/convert.js'
 
 export type { FieldChanges }
 
@@ -39,10 +39,10 @@ export function migrateFields(changes: FieldChanges): Migration {
   const up = planOfEdits(edits, 'request')
   const down = planOfEdits(edits, 'response')
   const links = queryDown(parameters.query)
-  const { responseHeaders, ...steps } = parameterSteps(parameters)
+  const { responseHeaders, ...steps } = parameterConversions(parameters)
   const migration: Migration = {
     warning: false,
-    request: (body, context) => convertRequest(body, up, context),
+    request: (body, context) => requestByPlan(body, up, context),
     // A webhook's sender may call it with no context at all.
     response: (body, context) =>
       convertValue(body, down, responseRun(context ?? { version: Number.NaN, warn() {} })),
@@ -54,7 +54,7 @@ export function migrateFields(changes: FieldChanges): Migration {
     response:
       down &&
       byStatus((status) =>
-        status < 400 ? withEnvelopeAdvice(responseStep(down, undefined, status), down) : undefined,
+        status < 400 ? withEnvelopeAdvice(responseByPlan(down, undefined, status), down) : undefined,
       ),
     responseHeaders: links
       ? withLinks(responseHeaders, (url, context) => linkBack(url, links, context))

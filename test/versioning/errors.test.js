@@ -11,6 +11,7 @@ const schemas = {
 const operations = {
   'POST /books': { request: 'Book', query: { renamed: { n: 'limit' } } },
   'POST /bare': { request: { unwrapped: 'book', schema: 'Book' } },
+  'POST /bare/{id}': { request: { unwrapped: 'book' } },
   'POST /wrapped': { request: { wrapped: 'data', schema: 'Book' } },
   'POST /loans': {
     was: 'POST /books/{id}/borrow',
@@ -54,6 +55,8 @@ test.each([
   ['/bare', 'title is empty', 'name is empty'],
   ['/bare', '/title', '/book/name'],
   ['/bare', ['year'], ['book', 'year']],
+  ['/wrapped', ['data'], []],
+  ['/bare/1', ['id'], ['id']],
   ['/wrapped', '/data/title', '/name'],
   ['/wrapped', 'data.year is wrong', 'year is wrong'],
   ['/books/1/borrow', 'reader and book are required', 'by and id are required'],

@@ -1,5 +1,6 @@
 import { type Edits, reachedFrom } from '../../versioning/declare/edits.js'
-import { applyEdits, type Direction, EditsPlanner, Plan } from '../../versioning/run/plan.js'
+import { type Direction, Plan } from '../../versioning/run/plan.js'
+import { applyEdits, EditsPlanner } from '../../versioning/run/plan-edits.js'
 import { OpenApiError } from '../document/place.js'
 import type { Choice } from './choices.js'
 import { Dependents, holdsJson } from './dependents.js'

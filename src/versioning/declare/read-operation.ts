@@ -100,7 +100,11 @@ function readMoved(given: unknown, option: string): MovedValue[] {
     targets.set(place, old)
     const warning = (newer: number | string) =>
       `${from.subject} has moved in version ${newer}. Send it as [${to.path.join('.')}] in the ${to.in}.`
-    return { from, to, change: { id: `moved.${old}`, rank: 5, subject: from.subject, warning } }
+    return {
+      from,
+      to,
+      change: { id: `moved.${old}`, rank: 5, subject: from.subject, newSubject: to.subject, warning },
+    }
   })
 }
 

@@ -1,7 +1,7 @@
 import type { HeaderRules } from '../../negotiation/header-rules.js'
 import type { SentHead, VersionedLinks } from '../context.js'
 import type { Conversion } from '../conversion.js'
-import { linkHeaders } from '../run/links.js'
+import { linkHeaders } from '../run/response/links.js'
 import type { VersionPath } from './version-path.js'
 
 // A client that names its version in the URL follows links as they are, so each link must name that version too.

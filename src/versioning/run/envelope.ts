@@ -4,7 +4,8 @@ import { excerpt, list } from '../../text/quote.js'
 import { olderName } from '../context.js'
 import { type Path, startsWith, valueAt } from '../declare/field-path.js'
 import type { Envelope } from '../declare/read-body.js'
-import { isPointer, pointerOf, stepsOf } from './json-patch.js'
+import { isPointer, pointerOf, stepsOf } from './pointer.js'
+import type { Run } from './run.js'
 import {
   CLOSE_OBJECT,
   MALFORMED,
@@ -15,8 +16,7 @@ import {
   skipString,
   skipValue,
   stringAt,
-} from './json-text.js'
-import type { Run } from './run.js'
+} from './text/json-text.js'
 
 export const wrap = (value: unknown, path: Path): unknown =>
   path.reduceRight((inner, step) => ({ [step]: inner }), value)

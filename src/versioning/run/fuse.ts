@@ -1,12 +1,12 @@
 import { RefusalError } from '../../negotiation/refusal.js'
 import type { ConversionContext, ResponseConversion } from '../conversion.js'
 import type { Change } from '../declare/edits.js'
-import { withEnvelopeAdvice } from './advice.js'
-import { NAME_CLASH } from './convert.js'
-import { convertBody, JSON_PATCH } from './json-patch.js'
+import { responseByPlan } from './by-plan.js'
 import { type FieldPlan, Plan, plansWithin } from './plan.js'
+import { convertBody, JSON_PATCH } from './request/json-patch.js'
+import { withEnvelopeAdvice } from './response/advice.js'
 import { report } from './run.js'
-import { responseStep } from './steps.js'
+import { NAME_CLASH } from './value/convert.js'
 
 // Ten steps that each rename a field should cost what one step with ten renames does. So consecutive plans
 // become one, which gives up at the first name that two fields could end up with.
@@ -85,7 +85,7 @@ export function fuseResponses(
 ): ResponseConversion | undefined {
   const plan = newer.plan && older.plan && new Fusion().of(newer.plan, older.plan)
   if (!plan || plan.sequence) return undefined
-  const { value, json, convertsItems } = responseStep(plan)
+  const { value, json, convertsItems } = responseByPlan(plan)
   const fused: ResponseConversion = {
     plan,
     convertsItems,

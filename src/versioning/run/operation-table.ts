@@ -7,7 +7,7 @@ import type { OperationEdits } from '../declare/read-operation.js'
 import { identityOf, REST, type Route } from '../declare/route.js'
 import type { DocumentedOperation, Layout } from '../layout.js'
 import { readParts, writePath } from './path.js'
-import type { Rerouting } from './request-move.js'
+import type { Rerouting } from './request/move.js'
 
 /** A route of a declared operation: its current one, or with `rerouting` an old one. */
 export interface Entry {
@@ -88,7 +88,7 @@ function reroutingOf(from: Route, to: Route): Rerouting {
   const subject = `[${from.key}]`
   const warning = (newer: number | string) =>
     `${subject} has moved in version ${newer}. Use [${to.key}] instead.`
-  return { from, to, change: { id: 'was', rank: -1, subject, warning } }
+  return { from, to, change: { id: 'was', rank: -1, subject, newSubject: `[${to.key}]`, warning } }
 }
 
 const sharedStart = (a: Route, b: Route) =>

@@ -5,16 +5,17 @@ import type { BodyEdits } from '../declare/read-body.js'
 import type { ErrorEdits } from '../declare/read-changes.js'
 import type { OperationEdits } from '../declare/read-operation.js'
 import type { RequestPlans, ResponsePlans } from '../layout.js'
-import { withEnvelopeAdvice } from './advice.js'
-import { ErrorRenamer, RequestNames } from './error-names.js'
+import { isSelfContained, responseByPlan } from './by-plan.js'
 import type { Match } from './operation-table.js'
-import { parameterSteps } from './parameters.js'
-import { type Direction, type EditsPlanner, type Plan, planOfEdits } from './plan.js'
-import { RequestBody } from './request-body.js'
-import { RequestMove } from './request-move.js'
-import { forEachLine, functionResponse, withEnvelopes } from './response-body.js'
+import { parameterConversions } from './parameters.js'
+import type { Direction, Plan } from './plan.js'
+import { type EditsPlanner, planOfEdits } from './plan-edits.js'
+import { RequestBody } from './request/body.js'
+import { RequestMove } from './request/move.js'
+import { withEnvelopeAdvice } from './response/advice.js'
+import { forEachLine, functionResponse, withEnvelopes } from './response/body.js'
+import { ErrorRenamer, RequestNames } from './response/error-names.js'
 import { report, runRequest, type Scope } from './run.js'
-import { isSelfContained, responseStep } from './steps.js'
 
 /** What the operations of one step share. */
 export interface StepParts {
@@ -91,7 +92,7 @@ export class OperationCompiler {
     const { statuses } = this.#edits
     const errorStatuses = this.#step.errors?.statuses
     const changesStatus = statuses.size + (errorStatuses?.size ?? 0) > 0
-    const parameters = parameterSteps(this.#edits, this.#scope)
+    const parameters = parameterConversions(this.#edits, this.#scope)
     const { query } = parameters
     return {
       ...parameters,
@@ -163,7 +164,7 @@ export class OperationCompiler {
     framing: string,
   ): ResponseConversion | undefined {
     const plan = documented ?? this.#planOf(declared, 'response')
-    let inner = plan && responseStep(plan, this.#scope, status)
+    let inner = plan && responseByPlan(plan, this.#scope, status)
     if (!declared) return inner
     if (plan && inner && !documented && status < 400) inner = withEnvelopeAdvice(inner, plan)
     inner = functionResponse(declared, this.#scope, status) ?? inner

@@ -2,10 +2,11 @@ import { RefusalError } from '../../negotiation/refusal.js'
 import type { Conversion, HeaderChanges, HeaderReader } from '../conversion.js'
 import type { Fields } from '../declare/field-path.js'
 import { type ParameterEdits, readParameterEdits } from '../declare/read-operation.js'
-import { fill } from './fill.js'
-import { type Plan, planOfEdits } from './plan.js'
-import { convertPairs, convertText, formatQuery, parseQuery } from './query.js'
+import type { Plan } from './plan.js'
+import { planOfEdits } from './plan-edits.js'
+import { convertPairs, convertText, formatQuery, parseQuery } from './request/query.js'
 import { type Run, responseRun, runRequest, type Scope } from './run.js'
+import { fill } from './value/fill.js'
 
 export { type ParameterEdits, readParameterEdits }
 
@@ -33,7 +34,7 @@ function convertHeaders(header: HeaderReader, plan: Plan, run: Run): HeaderChang
 }
 
 /** The parts of a conversion that are about the query string and the headers. */
-export function parameterSteps(
+export function parameterConversions(
   edits: ParameterEdits,
   scope?: Scope,
 ): Pick<Conversion, 'query' | 'headers' | 'responseHeaders'> {

@@ -1,6 +1,6 @@
 import { toPlainData } from '../../body/plain-data.js'
 import { RefusalError } from '../../negotiation/refusal.js'
-import { optionError, synchronous } from '../../options/checks.js'
+import { isThenable, optionError, synchronous } from '../../options/checks.js'
 import { functionContext, type GivenContext, newerName, olderName } from '../context.js'
 import type { Change } from '../declare/edits.js'
 import type { Converter } from '../declare/field-changes.js'
@@ -82,7 +82,7 @@ function isAboutInput(error: unknown): boolean {
 }
 
 /** A function is written for the input that the older version allowed, so on the way in its failure is a refusal. */
-export function functionFailure(error: unknown, change: Change, run: Run): unknown {
+function functionFailure(error: unknown, change: Change, run: Run): unknown {
   if (run.direction === 'response' || !isAboutInput(error)) return error
   const kind = error instanceof Error ? error.name : 'a value'
   run.context.advise?.(
@@ -91,7 +91,7 @@ export function functionFailure(error: unknown, change: Change, run: Run): unkno
   return untranslatable(run, change, 'cannot be converted')
 }
 
-export function contextOf(run: Run): ChangeContext {
+function contextOf(run: Run): ChangeContext {
   const { scope } = run
   run.functionContext ??= functionContext(run.context, {
     status: run.status,
@@ -126,4 +126,20 @@ export function returned(result: unknown, change: Change, run: Run): unknown {
     `The function of [${change.id}] returned nothing, and the request was refused. It must return the value.`,
   )
   throw untranslatable(run, change, 'cannot be converted')
+}
+
+/** Calls the function for a whole body, which alone may be async. */
+export function callForBody(convert: Converter, body: unknown, change: Change, run: Run): unknown {
+  const fail = (error: unknown): never => {
+    throw functionFailure(error, change, run)
+  }
+  let result: unknown
+  try {
+    result = convert(toPlainData(body), contextOf(run))
+  } catch (error) {
+    fail(error)
+  }
+  run.used?.add(change)
+  const checked = (value: unknown) => returned(value, change, run)
+  return isThenable(result) ? Promise.resolve(result).then(checked, fail) : checked(result)
 }

@@ -1,5 +1,5 @@
-import { Branching } from '../../../versioning/run/branching.js'
 import type { Direction, Plan } from '../../../versioning/run/plan.js'
+import { Branching } from '../../../versioning/run/plan.js'
 import type { Choice } from '../choices.js'
 import type { Shape } from '../shape.js'
 import { Alternatives } from './alternatives.js'

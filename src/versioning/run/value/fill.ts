@@ -1,11 +1,11 @@
-import { isPlainObject, setField, toPlainData } from '../../body/plain-data.js'
-import { RefusalError } from '../../negotiation/refusal.js'
-import { list } from '../../text/quote.js'
-import { olderName } from '../context.js'
-import type { Converter } from '../declare/field-changes.js'
-import { type Fields, type Path, valueAt } from '../declare/field-path.js'
-import type { Fill, Plan } from './plan.js'
-import { call, callWith, type Run } from './run.js'
+import { isPlainObject, setField, toPlainData } from '../../../body/plain-data.js'
+import { RefusalError } from '../../../negotiation/refusal.js'
+import { list } from '../../../text/quote.js'
+import { olderName } from '../../context.js'
+import type { Converter } from '../../declare/field-changes.js'
+import { type Fields, type Path, valueAt } from '../../declare/field-path.js'
+import type { Fill, Plan } from '../plan.js'
+import { call, callWith, type Run } from '../run.js'
 
 /** The dotted paths of the fields that a function has asked a patch for. */
 class Reads {

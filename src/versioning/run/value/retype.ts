@@ -1,7 +1,7 @@
-import { isExactNumber, readExactNumber } from '../../body/exact-decimal.js'
-import type { ValueType } from '../declare/field-changes.js'
-import type { Retype } from './plan.js'
-import { type Run, untranslatable } from './run.js'
+import { isExactNumber, readExactNumber } from '../../../body/exact-decimal.js'
+import type { ValueType } from '../../declare/field-changes.js'
+import type { Retype } from '../plan.js'
+import { type Run, untranslatable } from '../run.js'
 
 const NUMBER = /^[+-]?\d+(\.\d+)?(e[+-]?\d+)?$/i
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)[t ](\d\d:\d\d:\d\d(?:\.\d+)?)(z|[+-]\d\d:?\d\d)$/i

@@ -1,11 +1,12 @@
-import type { Conversion, ResponseConversion } from '../conversion.js'
-import { Edits } from '../declare/edits.js'
-import type { BodyEdits } from '../declare/read-body.js'
-import type { DocumentedOperation } from '../layout.js'
-import { convertValue } from './convert.js'
+import type { Conversion, ResponseConversion } from '../../conversion.js'
+import { Edits } from '../../declare/edits.js'
+import type { BodyEdits } from '../../declare/read-body.js'
+import type { DocumentedOperation } from '../../layout.js'
+import type { Plan } from '../plan.js'
+import { planOfEdits } from '../plan-edits.js'
+import { responseRun, type Scope } from '../run.js'
+import { convertValue } from '../value/convert.js'
 import { rewriteLink } from './links.js'
-import { type Plan, planOfEdits } from './plan.js'
-import { responseRun, type Scope } from './run.js'
 
 // Where the path names the version, a client of the newer version needs its links rewritten too.
 

@@ -1,13 +1,13 @@
-import { tooDeep } from '../../body/guard.js'
-import { isPlainObject, setField, toPlainData } from '../../body/plain-data.js'
-import { RefusalError } from '../../negotiation/refusal.js'
-import type { Fields } from '../declare/field-path.js'
+import { tooDeep } from '../../../body/guard.js'
+import { isPlainObject, setField, toPlainData } from '../../../body/plain-data.js'
+import { RefusalError } from '../../../negotiation/refusal.js'
+import type { Fields } from '../../declare/field-path.js'
+import type { FieldPlan, Plan, Retype, WholeFunction } from '../plan.js'
+import { call, type Run, report, returned } from '../run.js'
+import { convertWithMoves } from './change-depth.js'
+import { renameInText } from './field-names.js'
 import { fill } from './fill.js'
-import { convertWithMoves } from './moves.js'
-import { renameInText } from './names.js'
-import type { FieldPlan, Plan, Retype, WholeFunction } from './plan.js'
 import { isListType, retypeValue } from './retype.js'
-import { call, type Run, report, returned } from './run.js'
 
 // An app's own parser has no limit on depth, and the stack has one.
 const MAX_DEPTH = 1000

@@ -14,10 +14,10 @@ import {
 // string has a stray brace, the braces give the depth, and a name in quotes before a colon is a key.
 
 /** Whether a key with this name can be found by its spelling. */
-export const isLandmark = (name: string) => /^[\w$@][\w$@.-]*$/.test(name)
+export const isSearchable = (name: string) => /^[\w$@][\w$@.-]*$/.test(name)
 
 /** Each costs a search of the whole text. With more, reading every key is faster. */
-export const MAX_LANDMARKS = 12
+export const MAX_SEARCHED_NAMES = 12
 
 const LINE_FEED = 0x0a
 
@@ -30,7 +30,7 @@ function opensObject(text: string, at: number): boolean {
 }
 
 /** Whether the braces of a text are all in pairs, and no name can hide behind an escape. */
-export function hasLandmarks(text: string): boolean {
+export function canSearchKeys(text: string): boolean {
   let open = 0
   for (let at = text.indexOf('{'); at >= 0; at = text.indexOf('{', at + 1)) {
     if (!opensObject(text, at)) return false
@@ -40,8 +40,8 @@ export function hasLandmarks(text: string): boolean {
   return open === 0 && !text.includes('\\u00')
 }
 
-/** Finds the keys with some names, going forward through a text that `hasLandmarks`. */
-export class Landmarks {
+/** Finds the keys with some names, going forward through a text that `canSearchKeys`. */
+export class KeyFinder {
   /** Which of the names was found last, and the index after that key. */
   found = 0
   end = 0

@@ -1,6 +1,8 @@
-import { parseExactJson } from '../../body/exact-numbers.js'
-import { stringifyJson } from '../../body/json-codecs.js'
-import { convertValue } from './convert.js'
+import { parseExactJson } from '../../../body/exact-numbers.js'
+import { stringifyJson } from '../../../body/json-codecs.js'
+import type { Plan } from '../plan.js'
+import type { Run } from '../run.js'
+import { convertValue } from '../value/convert.js'
 import {
   CLOSE_LIST,
   CLOSE_OBJECT,
@@ -15,9 +17,7 @@ import {
   skipValue,
   stringAt,
 } from './json-text.js'
-import { hasLandmarks, Landmarks } from './landmarks.js'
-import type { Plan } from './plan.js'
-import type { Run } from './run.js'
+import { canSearchKeys, KeyFinder } from './key-finder.js'
 import { type Spelling, spell } from './spelling.js'
 
 const MAX_LENGTH_FOR_ONE_PARSE = 1_000_000
@@ -28,7 +28,7 @@ const spellings = new WeakMap<Plan, Spelling>()
 interface Reading {
   readonly plan: Plan
   readonly spelling: Spelling
-  readonly landmarks: Landmarks | undefined
+  readonly finder: KeyFinder | undefined
 }
 
 /** Copies a text in slices, but for what a plan changes. Each step returns the index after its value. */
@@ -40,7 +40,7 @@ class Rewriter {
   #copied = 0
   readonly #readings = new Map<Plan, Reading>()
   #last: Reading | undefined
-  #hasLandmarks: boolean | undefined
+  #canSearchKeys: boolean | undefined
 
   constructor(text: string, run: Run) {
     this.#text = text
@@ -109,17 +109,17 @@ class Rewriter {
     const spelling = spellings.get(plan) ?? spell(plan)
     spellings.set(plan, spelling)
     const { endings } = spelling
-    if (endings) this.#hasLandmarks ??= hasLandmarks(this.#text)
+    if (endings) this.#canSearchKeys ??= canSearchKeys(this.#text)
     const reading = {
       plan,
       spelling,
-      landmarks: endings && this.#hasLandmarks ? new Landmarks(this.#text, endings) : undefined,
+      finder: endings && this.#canSearchKeys ? new KeyFinder(this.#text, endings) : undefined,
     }
     this.#readings.set(plan, reading)
     return reading
   }
 
-  #object(start: number, { plan, spelling, landmarks }: Reading): number {
+  #object(start: number, { plan, spelling, finder }: Reading): number {
     const { fillings } = spelling
     if (fillings === undefined) return this.#parsed(start, plan)
     const text = this.#text
@@ -129,14 +129,14 @@ class Rewriter {
     let first = skipSpace(text, start + 1)
     let at = first
     for (;;) {
-      const key = landmarks ? landmarks.next(at) : at === first ? at : skipComma(text, at)
+      const key = finder ? finder.next(at) : at === first ? at : skipComma(text, at)
       if (text.charCodeAt(key) === CLOSE_OBJECT) {
         if (fillings) this.#replace(key, key, key === first ? fillings : `,${fillings}`)
         return key + 1
       }
-      const keyEnd = landmarks ? landmarks.end : skipString(text, key)
-      const name = landmarks ? '' : stringAt(text, key, keyEnd)
-      const field = landmarks ? spelling.fields[landmarks.found] : spelling.byName.get(name)
+      const keyEnd = finder ? finder.end : skipString(text, key)
+      const name = finder ? '' : stringAt(text, key, keyEnd)
+      const field = finder ? spelling.fields[finder.found] : spelling.byName.get(name)
       if (field?.isContested) {
         this.#output = output
         this.#copied = copied
@@ -152,7 +152,7 @@ class Rewriter {
       }
       if (field?.newKey) this.#replace(key, keyEnd, field.newKey)
       const within = field ? field.plan : plan.entry?.(name)
-      at = landmarks && !within ? keyEnd : this.#value(skipColon(text, keyEnd), within)
+      at = finder && !within ? keyEnd : this.#value(skipColon(text, keyEnd), within)
     }
   }
 }

@@ -1,89 +1,26 @@
-import { isExactNumber } from '../../body/exact-decimal.js'
-import { andThen } from '../../body/maybe-promise.js'
-import { isPlainObject } from '../../body/plain-data.js'
-import { RefusalError } from '../../negotiation/refusal.js'
-import { unescaped } from '../../routes/spelling.js'
-import { type GivenContext, type LinkParts, olderName } from '../context.js'
-import type { ConversionContext, Move, RequestParts, Target } from '../conversion.js'
-import type { Change } from '../declare/edits.js'
-import { type Fields, type Path, valueAt } from '../declare/field-path.js'
-import type { Location, MovedValue } from '../declare/read-operation.js'
-import { REST, type Route } from '../declare/route.js'
-import type { DocumentedOperation } from '../layout.js'
-import type { QueryDown } from './links.js'
-import { without } from './moves.js'
-import { renamePath } from './names.js'
-import { isUnsafeSegment, type Parts, readParts, writePath } from './path.js'
-import { type Plan, planAt } from './plan.js'
-import { convertPairs, formatQuery, type Pair, pairsOf, parseQuery } from './query.js'
-import type { RequestBody } from './request-body.js'
-import { retypeValue } from './retype.js'
-import { badInput, type Run, runRequest, type Scope } from './run.js'
+import { andThen } from '../../../body/maybe-promise.js'
+import { isPlainObject } from '../../../body/plain-data.js'
+import { RefusalError } from '../../../negotiation/refusal.js'
+import { type GivenContext, olderName } from '../../context.js'
+import type { ConversionContext, Move, RequestParts, Target } from '../../conversion.js'
+import type { Change } from '../../declare/edits.js'
+import type { Location, MovedValue } from '../../declare/read-operation.js'
+import { REST, type Route } from '../../declare/route.js'
+import type { DocumentedOperation } from '../../layout.js'
+import { isUnsafeSegment, type Parts, readParts, writePath } from '../path.js'
+import { type Plan, planAt } from '../plan.js'
+import { badInput, type Run, runRequest, type Scope } from '../run.js'
+import { renamePath } from '../value/field-names.js'
+import { retypeValue } from '../value/retype.js'
+import type { RequestBody } from './body.js'
+import { type Message, read, remove, write } from './message.js'
+import { convertPairs, formatQuery, parseQuery } from './query.js'
 
 /** One `was`: an old route, and the current one that serves it. */
 export interface Rerouting {
   readonly from: Route
   readonly to: Route
   readonly change: Change
-}
-
-/** A request while values are taken from it and put into it. */
-interface Message {
-  readonly parts: Parts
-  pairs: readonly Pair[]
-  body: unknown
-}
-
-const isScalar = (value: unknown) =>
-  ['string', 'number', 'boolean'].includes(typeof value) || isExactNumber(value)
-const isNamed = (pair: Pair, name: string | undefined) => pair.name === name || pair.name === `${name}[]`
-
-function read(message: Message, place: Location['in'], path: Path): unknown {
-  if (place === 'body') return valueAt(message.body, path)
-  if (place === 'path') {
-    const part = message.parts.get(path[0] as string)
-    return part === undefined ? undefined : unescaped(part)
-  }
-  const pairs = message.pairs.filter((pair) => isNamed(pair, path[0]))
-  const isList = pairs.length > 1 || pairs[0]?.name.endsWith('[]')
-  return isList ? pairs.map(({ value }) => value) : pairs[0]?.value
-}
-
-/** A parent that held nothing else goes too. */
-function withoutField(body: unknown, path: Path): unknown {
-  const rest = without(body, path)
-  const parent = valueAt(rest, path.slice(0, -1))
-  const isEmptied = path.length > 1 && isPlainObject(parent) && Object.keys(parent).length === 0
-  return isEmptied ? withoutField(rest, path.slice(0, -1)) : rest
-}
-
-function remove(message: Message, place: Location['in'], path: Path): void {
-  if (place === 'body') message.body = withoutField(message.body, path)
-  else if (place === 'path') message.parts.delete(path[0] as string)
-  else message.pairs = message.pairs.filter((pair) => !isNamed(pair, path[0]))
-}
-
-function withField(holder: unknown, [step, ...rest]: Path, value: unknown, context: GivenContext): unknown {
-  if (step === undefined) return value
-  if (holder != null && !isPlainObject(holder))
-    throw badInput('The body', `has no object to hold [${step}]`, context)
-  return { ...(holder as Fields), [step]: withField(valueAt(holder, [step]), rest, value, context) }
-}
-
-/** A value is escaped whole, so that it can add no segment and no parameter. */
-function write(message: Message, to: Location, value: unknown, subject: string, context: GivenContext): void {
-  const [name = ''] = to.path
-  if (to.in === 'body') {
-    message.body = withField(message.body, to.path, value, context)
-    return
-  }
-  if (value === null) return
-  const items = to.in === 'query' ? [value].flat() : [value]
-  if (!items.every((item) => isScalar(item) && !/\p{Cs}/u.test(String(item))))
-    throw badInput(subject, 'must be one text or number', context)
-  if (to.in === 'query')
-    message.pairs = [...message.pairs.filter((pair) => !isNamed(pair, name)), ...pairsOf(name, value)]
-  else message.parts.set(name, encodeURIComponent(String(value)))
 }
 
 export interface MoveSetting {
@@ -213,40 +150,4 @@ export class RequestMove implements Move {
     }
     return writePath(route, parts)
   }
-}
-
-/**
- * The inverse of a move, for a link: the old path and query string. `ownParts` are those of the request that is
- * being answered, for a part that the current route has dropped. Undefined where the old route cannot be written.
- */
-export function moveLinkBack(
-  link: LinkParts,
-  { rerouting, moved }: Pick<MoveSetting, 'rerouting' | 'moved'>,
-  down: QueryDown | undefined,
-  ownParts: Parts | undefined,
-  context: GivenContext,
-): LinkParts | undefined {
-  const parts = rerouting ? readParts(rerouting.to, link.path) : new Map<string, string>()
-  const message: Message = { parts, pairs: parseQuery(link.search), body: undefined }
-  const taken = moved
-    .map((move) => ({ move, value: read(message, move.to.in, move.to.path) }))
-    .filter(({ value }) => value !== undefined)
-  if (
-    taken.some(
-      ({ move, value }) => move.from.in === 'body' || (move.from.in === 'path' && Array.isArray(value)),
-    )
-  )
-    return undefined
-  for (const { move } of taken) remove(message, move.to.in, move.to.path)
-  for (const { move, value } of taken) write(message, move.from, value, move.to.subject, context)
-  const search = formatQuery(down ? down(message.pairs, context) : message.pairs)
-  if (!rerouting) return { path: link.path, search }
-
-  for (const name of rerouting.from.parts) {
-    const isDropped = !moved.some(({ from }) => from.in === 'path' && from.path[0] === name)
-    const part = parts.get(name) ?? (isDropped ? ownParts?.get(name) : undefined)
-    if (part === undefined || (name !== REST && isUnsafeSegment(part))) return undefined
-    parts.set(name, part)
-  }
-  return { path: writePath(rerouting.from, parts), search }
 }

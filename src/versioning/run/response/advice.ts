@@ -1,8 +1,8 @@
-import { isPlainObject } from '../../body/plain-data.js'
-import { quote } from '../../text/quote.js'
-import type { ConversionContext, ResponseConversion } from '../conversion.js'
-import type { Fields, Path } from '../declare/field-path.js'
-import { type Plan, plansWithin } from './plan.js'
+import { isPlainObject } from '../../../body/plain-data.js'
+import { quote } from '../../../text/quote.js'
+import type { ConversionContext, ResponseConversion } from '../../conversion.js'
+import type { Fields, Path } from '../../declare/field-path.js'
+import { type Plan, plansWithin } from '../plan.js'
 
 // A look at an answer's text costs a parse, so it is rationed. An answer that came out unchanged is the likelier
 // to have been missed, but a filling alters the wrong object as readily as the right one.

@@ -1,9 +1,9 @@
-import type { GivenContext, LinkParts, SentHead } from '../context.js'
-import type { Conversion, HeaderChanges, HeaderReader } from '../conversion.js'
-import { Edits } from '../declare/edits.js'
-import { planOfEdits } from './plan.js'
-import { convertPairs, type Pair } from './query.js'
-import { responseRun, type Scope } from './run.js'
+import type { GivenContext, LinkParts, SentHead } from '../../context.js'
+import type { Conversion, HeaderChanges, HeaderReader } from '../../conversion.js'
+import { Edits } from '../../declare/edits.js'
+import { planOfEdits } from '../plan-edits.js'
+import { convertPairs, type Pair } from '../request/query.js'
+import { responseRun, type Scope } from '../run.js'
 
 // RFC 3986, appendix B. A URL parser would respell what does not change.
 const REFERENCE = /^((?:([a-z][a-z\d+.-]*):)?(?:\/\/([^/?#]*))?)([^?#]*)(?:\?([^#]*))?(#.*)?$/is

@@ -1,10 +1,10 @@
-import { isPlainObject, setField, toPlainData } from '../../body/plain-data.js'
-import { EVERY_ENTRY } from '../declare/edits.js'
-import { type Fields, isSamePath, type Path, startsWith } from '../declare/field-path.js'
-import type { OperationEdits } from '../declare/read-operation.js'
-import { pointerOf, stepsOf } from './json-patch.js'
-import { renamePath } from './names.js'
-import { type Plan, plansWithin } from './plan.js'
+import { isPlainObject, setField, toPlainData } from '../../../body/plain-data.js'
+import { EVERY_ENTRY } from '../../declare/edits.js'
+import { type Fields, isSamePath, type Path, startsWith } from '../../declare/field-path.js'
+import type { OperationEdits } from '../../declare/read-operation.js'
+import { type Plan, plansWithin } from '../plan.js'
+import { pointerOf, stepsOf } from '../pointer.js'
+import { renamePath } from '../value/field-names.js'
 
 type Part = 'path' | 'query' | 'body'
 
@@ -62,6 +62,8 @@ export class RequestNames {
     const [first = '', ...rest] = path
     const envelope = this.#operation.request?.unwrapped?.path ?? []
     const isChanged = (old: Path, current: Path) => !isSamePath(old, current)
+    const wrapped = this.#operation.request?.wrapped
+    if (isExact && wrapped && isSamePath(path, wrapped.path)) return envelope
     const inBody = this.#inPart('body', path)
     const named =
       rest.length > 0 && Object.hasOwn(PARTS, first) && !isChanged(inBody.path, path)
@@ -75,7 +77,8 @@ export class RequestNames {
       [inBody, this.#inPart('query', path), this.#inPart('path', path)].find((old) =>
         isChanged(old.path, path),
       ) ?? inBody
-    return isExact && found.part === 'body' && path.length > 0 ? [...envelope, ...found.path] : found.path
+    const isInBody = found.part === 'body' && path.length > 0 && !this.#operation.route?.parts.includes(first)
+    return isExact && isInBody ? [...envelope, ...found.path] : found.path
   }
 
   /** A word alone may name a field at any depth. */

@@ -1,10 +1,10 @@
 import type { GivenContext } from '../context.js'
 import type { ResponseConversion } from '../conversion.js'
-import { convertValue } from './convert.js'
-import { convertJson } from './convert-json.js'
-import { convertBody } from './json-patch.js'
 import { type Plan, plansWithin } from './plan.js'
+import { convertBody } from './request/json-patch.js'
 import { responseRun, runRequest, type Scope } from './run.js'
+import { convertJson } from './text/convert-json.js'
+import { convertValue } from './value/convert.js'
 
 function needsContext({ fillings, moves, converter, text, union, entry }: Plan): boolean {
   const hasFunction = fillings.some(({ filling }) => typeof filling === 'function')
@@ -17,11 +17,11 @@ export function isSelfContained(plan: Plan): boolean {
   return true
 }
 
-export function convertRequest(body: unknown, plan: Plan | undefined, context: GivenContext): unknown {
+export function requestByPlan(body: unknown, plan: Plan | undefined, context: GivenContext): unknown {
   return plan ? runRequest(context, (run) => convertBody(body, plan, context.requestType, run)) : body
 }
 
-export function responseStep(plan: Plan, scope?: Scope, status?: number): ResponseConversion {
+export function responseByPlan(plan: Plan, scope?: Scope, status?: number): ResponseConversion {
   const isForEachItem = !plan.changesValue || (plan.converter?.isForItems === true && !plan.retype)
   return {
     value: (data, context) => convertValue(data, plan, responseRun(context, scope, status)),

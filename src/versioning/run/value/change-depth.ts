@@ -1,11 +1,11 @@
-import { isPlainObject, setField } from '../../body/plain-data.js'
-import { RefusalError } from '../../negotiation/refusal.js'
-import { olderName } from '../context.js'
-import type { Rename } from '../declare/edits.js'
-import { type Fields, type Path, valueAt } from '../declare/field-path.js'
+import { isPlainObject, setField } from '../../../body/plain-data.js'
+import { RefusalError } from '../../../negotiation/refusal.js'
+import { olderName } from '../../context.js'
+import type { Rename } from '../../declare/edits.js'
+import { type Fields, type Path, valueAt } from '../../declare/field-path.js'
+import { type Plan, planAt } from '../plan.js'
+import { type Run, untranslatable } from '../run.js'
 import { fill, fillingFor } from './fill.js'
-import { type Plan, planAt } from './plan.js'
-import { type Run, untranslatable } from './run.js'
 
 // A spread with a computed key, or with a rest, is several times as slow as these.
 

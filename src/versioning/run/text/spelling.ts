@@ -1,6 +1,6 @@
-import { stringifyJson } from '../../body/json-codecs.js'
-import { isLandmark, MAX_LANDMARKS } from './landmarks.js'
-import type { FieldPlan, Plan } from './plan.js'
+import { stringifyJson } from '../../../body/json-codecs.js'
+import type { FieldPlan, Plan } from '../plan.js'
+import { isSearchable, MAX_SEARCHED_NAMES } from './key-finder.js'
 
 export interface SpelledField extends FieldPlan {
   /** Its name afterwards, in quotes, if that is another. */
@@ -11,7 +11,7 @@ export interface SpelledField extends FieldPlan {
 export interface Spelling {
   readonly fields: readonly SpelledField[]
   readonly byName: ReadonlyMap<string, SpelledField>
-  /** What `Landmarks` finds the fields by. Undefined where every key has to be read. */
+  /** What `KeyFinder` finds the fields by. Undefined where every key has to be read. */
   readonly endings: readonly string[] | undefined
   /** The members that are added to every object. Undefined where an object has to be parsed. */
   readonly fillings: string | undefined
@@ -39,7 +39,7 @@ export function spell(plan: Plan): Spelling {
     })
   }
   const names = [...byName.keys()]
-  const canSearch = !plan.entry && names.length <= MAX_LANDMARKS && names.every(isLandmark)
+  const canSearch = !plan.entry && names.length <= MAX_SEARCHED_NAMES && names.every(isSearchable)
   return {
     fields: [...byName.values()],
     byName,

@@ -1,29 +1,9 @@
-import { andThen } from '../../body/maybe-promise.js'
-import { toPlainData } from '../../body/plain-data.js'
-import { isThenable } from '../../options/checks.js'
-import type { Change } from '../declare/edits.js'
-import type { Converter } from '../declare/field-changes.js'
-import type { BodyEdits } from '../declare/read-body.js'
-import type { RequestPlans } from '../layout.js'
-import { repoint, unwrapRequest, wrap } from './envelope.js'
+import { andThen } from '../../../body/maybe-promise.js'
+import type { BodyEdits } from '../../declare/read-body.js'
+import type { RequestPlans } from '../../layout.js'
+import { repoint, unwrapRequest, wrap } from '../envelope.js'
+import { callForBody, type Run } from '../run.js'
 import { convertBody, JSON_PATCH, patchKindOf } from './json-patch.js'
-import { contextOf, functionFailure, type Run, returned } from './run.js'
-
-/** Calls the function for a whole body, which alone may be async. */
-export function callForBody(convert: Converter, body: unknown, change: Change, run: Run): unknown {
-  const fail = (error: unknown): never => {
-    throw functionFailure(error, change, run)
-  }
-  let result: unknown
-  try {
-    result = convert(toPlainData(body), contextOf(run))
-  } catch (error) {
-    fail(error)
-  }
-  run.used?.add(change)
-  const checked = (value: unknown) => returned(value, change, run)
-  return isThenable(result) ? Promise.resolve(result).then(checked, fail) : checked(result)
-}
 
 /** The three stages of a request's body. Values move between the second and the third. */
 export class RequestBody {

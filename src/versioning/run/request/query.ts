@@ -1,11 +1,11 @@
-import { RefusalError } from '../../negotiation/refusal.js'
-import type { Fields } from '../declare/field-path.js'
-import { convertValue } from './convert.js'
-import { fill } from './fill.js'
-import { renamePath } from './names.js'
-import type { Plan } from './plan.js'
-import { isListType } from './retype.js'
-import type { Run } from './run.js'
+import { RefusalError } from '../../../negotiation/refusal.js'
+import type { Fields } from '../../declare/field-path.js'
+import type { Plan } from '../plan.js'
+import type { Run } from '../run.js'
+import { convertValue } from '../value/convert.js'
+import { renamePath } from '../value/field-names.js'
+import { fill } from '../value/fill.js'
+import { isListType } from '../value/retype.js'
 
 /** One `name=value` of a query string. */
 export interface Pair {

@@ -1,5 +1,5 @@
-import { isSamePath, type Path, startsWith } from '../declare/field-path.js'
-import { type Direction, type Plan, planAt } from './plan.js'
+import { isSamePath, type Path, startsWith } from '../../declare/field-path.js'
+import { type Direction, type Plan, planAt } from '../plan.js'
 
 /** A longer path is left as it is, since a client's text must not decide how deep the stack gets. */
 const MAX_STEPS = 100

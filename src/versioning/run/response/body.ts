@@ -1,12 +1,11 @@
-import { andThen } from '../../body/maybe-promise.js'
-import { isPlainObject, toPlainData } from '../../body/plain-data.js'
-import { optionError } from '../../options/checks.js'
-import type { ConversionContext, ResponseConversion } from '../conversion.js'
-import { valueAt } from '../declare/field-path.js'
-import type { BodyEdits } from '../declare/read-body.js'
-import { unwrapJson, wrap, wrapJson } from './envelope.js'
-import { callForBody } from './request-body.js'
-import { report, responseRun, type Scope } from './run.js'
+import { andThen } from '../../../body/maybe-promise.js'
+import { isPlainObject, toPlainData } from '../../../body/plain-data.js'
+import { optionError } from '../../../options/checks.js'
+import type { ConversionContext, ResponseConversion } from '../../conversion.js'
+import { valueAt } from '../../declare/field-path.js'
+import type { BodyEdits } from '../../declare/read-body.js'
+import { unwrapJson, wrap, wrapJson } from '../envelope.js'
+import { callForBody, report, responseRun, type Scope } from '../run.js'
 
 /** The conversion of an answer by the function that an operation, or `errors`, has for the whole of it. */
 export function functionResponse(
