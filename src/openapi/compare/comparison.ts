@@ -1,8 +1,9 @@
-import type { Change, Edits } from '../../versioning/declare/edits.js'
+import { type Change, type Edits, EVERY_ENTRY, withHeld } from '../../versioning/declare/edits.js'
 import type { Direction } from '../../versioning/run/plan.js'
 import type { Place } from '../document/place.js'
 import type { JsonType, Schema } from '../schema/model.js'
 import { type Difference, type Note, type Site, schemaSite, verdictOf } from './difference.js'
+import type { Filled } from './fillings.js'
 import { Side, type Union } from './side.js'
 
 /** Two descriptions of one value, and how to read them. */
@@ -22,8 +23,12 @@ export interface ComparisonInput {
   readonly settled?: readonly Union[] | undefined
   /** The value travels as text, where a number is also a string. */
   readonly isText?: boolean | undefined
+  /** The value travels as XML, where the keyword `xml` has a meaning. */
+  readonly isXml?: boolean | undefined
   /** No conversion reaches the value, as none reaches a path or a cookie. */
   readonly isUnconvertible?: boolean | undefined
+  /** The `defaults` that takes the place of null. */
+  readonly nullFilledBy?: Change | undefined
   /** Asks what would differ if the value's own function were not there. */
   readonly ignoresFunction?: boolean | undefined
 }
@@ -39,7 +44,10 @@ export interface ComparisonContext {
   editsOf(schema: Schema): readonly Edits[]
   /** Whether it is certain, without a comparison, that nothing differs. */
   isSame(input: Pick<ComparisonInput, 'old' | 'now' | 'edits'>): boolean
-  readonly hasChanges: boolean
+  /** The name under which a schema's changes are declared. */
+  declaredNameOf(schema: Schema): string | undefined
+  /** The changes of each schema, by that name. */
+  readonly declaredSchemas: ReadonlyMap<string, Edits>
   /** The old document's named schemas. */
   readonly oldSchemas: ReadonlyMap<string, Schema>
 }
@@ -62,7 +70,7 @@ export class Comparison {
     this.old = new Side(input.old)
     this.now = new Side(input.now)
     const own = this.now.parts.flatMap((part) => context.editsOf(part))
-    this.edits = input.isUnconvertible ? [] : [...new Set([...(input.edits ?? []), ...own])]
+    this.edits = input.isUnconvertible ? [] : withHeld([...(input.edits ?? []), ...own])
   }
 
   get isRequest(): boolean {
@@ -74,6 +82,21 @@ export class Comparison {
   }
   get reader(): Side {
     return this.isRequest ? this.now : this.old
+  }
+
+  /** The changes within a field, by its current name. */
+  editsWithin(name: string): Edits[] {
+    return this.edits.flatMap(({ inner }) => inner.get(name) ?? inner.get(EVERY_ENTRY) ?? [])
+  }
+
+  /** What takes the place of a field that both versions have, where the writer leaves it out. */
+  fillingFor(name: string): Filled | undefined {
+    const { direction } = this.input
+    const candidates = this.edits.flatMap(({ defaults, added }) => [
+      ...defaults.map((edit) => ({ ...edit, filling: edit[direction] })),
+      ...(this.isRequest ? added : []),
+    ])
+    return candidates.find((edit) => edit.name === name && edit.filling !== undefined)
   }
 
   /** Where a keyword of these parts belongs: to a schema that both sides name, else to what holds the value. */
@@ -115,12 +138,20 @@ export class Comparison {
     this.differences.push({ ...note, ...unmendable, direction, verdict: verdictOf(note.effect, direction) })
   }
 
+  /** Takes the certainty from the breaks of some rules. */
+  doubt(rules: RegExp): void {
+    for (const [at, difference] of this.differences.entries())
+      if (difference.verdict === 'breaking' && rules.test(difference.rule))
+        this.differences[at] = { ...difference, verdict: 'unclear', declaration: undefined }
+  }
+
   /** A comparison in the same direction, which counts for nothing until it is among the `children`. */
   detached(input: Pick<ComparisonInput, 'old' | 'now' | 'site'> & Partial<ComparisonInput>): Comparison {
-    const { direction, place, isUnconvertible } = this.input
+    const { direction, place, isUnconvertible, isXml } = this.input
     return this.context.comparisonFor({
       direction,
       isUnconvertible,
+      isXml,
       place: this.now.schemas.at(-1)?.place ?? place,
       ...input,
     })

@@ -1,11 +1,13 @@
+import { EVERY_ENTRY } from '../../versioning/declare/edits.js'
 import type { Schema } from '../schema/model.js'
 import { typesOf } from '../schema/parts.js'
 import { compilePattern } from '../schema/pattern.js'
 import type { Comparison } from './comparison.js'
-import { fieldSite, innerSite, show } from './difference.js'
+import { compareDefault } from './defaults.js'
+import { fieldSite, innerSite } from './difference.js'
 import { type Fields, fieldsOf, hasFlag } from './field.js'
 import { compareFields } from './fields.js'
-import { Side } from './side.js'
+import type { Side } from './side.js'
 
 export function compareItems(comparison: Comparison): void {
   const { old, now, edits, input } = comparison
@@ -42,7 +44,12 @@ function compareOthers(comparison: Comparison): void {
   )
   const [wasClosed, isClosed] = [old, now].map((schemas) => typesOf(schemas).size === 0)
   if (!wasClosed && !isClosed)
-    comparison.compareWithin({ old, now, site: innerSite(comparison.holder(oldPart, nowPart), '.*') })
+    comparison.compareWithin({
+      old,
+      now,
+      site: innerSite(comparison.holder(oldPart, nowPart), '.*'),
+      edits: comparison.editsWithin(EVERY_ENTRY),
+    })
   else if (wasClosed !== isClosed) {
     const says = `${isClosed ? 'no longer' : 'now'} allows properties that it does not name`
     const effect = isClosed ? 'narrows' : 'widens'
@@ -55,23 +62,30 @@ function compareOthers(comparison: Comparison): void {
   }
 }
 
-/** What a client that leaves a property out gets for it. */
-function compareDefaults(comparison: Comparison, old: Fields, now: Fields): void {
+/** The part that forbids a field which another part lists. `additionalProperties` sees only its own part. */
+function forbiddenBy({ parts }: Side, name: string): Schema | undefined {
+  const isNamed = ({ properties, patternProperties }: Schema) =>
+    properties?.has(name) ||
+    [...(patternProperties?.keys() ?? [])].some((key) => compilePattern(key)?.test(name))
+  return parts.find((part) => part.additionalProperties?.type?.length === 0 && !isNamed(part))
+}
+
+function noteForbidden(comparison: Comparison, old: Fields, now: Fields): void {
+  if (comparison.now.parts.length < 2) return
   for (const [name, field] of now) {
     const before = old.get(name)
-    if (
-      !before ||
-      before.required ||
-      !field.schemas.some((schema) => schema.default !== undefined || schema.allOf)
-    )
-      continue
-    const [was, is] = [before, field].map(
-      ({ schemas }) => new Side(schemas).all('default').slice(0, 1).map(show)[0],
-    )
-    if (was === undefined || is === undefined || was === is) continue
-    const site = fieldSite(comparison.holder(before.part, field.part), name)
-    const says = `changed its default from ${was} to ${is}, which matters only if the server applies it`
-    comparison.note({ rule: 'default-changed', effect: 'unclear', site, place: field.place, says })
+    const part = before && forbiddenBy(comparison.now, name)
+    if (!part || forbiddenBy(comparison.old, before.name)) continue
+    // Generators write an intersection as an `allOf` of closed schemas, and their servers take the fields of all.
+    const closed = comparison.now.parts.filter((other) => other.additionalProperties?.type?.length === 0)
+    if (closed.length > 1) continue
+    comparison.note({
+      rule: 'property-forbidden',
+      effect: 'breaking',
+      site: fieldSite(comparison.holder(before.part, field.part), name),
+      place: part.place,
+      says: 'is now refused, since [additionalProperties: false] does not see the properties of another [allOf] part',
+    })
   }
 }
 
@@ -94,6 +108,20 @@ export function compareProperties(comparison: Comparison): void {
     siteOf: (before, after) => comparison.holder(before?.part, after?.part),
     unnamed,
   })
-  if (comparison.isRequest) compareDefaults(comparison, old, now)
+  if (comparison.isRequest) {
+    for (const [name, field] of now) {
+      const before = old.get(name)
+      if (before)
+        compareDefault(
+          comparison,
+          fieldSite(comparison.holder(before.part, field.part), name),
+          name,
+          before,
+          field,
+          false,
+        )
+    }
+    noteForbidden(comparison, old, now)
+  }
   compareOthers(comparison)
 }

@@ -30,10 +30,16 @@ export interface Note {
   /** What a client does now. */
   readonly advice?: string | undefined
   readonly declaration?: Declaration | undefined
-  /** Why no declaration can cover it. */
-  readonly hint?: string
+  /** What the author has to decide, or why no declaration can cover it. */
+  readonly hint?: string | undefined
   /** Only a function could cover it. */
   readonly needsFunction?: boolean
+  /** The conversion of a response hides a whole field, or which value it has, so a client cannot send it back. */
+  readonly loses?: 'field' | 'value' | undefined
+  /** A function that takes a value over, and the schemas for any of which it would have to call `convert`. */
+  readonly hidden?: { readonly by: unknown; readonly schemas: readonly string[] }
+  /** The label that the site has in the current version, where a declaration gives it another. */
+  readonly becomes?: string | undefined
 }
 
 export interface Difference extends Note {
@@ -60,9 +66,8 @@ export const innerSite = ({ label }: Site, suffix: string): Site => ({ label: la
 
 /** The path of a site as a declaration spells it. */
 export function pathOf({ declaredAt, path }: Site): string {
-  return declaredAt?.[0] === 'schemas'
-    ? path.map((step) => step.replaceAll('.', '\\.')).join('.')
-    : path.join('.')
+  const isFlat = declaredAt?.[0] === 'operations' && ['query', 'headers'].includes(declaredAt[2] ?? '')
+  return path.map((step) => (isFlat ? step : step.replaceAll('.', '\\.'))).join('.')
 }
 
 export function declare(site: Site, kind: string, value: unknown): Declaration | undefined {

@@ -13,6 +13,8 @@ export interface Field {
   /** The first schema that has it as a property. */
   readonly part?: Schema | undefined
   readonly description?: unknown
+  /** That of a parameter. A property has it in its schemas. */
+  readonly sunset?: Date | undefined
   /** Where its value belongs, if not to what holds it. */
   readonly sharedLabel?: string | undefined
 }
@@ -34,6 +36,9 @@ export interface FieldSets {
 
 export const hasFlag = (field: Field, flag: 'readOnly' | 'writeOnly') =>
   partsOf(field.schemas).some((part) => part[flag])
+
+export const sunsetOf = (field: Field) =>
+  field.sunset ?? partsOf(field.schemas).find((part) => part.sunset)?.sunset
 
 export function fieldsOf(schemas: readonly Schema[]): Fields {
   const parts = partsOf(schemas)

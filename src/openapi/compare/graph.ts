@@ -11,19 +11,29 @@ const isNear = ({ label, path }: Site) =>
 
 /** Makes each comparison once, however many operations reach it. */
 export class ComparisonGraph implements ComparisonContext {
-  readonly hasChanges: boolean
+  readonly declaredSchemas: ReadonlyMap<string, Edits>
   readonly oldSchemas: ReadonlyMap<string, Schema>
   readonly #edits: ReadonlyMap<Schema, Edits>
+  readonly #names: ReadonlyMap<Edits | undefined, string>
   readonly #sameness = new Sameness((schema) => this.#edits.has(schema))
   readonly #ids = new Map<object | string, number>()
   readonly #comparisons = new Map<string, Comparison>()
   readonly #unworked = new Set<Comparison>()
   readonly #schemas = new Map<string, Schema>()
 
-  constructor(oldSchemas: ReadonlyMap<string, Schema>, edits: ReadonlyMap<Schema, Edits>) {
+  constructor(
+    oldSchemas: ReadonlyMap<string, Schema>,
+    edits: ReadonlyMap<Schema, Edits>,
+    declaredSchemas: ReadonlyMap<string, Edits>,
+  ) {
     this.oldSchemas = oldSchemas
     this.#edits = edits
-    this.hasChanges = edits.size > 0
+    this.declaredSchemas = declaredSchemas
+    this.#names = new Map([...declaredSchemas].map(([name, own]) => [own, name]))
+  }
+
+  declaredNameOf(schema: Schema): string | undefined {
+    return this.#names.get(this.#edits.get(schema))
   }
 
   editsOf(schema: Schema): readonly Edits[] {
@@ -62,8 +72,10 @@ export class ComparisonGraph implements ComparisonContext {
     const isShared = name !== undefined && name === oldName
     // What differs between schemas that share no name is told of each place that has them.
     const isLocal = !isShared && isNear(site)
-    const lists = [old, now, edits, settled].map((list) => this.#key(list)).join('|')
-    const key = `${lists}|${direction}|${only}|${[!isText, !ignoresFunction, !isUnconvertible]}|${isLocal ? [site.label, site.declaredAt] : ''}`
+    const lists = [old, now, edits, settled, [input.nullFilledBy ?? []].flat()]
+      .map((list) => this.#key(list))
+      .join('|')
+    const key = `${lists}|${direction}|${only}|${[!isText, !ignoresFunction, !isUnconvertible, !input.isXml]}|${isLocal ? [site.label, site.declaredAt] : ''}`
     let comparison = this.#comparisons.get(key)
     if (!comparison) {
       comparison = new Comparison(this, isShared ? { ...input, site: schemaSite(name) } : input)

@@ -6,7 +6,7 @@ import { fieldSite, show } from './difference.js'
 import { type Field, type FieldSets, type Fields, fieldsOf } from './field.js'
 
 /** The field at a path. It is required only if all on the way are. */
-function fieldAt(fields: Fields, [step = '', ...rest]: Path): Field | undefined {
+export function fieldAt(fields: Fields, [step = '', ...rest]: Path): Field | undefined {
   const field = fields.get(step)
   if (!field || rest.length === 0) return field
   const inner = fieldAt(fieldsOf(field.schemas), rest)
@@ -52,14 +52,10 @@ function put(
   const holder = fields.get(step)
   const inner = fieldsOf(holder?.schemas ?? [])
   const model = current.get(step)?.schemas ?? []
-  // An object that is made for one field has it whenever it is there.
-  put(
-    context,
-    [inner, fieldsOf(model)],
-    rest,
-    { ...field, required: field.required || (isAlone && !holder) },
-    isAlone,
-  )
+  // An object that is made for one field is there only with it, so it meets whatever the current one requires.
+  const isRequired =
+    field.required || (isAlone && !holder && fieldsOf(model).get(rest[0] ?? '')?.required === true)
+  put(context, [inner, fieldsOf(model)], rest, { ...field, required: isRequired }, isAlone)
   const required = field.required || holder?.required === true
   // A new object is as open or as closed as the one that it stands for.
   const schemas = partsOf(model).map((part) =>
@@ -76,7 +72,7 @@ function put(
 }
 
 /** Gives the old fields their current names. Returns those that lose their name to another. */
-export function applyRenames(comparison: Comparison, { old, now, siteOf }: FieldSets): Field[] {
+export function applyRenames(comparison: Comparison, { old, now, noun, siteOf }: FieldSets): Field[] {
   const { context, edits } = comparison
   const moves = edits
     .flatMap(({ renamed }) => renamed)
@@ -87,13 +83,22 @@ export function applyRenames(comparison: Comparison, { old, now, siteOf }: Field
   for (const { from, to, change, target } of moves) {
     comparison.used.add(change)
     const name = to.length > 1 ? to.join('.') : target.name
+    const holder = siteOf(undefined, now.get(to[0] ?? ''))
     comparison.note({
       rule: 'renamed',
       effect: 'covered',
-      site: from.reduce(fieldSite, siteOf(undefined, now.get(to[0] ?? ''))),
+      site: from.reduce(fieldSite, holder),
       place: target.place,
       says: `was renamed to ${show(name)}`,
+      becomes: `${holder.label}.${name}`,
     })
+  }
+  for (const { from, to } of comparison.isRequest ? [] : edits.flatMap(({ renamed }) => renamed)) {
+    const field = fieldAt(now, to) && !fieldAt(old, from) ? fieldAt(old, to) : undefined
+    if (!field || moves.some((move) => move.from.join() === to.join())) continue
+    const says = `is renamed to ${show(from.join('.'))} in a response, although the old version has it by this name`
+    const site = to.reduce(fieldSite, siteOf(field, undefined))
+    comparison.note({ rule: `${noun}-removed`, effect: 'breaking', site, place: field.place, says })
   }
   for (const { from } of moves) take(context, old, from)
   const displaced = moves.flatMap(({ to }) => fieldAt(old, to) ?? [])

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { holdsSchemas, type Schema } from '../schema/model.js'
 import { subschemasOf } from '../schema/parts.js'
+import { unmodelledIn } from './unmodelled.js'
 
 interface Pair {
   readonly old: Schema
@@ -19,7 +20,11 @@ function outline(value: unknown): unknown {
   return mapping ? [propertyName, outline(mapping), !defaultMapping] : value !== undefined
 }
 
+/** What the comparison reads from a schema as it is written. */
+const besideModel = (schema: Schema) => [schema.raw['x-extensible-enum'], unmodelledIn(schema)]
+
 function lookAlike(old: Schema, now: Schema): boolean {
+  if (old.unresolved ?? now.unresolved) return false
   const agreeOn = (key: string) => {
     const [one, other] = [old[key as keyof Schema], now[key as keyof Schema]]
     if (one === other || UNSAID.has(key)) return true
@@ -28,7 +33,7 @@ function lookAlike(old: Schema, now: Schema): boolean {
   return (
     Object.keys(old).every(agreeOn) &&
     Object.keys(now).every((key) => key in old || agreeOn(key)) &&
-    isDeepStrictEqual(old.raw['x-extensible-enum'], now.raw['x-extensible-enum'])
+    isDeepStrictEqual(besideModel(old), besideModel(now))
   )
 }
 

@@ -37,6 +37,7 @@ export class Side {
   readonly schemas: readonly Schema[]
   readonly parts: readonly Schema[]
   readonly types: ReadonlySet<JsonType>
+  #listed: { readonly values: readonly unknown[] | undefined } | undefined
 
   constructor(schemas: readonly Schema[]) {
     this.schemas = schemas
@@ -45,7 +46,8 @@ export class Side {
   }
 
   get values(): readonly unknown[] | undefined {
-    return this.types.size === 0 ? undefined : listedValues(this.schemas)
+    this.#listed ??= { values: this.types.size === 0 ? undefined : listedValues(this.schemas) }
+    return this.#listed.values
   }
 
   /** The first part that has a keyword. */

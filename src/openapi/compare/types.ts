@@ -1,6 +1,7 @@
 import { JSON_TYPES, type JsonType } from '../schema/model.js'
 import type { Comparison } from './comparison.js'
 import { showAll } from './difference.js'
+import { guessRetyping } from './retyping.js'
 import type { Side } from './side.js'
 
 const withoutNull = (types: Iterable<JsonType>) => [...types].filter((type) => type !== 'null')
@@ -28,18 +29,29 @@ export function compareNull(comparison: Comparison): void {
     parts.find((part) => part.nullable || part.type?.includes('null')),
   )
   const isAdded = now.types.has('null')
+  const filled = comparison.writer.types.has('null') ? input.nullFilledBy : undefined
+  const otherwise = isAdded ? 'widens' : 'narrows'
+  const at = comparison.at(oldPart, nowPart)
+  if (filled) comparison.used.add(filled)
   comparison.note({
-    ...comparison.at(oldPart, nowPart),
+    ...at,
+    hint:
+      at.site.declaredAt && at.site.path.length > 0
+        ? `Say under [defaults] what takes the place of null, as [${input.direction}].`
+        : undefined,
+    loses: filled && !comparison.isRequest ? 'value' : undefined,
     rule: isAdded ? 'null-added' : 'null-removed',
-    effect: isAdded ? 'widens' : 'narrows',
+    effect: filled ? 'covered' : otherwise,
     says: isAdded ? 'may now be null' : 'may no longer be null',
   })
 }
 
 export function noteTypeChange(comparison: Comparison, isBreaking: boolean): void {
   const { old, now } = comparison
+  const at = comparison.atKeyword('type')
   comparison.note({
-    ...comparison.atKeyword('type'),
+    ...at,
+    declaration: isBreaking ? guessRetyping(at.site, old, now) : undefined,
     rule: 'type-changed',
     effect: isBreaking ? 'breaking' : 'allowed',
     says: `changed its type from ${showTypes(old)} to ${showTypes(now)}`,

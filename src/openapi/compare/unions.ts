@@ -3,12 +3,12 @@ import {
   alternativesOf,
   areWrittenAlike,
   describeAlternative,
-  mayOverlap,
   splitByTag,
 } from './alternatives.js'
 import type { Comparison } from './comparison.js'
-import { show, showAll } from './difference.js'
+import { showAll } from './difference.js'
 import { Matching } from './matching.js'
+import { noteOverlaps } from './overlaps.js'
 import { openUnions, type Side, type Union } from './side.js'
 import { noteTypeChange } from './types.js'
 
@@ -53,22 +53,16 @@ function compareUnion(
   if (takenUnion) for (const alternative of refused) note([alternative], isRequest)
   else if (refused.length > 0) note(refused, isRequest)
   if (input.only || taken.length < 2) return
-  for (const spare of taken) {
-    if (matching.matched.has(spare) || sent.some((other) => areWrittenAlike(other, spare))) continue
-    note([spare], !isRequest)
-    if (!isRequest || read?.oneOf !== takenUnion || !sent.some((other) => mayOverlap(other, spare))) continue
-    const detail = describeAlternative(spare)
-    const says = `refuses a value that fits two branches, and an old one may also fit ${show(detail)}`
-    comparison.note({ ...at, rule: 'alternative-overlaps', detail, effect: 'unclear', says })
-  }
+  const spare = taken.filter(
+    (branch) => !matching.matched.has(branch) && !sent.some((other) => areWrittenAlike(other, branch)),
+  )
+  for (const branch of spare) note([branch], !isRequest)
+  if (read?.oneOf !== takenUnion) return
+  const wasExclusive = sentUnion !== undefined && written?.oneOf === sentUnion
+  if (isRequest) noteOverlaps(comparison, at, { sent, taken, spare, wasExclusive })
 
   const types = taken.flatMap(({ side, labels }) => (side.values || labels[1] ? [] : [...side.types]))
-  if (
-    written?.anyOf === sentUnion &&
-    sentUnion &&
-    read?.oneOf === takenUnion &&
-    new Set(types).size < types.length
-  ) {
+  if (sentUnion && !wasExclusive && new Set(types).size < types.length) {
     const says = `went from ${isRequest ? 'anyOf to oneOf' : 'oneOf to anyOf'}, which matters if a value fits two branches`
     comparison.note({ ...at, rule: 'union-changed', effect: 'unclear', says })
   }

@@ -1,52 +1,87 @@
+import type { Change, Edits } from '../../versioning/declare/edits.js'
+import { renameInText } from '../../versioning/run/names.js'
+import { type Direction, planOfEdits } from '../../versioning/run/plan.js'
 import { admits } from '../schema/admits.js'
 import { includesValue } from '../schema/parts.js'
-import type { Comparison } from './comparison.js'
-import { declare, show, showAll, spell } from './difference.js'
-import { likeness, pairUp } from './likeness.js'
+import type { Comparison, ComparisonContext } from './comparison.js'
+import { declare, type Site, show, showAll, spell } from './difference.js'
+import { guessValues } from './guesses.js'
 import type { Side } from './side.js'
 import { compareNull, noteTypeChange, sentTypes, takesType } from './types.js'
 
-// Beyond this, a guess at which value became which is neither quick nor of use.
-const MOST_GUESSED = 100
-
-/** A `values` declaration that leaves no value without a counterpart. */
-function guessValues(
-  old: readonly unknown[],
-  now: readonly unknown[],
-): Record<string, unknown[]> | undefined {
-  const removed = old.filter((value) => !now.includes(value))
-  const added = now.filter((value) => !old.includes(value))
-  if (
-    [...old, ...now].some((value) => typeof value === 'object') ||
-    removed.length + added.length > MOST_GUESSED
-  )
-    return undefined
-  const like = (one: unknown, other: unknown) => 1 + likeness(spell(one), spell(other))
-  const nearest = (value: unknown, among: readonly unknown[]) => pairUp([value], among, like).get(value)
-  const renamed = new Map([...pairUp(removed, added, like)].map(([from, to]) => [from, [to]]))
-  for (const value of added.filter((value) => ![...renamed.values()].flat().includes(value))) {
-    const from = nearest(value, removed.length > 0 ? removed : old)
-    renamed.set(from, [...(renamed.get(from) ?? [from]), value])
-  }
-  for (const value of removed.filter((value) => !renamed.has(value))) {
-    const to = nearest(value, now)
-    // A response gets the first old value that names a new one, so one that stays must name itself first.
-    if (old.includes(to) && !renamed.has(to)) renamed.set(to, [to])
-    renamed.set(value, [to])
-  }
-  return Object.fromEntries([...renamed].map(([from, to]) => [spell(from), to]))
+/** A declaration that turns a value of the writer into one of the reader. */
+interface Mapping {
+  readonly change: Change
+  readonly current: readonly unknown[]
+  readonly to: unknown
 }
 
-/** The declaration that turns a value of the writer into one of the reader. */
-function mappingOf(comparison: Comparison, value: unknown) {
-  const { edits, isRequest, old } = comparison
-  const all = edits.flatMap(({ values }) => values)
-  const edit = all.find((edit) =>
-    isRequest ? spell(edit.old) === spell(value) : includesValue(edit.current, value),
-  )
-  if (!edit) return undefined
-  const oldValue = old.values?.find((known) => spell(known) === spell(edit.old)) ?? edit.old
-  return { change: edit.change, current: edit.current, to: isRequest ? edit.current[0] : oldValue }
+/** A value that names fields, as the other version spells it. */
+function withOtherNames(
+  context: ComparisonContext,
+  edits: readonly Edits[],
+  value: unknown,
+  direction: Direction,
+) {
+  const names = edits.find(({ fieldNames }) => fieldNames)?.fieldNames
+  const schema = names && context.declaredSchemas.get(names.schema)
+  if (!names || !schema || typeof value !== 'string') return undefined
+  return { change: names.change, to: renameInText(value, planOfEdits(schema, 'request'), direction) }
+}
+
+/** What the declared mappings make of an old value, or of each item of a list. */
+export function currentValueOf(context: ComparisonContext, edits: readonly Edits[], value: unknown): unknown {
+  if (Array.isArray(value)) return value.map((item) => currentValueOf(context, edits, item))
+  const mapped = edits.flatMap(({ values }) => values).find(({ old }) => spell(old) === spell(value))
+  return mapped ? mapped.current[0] : (withOtherNames(context, edits, value, 'request')?.to ?? value)
+}
+
+/** The declared schema whose renames explain why a value is gone. */
+function guessFieldNames(
+  { context, isRequest }: Comparison,
+  site: Site,
+  value: unknown,
+  fits: (value: unknown) => boolean,
+) {
+  if (!isRequest || typeof value !== 'string' || site.path.length === 0) return undefined
+  for (const [name, edits] of context.declaredSchemas)
+    if (edits.renamed.length > 0 && fits(renameInText(value, planOfEdits(edits, 'request'), 'request')))
+      return declare(site, 'fieldNames', name)
+  return undefined
+}
+
+/** Looks the declared mappings up by the writer's value. The first declaration of a value counts. */
+function mappingsOf({
+  context,
+  edits,
+  input,
+  isRequest,
+  old,
+}: Comparison): (value: unknown) => Mapping | undefined {
+  const declared = edits.flatMap(({ values }) => values)
+  const oldValues = new Map(declared.length > 0 ? old.values?.map((value) => [spell(value), value]) : [])
+  const mappings = new Map<unknown, Mapping>()
+  for (const { old: key, current, change } of declared.toReversed()) {
+    if (isRequest) mappings.set(spell(key), { change, current, to: current[0] })
+    else
+      for (const value of current)
+        mappings.set(value, { change, current, to: oldValues.get(spell(key)) ?? key })
+  }
+  return (value) => {
+    const renamed = withOtherNames(context, edits, value, input.direction)
+    return mappings.get(isRequest ? spell(value) : value) ?? (renamed && { ...renamed, current: [value] })
+  }
+}
+
+const REMOVED = { rule: 'value-removed', says: 'no longer has' }
+const ADDED = { rule: 'value-added', says: 'now has' }
+
+/** Tells whether the reader takes a value, in constant time where it lists its values. */
+function readerTakes({ reader, input }: Comparison): (value: unknown) => boolean {
+  const listed = reader.values && new Set(reader.values)
+  const takes = (value: unknown) =>
+    listed && typeof value !== 'object' ? listed.has(value) : admits(reader.schemas, value)
+  return (value) => takes(value) || (input.isText === true && takes(spell(value)))
 }
 
 function compareListed(
@@ -54,47 +89,50 @@ function compareListed(
   sent: readonly unknown[],
   taken: readonly unknown[] | undefined,
 ): void {
-  const { reader, isRequest, input } = comparison
+  const { isRequest, input } = comparison
   const at = comparison.atKeyword('enum')
-  const listed = new Set(taken)
-  const fits = (value: unknown) =>
-    listed.has(value) ||
-    admits(reader.schemas, value) ||
-    (input.isText === true && admits(reader.schemas, spell(value)))
-  const [gone, come] = [
-    { rule: 'value-removed', says: 'no longer has' },
-    { rule: 'value-added', says: 'now has' },
-  ]
-  const [lacking, spare] = isRequest ? [gone, come] : [come, gone]
-  let guess: ReturnType<typeof guessValues>
+  const [fits, mappingOf] = [readerTakes(comparison), mappingsOf(comparison)]
+  const [lacking, spare] = isRequest ? [REMOVED, ADDED] : [ADDED, REMOVED]
+  const misfits = sent.filter((value) => !fits(value))
+  const others = misfits.length > 0 ? (taken ?? []) : []
+  const guesses = new Map(
+    [...(isRequest ? guessValues(sent, others) : guessValues(others, sent))].map(([old, now]) => [
+      isRequest ? old : now,
+      declare(at.site, 'values', { [spell(old)]: [now] }),
+    ]),
+  )
+  const choices = isRequest && others.length > 0 ? `Send one of ${showAll(others)}.` : undefined
   for (const value of sent) {
-    const mapping = mappingOf(comparison, value)
+    const mapping = mappingOf(value)
     const isMapped = mapping !== undefined && mapping.to !== value
-    if (isMapped || (mapping && sent.some((other) => other !== value && !fits(other))))
-      comparison.used.add(mapping.change)
+    if (isMapped || (mapping && misfits.some((other) => other !== value))) comparison.used.add(mapping.change)
     if (isRequest && input.isText && mapping && mapping.current.length > 1) {
       const says = `turns a parameter ${show(value)} into ${show(mapping.to)} alone, so a filter no longer finds ${showAll(mapping.current.slice(1))}`
       comparison.note({ ...at, rule: 'value-split', detail: spell(value), effect: 'unclear', says })
     }
     if (!isMapped && fits(value)) continue
-    const isCovered = isMapped && fits(mapping.to)
-    if (taken?.length && !isCovered) guess ??= isRequest ? guessValues(sent, taken) : guessValues(taken, sent)
-    const instead = isRequest
-      ? `Send ${show(mapping?.to)} instead.`
-      : `It came as ${show(mapping?.to)} before.`
-    comparison.note({
+    const note = {
       ...at,
       rule: lacking.rule,
       detail: spell(value),
-      effect: isCovered ? 'covered' : 'breaking',
       says: `${lacking.says} the value ${show(value)}`,
-      advice: isCovered ? instead : isRequest && taken ? `Send one of ${showAll(taken)}.` : undefined,
-      declaration: guess && declare(at.site, 'values', guess),
-    })
+    }
+    if (isMapped && fits(mapping.to)) {
+      const advice = isRequest
+        ? `Send ${show(mapping.to)} instead.`
+        : `It came as ${show(mapping.to)} before.`
+      const loses = !isRequest && mapping.current[0] !== value ? 'value' : undefined
+      comparison.note({ ...note, effect: 'covered', advice, loses })
+    } else {
+      const declaration = guessFieldNames(comparison, at.site, value, fits) ?? guesses.get(value)
+      const hint =
+        declaration || !at.site.declaredAt ? undefined : 'Map it to its counterpart under [values].'
+      comparison.note({ ...note, effect: 'breaking', advice: choices, declaration, hint })
+    }
   }
   const known = new Set(sent)
   for (const value of input.only ? [] : (taken ?? [])) {
-    if (known.has(value) || includesValue(sent, value)) continue
+    if (typeof value === 'object' ? includesValue(sent, value) : known.has(value)) continue
     comparison.note({
       ...at,
       rule: spare.rule,
@@ -112,7 +150,7 @@ function compareExtensible(comparison: Comparison): void {
   const [old, now] = parts.map((part) => part?.raw['x-extensible-enum'] as unknown[] | undefined)
   for (const value of old ?? []) {
     if (!now || includesValue(now, value)) continue
-    const mapping = mappingOf(comparison, value)
+    const mapping = mappingsOf(comparison)(value)
     if (mapping) comparison.used.add(mapping.change)
     const effect = mapping && includesValue(now, mapping.to) ? 'covered' : 'narrows'
     const says = `no longer has the value ${show(value)}`

@@ -1,8 +1,9 @@
-import type { OperationEdits } from '../changes/model.js'
 import { declare, fieldSite, show, showAll } from '../compare/difference.js'
 import type { Operation } from '../document/model.js'
-import { baseOf } from '../document/servers.js'
+import { basesOf, routeKeyOf, urlsOf } from '../document/urls.js'
+import type { DocumentStep } from './diff.js'
 import type { OperationPair } from './operation-pair.js'
+import { majorOf } from './versions.js'
 
 type Way = Operation['security'][number]
 
@@ -27,7 +28,8 @@ function guessRename(pair: OperationPair, had: Way, now: readonly Way[]) {
   return undefined
 }
 
-export function compareSecurity(pair: OperationPair, edits: OperationEdits | undefined): void {
+export function compareSecurity(pair: OperationPair): void {
+  const { edits } = pair
   const [old = [], now = []] = [pair.old, pair.now].map(({ security }): readonly Way[] =>
     security.length > 0 ? security : [new Map()],
   )
@@ -59,13 +61,23 @@ export function compareSecurity(pair: OperationPair, edits: OperationEdits | und
 }
 
 /** Hosts differ between deployments, but a base path is a part of every URL that a client knows. */
-export function compareServers(pair: OperationPair, majors: readonly (number | undefined)[]): void {
-  const [old = [], now = []] = [pair.old, pair.now].map(({ servers }) =>
-    servers.map((server) => baseOf(server) || '/'),
-  )
-  for (const base of now.length > 0 ? new Set(old.filter((path) => !now.includes(path))) : []) {
-    const isVersioned = now.includes(
-      base.replace(new RegExp(`(?<=/v?)${majors[0]}(?=/|$)`), String(majors[1])),
+export function compareServers(pair: OperationPair, step: DocumentStep): void {
+  const [bases, now] = [basesOf(pair.old), basesOf(pair.now).map((base) => base || '/')]
+  const urls = urlsOf(pair.now).map((path) => routeKeyOf({ method: '', path }))
+  const isServed = (base: string) =>
+    now.includes(base || '/') ||
+    urlsOf(pair.old, [base]).some((path) => urls.includes(routeKeyOf({ method: '', path })))
+  // A document without servers may be served anywhere, and so may its template take any base.
+  if (pair.old.servers.length === 0 || pair.now.servers.length === 0 || pair.successor?.by === 'template')
+    return
+  const versions = [[step.name, step.next], [step.old, step.now].map(majorOf)]
+  for (const base of bases.filter((own) => !isServed(own)).map((own) => own || '/')) {
+    const isVersioned = versions.some(([old, next]) =>
+      now.includes(
+        base.replace(/[^/]+/g, (part) =>
+          part.replace(/^v/, '') === String(old) ? part.replace(String(old), String(next)) : part,
+        ),
+      ),
     )
     pair.root('request').note({
       rule: 'base-path-removed',

@@ -1,14 +1,26 @@
 import { essenceOf } from '../../media-type/parse.js'
-import { isForm } from '../../media-type/uploads.js'
 import { covers } from '../../negotiation/type-list.js'
+import type { Edits } from '../../versioning/declare/edits.js'
+import type { BodyEdits } from '../../versioning/declare/read-body.js'
 import type { Comparison } from '../compare/comparison.js'
 import { type Site, show } from '../compare/difference.js'
-import type { Content, Contents } from '../document/model.js'
+import type { Content, Contents, RequestBody } from '../document/model.js'
+import { compareEncodings } from './encodings.js'
+import { openEnvelopes } from './envelopes.js'
+import { noteUnconverted } from './formats.js'
 import { type OperationPair, sharedLabel } from './operation-pair.js'
 
-/** The formats that are read as data, and so can be converted, with no codec of the app's own. */
-export const DATA_TYPE =
-  /\*|[/+](?:x-)?(?:json|ndjson|jsonl|jsonlines|json-seq|yaml|cbor|smile|www-form-urlencoded)$/
+/** The body of a request, or that of the answers with one status. */
+export interface Message {
+  readonly pair: OperationPair
+  readonly root: Comparison
+  readonly site: Site
+  /** Absent for a request. */
+  readonly status?: number
+  readonly edits: BodyEdits | undefined
+  /** The fields that move into it or out of it. */
+  readonly moved?: Edits | undefined
+}
 
 /** A vendor twin that names its major stands for its plain type, and parameters do not make another type. */
 function plainOf(label: string): string {
@@ -31,72 +43,43 @@ function successorOf(type: string, types: readonly string[], isRequest: boolean)
     : (types.find((other) => isWithin(other, type) || suffixOf(other) === type) ?? ranges[0])
 }
 
-/** Tells of a body whose schema's breaks are covered, but which the server's conversions do not get to see. */
-function noteUnconverted(
-  root: Comparison,
-  body: Comparison,
-  site: Site,
-  type: string,
-  isReversed: boolean,
-): void {
-  const { context } = root
-  if ((DATA_TYPE.test(type) && !isReversed) || context.explore(body).every(({ used }) => used.size === 0))
-    return
-  const asWritten = context.explore(context.comparisonFor({ ...body.input, isUnconvertible: true }))
-  if (!asWritten.some(({ differences }) => differences.some(({ verdict }) => verdict === 'breaking'))) return
-  const at = { site, place: body.input.place, rule: 'body-unconverted', detail: type }
-  if (isReversed)
-    root.note({
-      ...at,
-      effect: 'unclear',
-      says: 'has changed, and is converted only if its sender calls converterFor',
-    })
-  else if (root.isRequest && isForm(type))
-    root.note({
-      ...at,
-      effect: 'unclear',
-      says: "has changed, and is converted only as far as the app's parser reads its fields",
-    })
-  else root.note({ ...at, effect: 'breaking', says: `has changed, and is not converted as ${show(type)}` })
-}
-
 function compareContent(
-  root: Comparison,
-  site: Site,
+  { pair, root, site, status, edits, moved }: Message,
   type: string,
-  [old, now]: [Content, Content],
-  isReversed: boolean,
+  old: Content,
+  now: Content,
 ): void {
-  const shared = { ...site, label: sharedLabel(now.place) ?? site.label }
-  const children = (['schema', 'itemSchema'] as const)
-    .filter((key) => old[key] ?? now[key])
-    .map((key) =>
-      root.detached({
-        old: [old[key] ?? []].flat(),
-        now: [now[key] ?? []].flat(),
-        site: shared,
-        place: now.place,
-      }),
-    )
-  for (const child of children) root.children.add(child)
-  for (const child of root.context.hasChanges ? children : [])
-    noteUnconverted(root, child, site, type, isReversed)
+  const { place } = now
+  const shared = { ...site, label: sharedLabel(place) ?? site.label }
+  // A sequence is the same whether a document describes it as a list or by its items.
+  const itemsOf = ({ schema, itemSchema }: Content) => itemSchema ?? schema?.items ?? schema
+  const [before, after] =
+    (old.itemSchema ?? now.itemSchema) ? [itemsOf(old), itemsOf(now)] : [old.schema, now.schema]
+  compareEncodings(root, shared, old, now)
+  if (!before && !after) return
+  const whole = { old: before ? [before] : [], now: after ? [after] : [] }
+  const inside = openEnvelopes(root, shared, place, whole, edits)
+  const body = root.detached({
+    ...inside,
+    site: shared,
+    place,
+    edits: [edits?.edits ?? [], moved ?? []].flat(),
+    isXml: /[/+]xml$/.test(type),
+  })
+  root.children.add(body)
+  const hasEnvelope = edits !== undefined && (inside.old !== whole.old || inside.now !== whole.now)
+  noteUnconverted(pair, root, site, { type, status }, body, hasEnvelope)
 }
 
-export function compareContents(
-  root: Comparison,
-  site: Site,
-  oldContents: Contents,
-  contents: Contents,
-  isReversed: boolean,
-): void {
+export function compareContents(message: Message, oldContents: Contents, contents: Contents): void {
+  const { root, site } = message
   const [old, now] = [byType(oldContents), byType(contents)]
   const kept = new Set<string | undefined>()
   for (const [type, content] of old) {
     const successor = successorOf(type, [...now.keys()], root.isRequest)
     const next = now.get(successor ?? '')
     kept.add(successor)
-    if (next) compareContent(root, site, type, [content, next], isReversed)
+    if (next) compareContent(message, type, content, next)
     if (next && (root.isRequest || !isWithin(type, successor ?? ''))) continue
     const says = next
       ? `may now be any of ${show(successor)}, not only ${show(type)}`
@@ -124,17 +107,31 @@ export function compareContents(
       })
 }
 
-export function compareBodies(pair: OperationPair): void {
-  const [old, now] = [pair.old.body, pair.now.body]
-  const body = now ?? old
-  if (!body) return
+/** Stands for a body that one version lacks, where a move makes it or takes all that it has. */
+function emptyBody({ content, place }: RequestBody): RequestBody {
+  const schema = { raw: {}, place, type: ['object' as const] }
+  const empty = { schema, itemSchema: undefined, raw: {}, place }
+  return { required: true, place, content: new Map([...content.keys()].map((type) => [type, empty])) }
+}
+
+export function compareBodies(pair: OperationPair, moved: Edits | undefined): void {
+  const body = pair.now.body ?? pair.old.body
+  if (!body || [pair.old, pair.now].some(({ unresolved }) => unresolved.some(({ part }) => part === 'body')))
+    return
+  const [old, now] = [pair.old.body, pair.now.body].map((own) => own ?? (moved && emptyBody(body)))
   const root = pair.root('request')
-  const at = { site: pair.site('body'), place: body.place }
+  pair.bodyRoot = root
+  const at = { site: pair.site('body', 'request'), place: body.place }
   if (!now) root.note({ ...at, rule: 'body-removed', effect: 'breaking', says: 'was removed' })
-  else if (now.required && !old?.required)
+  else if (now.required && !old?.required && pair.now.body)
     root.note({ ...at, rule: 'body-required', effect: 'narrows', says: 'is now required' })
   else if (!old) root.note({ ...at, rule: 'body-added', effect: 'allowed', says: 'was added' })
-  else if (old.required && !now.required)
+  else if (old.required && !now.required && pair.old.body)
     root.note({ ...at, rule: 'body-optional', effect: 'widens', says: 'is no longer required' })
-  if (old && now) compareContents(root, at.site, old.content, now.content, pair.isReversed)
+  if (old && now)
+    compareContents(
+      { pair, root, site: at.site, edits: pair.edits?.request, moved },
+      old.content,
+      now.content,
+    )
 }

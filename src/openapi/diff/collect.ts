@@ -3,6 +3,11 @@ import { type Difference, pathOf } from '../compare/difference.js'
 import { fieldsOfPlace, idOf, mergeDeclarations, type OpenApiFinding, VERDICTS } from './finding.js'
 import type { OperationPair } from './operation-pair.js'
 
+export interface DiffFinding extends OpenApiFinding {
+  /** The subject in the current version, where a declaration gives it another name. */
+  readonly becomes?: string
+}
+
 interface Occurrence {
   readonly difference: Difference
   readonly comparison: Comparison
@@ -29,18 +34,15 @@ function reachOf(pairs: readonly OperationPair[], all: readonly Comparison[]): M
   return reach
 }
 
-function mendOf(
-  worst: readonly Difference[],
-  all: readonly Occurrence[],
-): Pick<OpenApiFinding, 'declaration' | 'functionsAt' | 'hint'> {
-  const [{ rule, site, needsFunction, verdict, hint }] = worst as [Difference]
-  if (verdict !== 'breaking') return {}
-  // `added` fills a field in, but would also take it out of the responses that had it.
-  if (rule.endsWith('-required') && all.some(({ difference }) => difference.direction === 'response'))
-    return {}
+function mendOf(worst: readonly Difference[]): Pick<OpenApiFinding, 'declaration' | 'functionsAt' | 'hint'> {
+  const [{ rule, site, needsFunction, verdict }] = worst as [Difference]
+  if (verdict !== 'breaking' && verdict !== 'unclear') return {}
+  const hint =
+    worst.map((difference) => difference.hint ?? '').toSorted((a, b) => b.length - a.length)[0] || undefined
   const declarations = worst.flatMap(({ declaration }) => declaration ?? [])
-  if (declarations.length > 0) return { declaration: mergeDeclarations(declarations) }
+  if (declarations.length > 0) return { declaration: mergeDeclarations(declarations), ...(hint && { hint }) }
   if (hint) return { hint }
+  if (verdict === 'unclear') return {}
   if (!site.declaredAt && (needsFunction || /^(?:property|value)-/.test(rule)))
     return { hint: 'Give its schema a name in components, and a change can be declared.' }
   const field = site.path.length > 0 ? [pathOf(site)] : []
@@ -48,10 +50,7 @@ function mendOf(
 }
 
 /** One finding for each difference, however many operations and directions meet it. */
-export function collectFindings(
-  pairs: readonly OperationPair[],
-  all: readonly Comparison[],
-): OpenApiFinding[] {
+export function collectFindings(pairs: readonly OperationPair[], all: readonly Comparison[]): DiffFinding[] {
   const reach = reachOf(pairs, all)
   const byId = new Map<string, Occurrence[]>()
   for (const comparison of all) {
@@ -82,7 +81,8 @@ export function collectFindings(
       advice: differences.find(({ advice }) => advice)?.advice,
       operations: [...new Set(labels)],
       ...fieldsOfPlace(first.place),
-      ...mendOf(differences, occurrences),
+      ...(first.becomes && { becomes: first.becomes }),
+      ...mendOf(differences),
     }
   })
 }

@@ -1,69 +1,111 @@
 import { messageOf } from '../../text/quote.js'
-import type { Change, Edits } from '../../versioning/declare/edits.js'
-import { Locations } from '../changes/locations.js'
-import { type OperationEdits, readOperationEdits, readSchemaEdits, sectionOf } from '../changes/model.js'
-import { planOperations } from '../changes/operations.js'
-import type { Declaration } from '../changes/step.js'
+import type { Conversion } from '../../versioning/conversion.js'
+import { type Change, type Edits, mergeEdits } from '../../versioning/declare/edits.js'
+import type { ErrorEdits, VersionEdits } from '../../versioning/declare/read-changes.js'
+import type { OperationEdits, ParameterEdits } from '../../versioning/declare/read-operation.js'
+import { type Declaration, DocumentedStep } from '../changes/step.js'
 import type { Operation } from '../document/model.js'
-import type { Place } from '../document/place.js'
+import type { Successor } from '../document/pairing.js'
 import type { Schema } from '../schema/model.js'
+import type { DocumentStep } from './diff.js'
 import { fieldsOfPlace, idOf, type OpenApiFinding } from './finding.js'
-import { statusChangeId } from './responses.js'
 
-/** One declaration, and its keys in the old major's changes. */
-interface Entry {
-  readonly change: Change | string
-  readonly keys: readonly string[]
-}
+export const changesIn = (edits: Edits): Change[] => [
+  ...edits.own.map(({ change }) => change),
+  ...[...edits.inner.values()].flatMap(changesIn),
+]
 
-function changesIn({ renamed, removed, added, values, converted, inner }: Edits): Change[] {
-  const own = [...renamed, ...removed, ...added, ...values, ...(converted ? [converted] : [])]
-  return [...own.map(({ change }) => change), ...[...inner.values()].flatMap(changesIn)]
-}
-
-/** The declared changes of one major, as the comparison applies them. */
+/** The declared changes of one step, read and compiled as the server does it. */
 export class Declared {
-  readonly schemas = new Map<Schema, Edits>()
-  readonly operations = new Map<Operation, OperationEdits>()
-  readonly #entries: Entry[] = []
-  readonly #declaration: Declaration
-  readonly #placeOf: (keys: readonly string[]) => Place
+  readonly edits: VersionEdits
+  readonly schemas: ReadonlyMap<Schema, Edits>
+  readonly successors: ReadonlyMap<Operation, Successor>
+  /** What would keep the server from starting. */
+  readonly fault: string | undefined
+  readonly step: DocumentStep
+  readonly #planned: DocumentedStep
+  /** The entry of `operations` that declares each change to a parameter. */
+  readonly #owners = new Map<Change, OperationEdits>()
 
-  constructor(declaration: Declaration, placeOf: (keys: readonly string[]) => Place) {
-    this.#declaration = declaration
-    this.#placeOf = placeOf
-    const { document, changes, major } = declaration
-    for (const { name, given, option } of sectionOf(changes, 'schemas', major)) {
-      const edits = readSchemaEdits(name, given, option)
-      const schema = document.schemas.get(name)
-      if (schema) this.schemas.set(schema, edits)
-      for (const change of changesIn(edits))
-        this.#entries.push({
-          change,
-          keys: ['schemas', name, ...change.id.slice(name.length + 1).split('.')],
-        })
+  constructor(step: DocumentStep) {
+    this.step = step
+    const declaration = {
+      document: step.now,
+      previous: step.old,
+      changes: step.changes,
+      major: step.name ?? 0,
     }
-    for (const { name, given, option } of sectionOf(changes, 'operations', major)) {
-      const edits = readOperationEdits(given, option)
-      const operation = new Locations(document, {}).named(name)
-      if (operation) this.operations.set(operation, edits)
-      for (const change of [edits.query, edits.headers].flatMap(changesIn))
-        this.#entries.push({ change, keys: ['operations', name, ...change.id.split('.')] })
-      for (const [status, old] of edits.statuses) {
-        const change = statusChangeId(operation?.key ?? name, old, status)
-        if (status !== old) this.#entries.push({ change, keys: ['operations', name, 'status', String(old)] })
-      }
+    this.#planned = new DocumentedStep(declaration as Declaration)
+    this.edits = this.#planned.edits
+    this.schemas = this.#planned.editsBySchema
+    this.successors = this.#planned.successors
+    for (const operation of this.edits.operations)
+      for (const change of [operation.query, operation.headers].flatMap(changesIn))
+        this.#owners.set(change, operation)
+    try {
+      if (step.changes) this.#planned.compile()
+    } catch (error) {
+      this.fault = messageOf(error).replace(/^compatible-with: (?:option )?/, '')
     }
   }
 
+  get isServable(): boolean {
+    return this.fault === undefined
+  }
+  get hasChanges(): boolean {
+    return Boolean(this.step.changes)
+  }
+  get changesSchemas(): boolean {
+    return [...this.edits.schemas.values()].some(({ own, inner }) => own.length + inner.size > 0)
+  }
+  get errors(): ErrorEdits | undefined {
+    return this.edits.errors
+  }
+
+  /** The key under which an operation's changes are declared, or would be. */
+  keyOf(operation: Operation): string {
+    return this.#planned.editsByOperation.get(operation)?.key ?? operation.key
+  }
+
+  #planOf(old: Operation) {
+    return this.hasChanges && this.isServable ? this.#planned.planOfOld(old) : undefined
+  }
+
+  /** All that is declared for a request of an old operation, also under keys such as `/books/*`. */
+  editsOf(old: Operation, now: Operation): OperationEdits | undefined {
+    const edits = this.#planOf(old)?.edits
+    if (!edits) return this.#planned.editsByOperation.get(now)
+    // The plan also has what parameters take from their schemas, which the comparison finds by itself.
+    const declaredFor = (section: 'query' | 'headers') => {
+      const owners = new Set(changesIn(edits[section]).flatMap((change) => this.#owners.get(change) ?? []))
+      return mergeEdits([...owners].map((operation) => operation[section]))
+    }
+    return { ...edits, query: declaredFor('query'), headers: declaredFor('headers') }
+  }
+
+  /** The changes that the server makes to parameters: those declared for them, and those of their schemas. */
+  plannedParametersOf(old: Operation): ParameterEdits | undefined {
+    return this.#planOf(old)?.edits
+  }
+
+  conversionOf(old: Operation): Conversion | undefined {
+    return this.#planOf(old)?.conversion
+  }
+
+  /** The same step with other functions. */
+  withChanges(map: (changes: unknown) => unknown): Declared {
+    return new Declared({ ...this.step, changes: map(this.step.changes) })
+  }
+
+  /** A finding about the declaration at some keys of the step's changes. */
   finding(
     rule: string,
     keys: readonly string[],
     verdict: OpenApiFinding['verdict'],
     says: string,
   ): OpenApiFinding {
-    const subject = keys.slice(1).join('.') || 'changes'
-    const place = this.#placeOf([String(this.#declaration.major), ...keys])
+    const subject = (keys[0] === 'errors' ? keys : keys.slice(1)).join('.') || 'changes'
+    const place = this.step.placeOf([String(this.step.name), ...keys])
     return {
       id: idOf(rule, subject),
       verdict,
@@ -71,37 +113,6 @@ export class Declared {
       message: `${subject} ${says}`,
       operations: [],
       ...fieldsOfPlace(place),
-    }
-  }
-
-  unused(used: ReadonlySet<Change | string>): OpenApiFinding[] {
-    return this.#entries
-      .filter(({ change }) => !used.has(change))
-      .map(({ keys }) =>
-        this.finding(
-          'declaration-unused',
-          keys,
-          'invalid',
-          'is declared, but matches no difference between the documents.',
-        ),
-      )
-  }
-
-  /** Plans every operation as the server does at start-up, where a fault would keep it from starting. */
-  fault(): OpenApiFinding | undefined {
-    try {
-      const planOf = planOperations(this.#declaration)
-      for (const operation of this.#declaration.document.operations) planOf(operation)
-      return undefined
-    } catch (error) {
-      const problem = messageOf(error).replace(/^compatible-with: (?:option )?/, '')
-      const keys = /^\[changes\.\d+\.(.*?)\] /.exec(problem)?.[1]?.split('.') ?? []
-      return this.finding(
-        'changes-refused',
-        keys,
-        'invalid',
-        `would keep the server from starting: ${problem}`,
-      )
     }
   }
 }

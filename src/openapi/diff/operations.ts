@@ -1,67 +1,123 @@
-import type { OperationEdits } from '../changes/model.js'
 import type { ComparisonContext } from '../compare/comparison.js'
-import { type Note, show } from '../compare/difference.js'
-import type { Operation } from '../document/model.js'
-import { routeKeyOf } from '../document/urls.js'
+import { type Declaration, type Note, show } from '../compare/difference.js'
+import { pairUp } from '../compare/likeness.js'
+import { earlierSunset, hasPassed } from '../compare/sunsets.js'
+import { noteUnresolved } from '../compare/unresolved.js'
+import { type Operation, partsOfPath } from '../document/model.js'
+import { pairOperations } from '../document/pairing.js'
+import { dateOf } from '../document/sunset.js'
 import { compareSecurity } from './access.js'
 import { compareBodies } from './bodies.js'
-import { OperationPair } from './operation-pair.js'
+import type { Declared } from './declared.js'
+import { compareMoves } from './moves.js'
+import { OperationPair, type PairedOperations } from './operation-pair.js'
 import { compareParameters } from './parameters.js'
 import { compareResponses } from './responses.js'
 
 type Kind = 'operation' | 'webhook' | 'callback'
 
-function note(
-  pair: OperationPair,
-  rule: string,
-  effect: Note['effect'],
-  says: string,
-  advice?: string,
-): void {
-  pair.root('request').note({ rule, effect, says, advice, site: pair.site(''), place: pair.now.place })
+function note(pair: OperationPair, said: Pick<Note, 'rule' | 'effect' | 'says'> & Partial<Note>): void {
+  pair.root('request').note({ site: pair.site(''), place: pair.now.place, ...said })
 }
 
-const sunsetOf = ({ raw }: Operation) => new Date(String(raw['x-sunset'])).getTime()
+const sunsetOf = ({ raw }: Operation) => dateOf(raw['x-sunset'])
 
 const isUnstable = ({ raw }: Operation) => ['draft', 'alpha'].includes(String(raw['x-stability-level']))
 
 /** Why its clients had no promise that an operation would stay. */
 function excuseFor(operation: Operation): string | undefined {
   if (isUnstable(operation)) return ', but was not yet stable'
-  return sunsetOf(operation) < Date.now() ? ' after its sunset' : undefined
+  return hasPassed(sunsetOf(operation)) ? ' after its sunset' : undefined
+}
+
+function comparePromises(pair: OperationPair): void {
+  const { old, now } = pair
+  if (now.deprecated && !old.deprecated)
+    note(pair, { rule: 'deprecated', effect: 'allowed', says: 'is now deprecated' })
+  const sunset = earlierSunset(sunsetOf(old), sunsetOf(now))
+  if (sunset) note(pair, sunset)
+  if (isUnstable(now) && !isUnstable(old))
+    note(pair, { rule: 'stability-lowered', effect: 'breaking', says: 'is no longer stable' })
+}
+
+function noteRoute(pair: OperationPair): void {
+  const { old, now, successor } = pair
+  const site = { label: old.key, path: [] }
+  if (pair.isMoved) {
+    note(pair, {
+      rule: 'operation-moved',
+      effect: 'covered',
+      site,
+      says: `is now ${show(now.key)}`,
+      becomes: now.key,
+    })
+  } else if (successor?.by === 'template') {
+    const says = `was removed, and ${show(now.key)} now takes its URL. The document does not say whether that does the same`
+    note(pair, { rule: 'operation-removed', effect: 'unclear', site, says })
+  }
+}
+
+const isWrite = ({ method }: Operation) => ['PUT', 'PATCH', 'POST'].includes(method)
+
+/** For each operation that went, the new one that has its id, its summary, or its path and a like method. */
+const likelyHeirs = (gone: readonly Operation[], come: readonly Operation[]) =>
+  pairUp(gone, come, [
+    (old, now) => old.operationId !== undefined && old.operationId === now.operationId,
+    (old, now) => Boolean(old.raw.summary) && old.raw.summary === now.raw.summary,
+    (old, now) => old.path === now.path && isWrite(old) && isWrite(now),
+  ])
+
+/** Parts go by name in `was`, so one that has only changed its name is `moved`. */
+function declareMove(key: string, old: Operation, now: Operation): Declaration | undefined {
+  const [before, after] = [partsOfPath(old.path), partsOfPath(now.path)]
+  const [gone, come] = [
+    before.filter((name) => !after.includes(name)),
+    after.filter((name) => !before.includes(name)),
+  ]
+  const sourceOf = (name: string) => {
+    if (old.parameters.some((parameter) => parameter.in === 'query' && parameter.name === name))
+      return `query.${name}`
+    return gone.length === 1 && come.length === 1 ? `path.${gone[0]}` : undefined
+  }
+  const moved = come.map((name) => [sourceOf(name), `path.${name}`])
+  if (moved.some(([source]) => source === undefined)) return undefined
+  return {
+    operations: { [key]: { was: old.key, ...(moved.length > 0 && { moved: Object.fromEntries(moved) }) } },
+  }
 }
 
 /** Pairs the operations of two documents, and starts the comparisons of each pair. */
 export class Pairing {
   readonly pairs: OperationPair[] = []
   readonly #context: ComparisonContext
-  readonly #editsOf: (operation: Operation) => OperationEdits | undefined
+  readonly #declared: Declared
 
-  constructor(context: ComparisonContext, editsOf: (operation: Operation) => OperationEdits | undefined) {
+  constructor(context: ComparisonContext, declared: Declared) {
     this.#context = context
-    this.#editsOf = editsOf
+    this.#declared = declared
+  }
+
+  #open(operations: PairedOperations): OperationPair {
+    const pair = new OperationPair(this.#context, this.#declared, operations)
+    this.pairs.push(pair)
+    return pair
   }
 
   #compare(pair: OperationPair): void {
     const { old, now } = pair
-    const edits = this.#editsOf(now)
-    if (now.deprecated && !old.deprecated) note(pair, 'deprecated', 'allowed', 'is now deprecated')
-    if (sunsetOf(now) < sunsetOf(old))
-      note(
-        pair,
-        'sunset-changed',
-        'breaking',
-        `now ends on ${show(now.raw['x-sunset'])}, before ${show(old.raw['x-sunset'])}`,
-      )
-    if (isUnstable(now) && !isUnstable(old))
-      note(pair, 'stability-lowered', 'breaking', 'is no longer stable')
-    if (!pair.isReversed) compareSecurity(pair, edits)
-    compareParameters(pair, edits ?? {})
-    compareBodies(pair)
-    compareResponses(pair, edits)
+    noteRoute(pair)
+    comparePromises(pair)
+    for (const reference of [...old.unresolved, ...now.unresolved])
+      noteUnresolved(pair.root(reference.part === 'response' ? 'response' : 'request'), reference)
+    if (!pair.isReversed) compareSecurity(pair)
+    const moved = compareMoves(pair)
+    compareParameters(pair, moved)
+    compareBodies(pair, moved.body)
+    compareResponses(pair)
     // A callback's name is never sent, so callbacks go by their method and expression.
     const [before = [], after = []] = [old, now].map(({ callbacks }) => [...callbacks.values()].flat())
-    this.add('callback', before, after, `${pair.label} callback `, !pair.isReversed)
+    if (before.length + after.length > 0)
+      this.add('callback', before, after, `${pair.label} callback `, !pair.isReversed)
   }
 
   add(
@@ -71,37 +127,35 @@ export class Pairing {
     prefix = '',
     isReversed = false,
   ): void {
-    const open = (before: Operation, after: Operation) => {
-      const pair = new OperationPair(this.#context, before, after, prefix + after.key, isReversed)
-      this.pairs.push(pair)
-      return pair
-    }
-    const byRoute = new Map(now.map((operation) => [routeKeyOf(operation), operation]))
-    // Callbacks can share a key, and are then paired in order.
-    const twins = (among: readonly Operation[], { key }: Operation) =>
-      among.filter((other) => other.key === key)
-    const successorOf = (operation: Operation) =>
-      twins(now, operation)[twins(old, operation).indexOf(operation)] ?? byRoute.get(routeKeyOf(operation))
-    const successors = new Map(old.map((operation) => [operation, successorOf(operation)]))
-    const kept = new Set(successors.values())
+    const successors = kind === 'operation' ? this.#declared.successors : pairOperations(old, now)
+    const kept = new Set([...successors.values()].map(({ operation }) => operation))
     const come = now.filter((operation) => !kept.has(operation))
-    for (const [operation, successor] of successors) {
-      if (successor) {
-        this.#compare(open(operation, successor))
+    const heirs = likelyHeirs(
+      old.filter((operation) => !successors.has(operation)),
+      come,
+    )
+    for (const operation of old) {
+      const pair = this.#open({ old: operation, successor: successors.get(operation), prefix, isReversed })
+      if (pair.isKept) {
+        this.#compare(pair)
         continue
       }
-      const heir = come.find(
-        ({ operationId }) => operationId !== undefined && operationId === operation.operationId,
-      )
-      const excuse = excuseFor(operation)
-      note(
-        open(operation, operation),
-        `${kind}-removed`,
-        excuse ? 'allowed' : 'breaking',
-        `was removed${excuse ?? ''}`,
-        heir && `Use ${show(heir.key)} instead.`,
-      )
+      const [heir, excuse] = [heirs.get(operation), excuseFor(operation)]
+      note(pair, {
+        rule: `${kind}-removed`,
+        effect: excuse ? 'allowed' : 'breaking',
+        says: `was removed${excuse ?? ''}`,
+        advice: heir && `Use ${show(heir.key)} instead.`,
+        declaration:
+          heir && kind === 'operation' ? declareMove(this.#declared.keyOf(heir), operation, heir) : undefined,
+        hint: kind === 'operation' ? 'If another operation does its work, give that one a [was].' : undefined,
+      })
     }
-    for (const operation of come) note(open(operation, operation), `${kind}-added`, 'allowed', 'was added')
+    for (const operation of come)
+      note(this.#open({ old: operation, prefix, isReversed }), {
+        rule: `${kind}-added`,
+        effect: 'allowed',
+        says: 'was added',
+      })
   }
 }

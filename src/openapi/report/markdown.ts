@@ -1,4 +1,5 @@
 import type { OpenApiFinding } from '../diff/finding.js'
+import { acrossSteps } from './history.js'
 import { printable, showOperations } from './text.js'
 
 const LISTED_OPERATIONS = 20
@@ -28,7 +29,7 @@ const SECTIONS = [
     'The server converts these for as long as you ask for the old version.',
     ['covered'],
   ],
-  ['Check', 'The documents do not settle whether these affect you.', ['unclear']],
+  ['Check', 'It is not known whether these affect you.', ['unclear']],
   ['Also new', 'These need nothing from you.', ['allowed']],
 ] as const
 
@@ -39,17 +40,32 @@ function itemOf({ subject, message, advice, reason, operations }: OpenApiFinding
   return `- ${asCode(subject)}${sentences.map((text) => asProse(text ?? '')).join('')}${where}`
 }
 
-/** The upgrade guide. It is for the API's clients, so it leaves out what is wrong with the author's own files. */
-export function toMarkdown(findings: readonly OpenApiFinding[], title: string): string {
+/** The guide is for the API's clients, so it leaves out what is wrong with the author's own files. */
+const concernsClients = ({ id, operations }: OpenApiFinding) =>
+  operations.length > 0 && !/^(?:sample-|schema-missing|function-|reference-unresolved)/.test(id)
+
+function sectionsOf(findings: readonly OpenApiFinding[], mark: string): string[] {
   const sections = SECTIONS.flatMap(([heading, lead, verdicts]) => {
     const own = findings.filter(
-      ({ id, verdict, operations }) =>
-        operations.length > 0 && !id.startsWith('sample-') && verdicts.some((wanted) => wanted === verdict),
+      (finding) => concernsClients(finding) && verdicts.some((wanted) => wanted === finding.verdict),
     )
-    return own.length > 0 ? [`## ${heading}`, lead, own.map(itemOf).join('\n')] : []
+    return own.length > 0 ? [`${mark} ${heading}`, lead, own.map(itemOf).join('\n')] : []
   })
-  return [
-    `# ${asText(printable(title))}`,
-    ...(sections.length > 0 ? sections : ['Nothing changes for a client.']),
-  ].join('\n\n')
+  return sections.length > 0 ? sections : ['Nothing changes for a client.']
+}
+
+/** The upgrade guide. For a chain of documents, it has a part for each version, which leads to the newest. */
+export function toMarkdown(
+  findings: readonly OpenApiFinding[],
+  title: string,
+  versions = [...new Set(findings.flatMap(({ step }) => step ?? []))],
+): string {
+  const heading = `# ${asText(printable(title))}`
+  if (versions.length === 0) return [heading, ...sectionsOf(findings, '##')].join('\n\n')
+  const steps = versions.map((version) => findings.filter(({ step }) => step === version))
+  const parts = versions.flatMap((version, at) => [
+    `## From ${asText(printable(version))}`,
+    ...sectionsOf(acrossSteps(steps.slice(at)), '###'),
+  ])
+  return [heading, ...parts].join('\n\n')
 }

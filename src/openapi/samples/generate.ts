@@ -1,12 +1,12 @@
 import type { Direction } from '../../versioning/run/plan.js'
 import { fieldsOf, hasFlag } from '../compare/field.js'
-import { FORMAT_EXAMPLES } from '../compare/guesses.js'
 import { openUnions, Side } from '../compare/side.js'
 import { boundOf, type LimitKeyword } from '../schema/bounds.js'
 import type { Schema } from '../schema/model.js'
 import { enumOf, typesOf } from '../schema/parts.js'
 import { patternWriter } from './pattern-text.js'
 import type { Random } from './random.js'
+import type { Preset } from './retyped-values.js'
 
 // Past these, a sample gets only what is required, and then nothing more.
 const OPTIONAL_VALUES = 300
@@ -14,17 +14,36 @@ const MOST_VALUES = 3000
 const MOST_DEPTH = 40
 const LONGEST_TEXT = 10_000
 const LETTERS = [...'abcxyzABC0129 -_.é']
+const FORMAT_EXAMPLES = new Map([
+  ['time', '00:00:00Z'],
+  ['duration', 'P1D'],
+  ['email', 'someone@example.com'],
+  ['hostname', 'example.com'],
+  ['ipv4', '192.0.2.1'],
+  ['ipv6', '2001:db8::1'],
+  ['uri', 'https://example.com/'],
+  ['url', 'https://example.com/'],
+  ['uuid', '00000000-0000-4000-8000-000000000000'],
+  ['byte', 'AA=='],
+])
 
 /** Makes values that most likely fit some schemas. A validator has the last word. */
 export class Sampler {
   readonly #random: Random
   readonly #hidden: 'readOnly' | 'writeOnly'
   readonly #matters: (schema: Schema) => boolean
+  readonly #presets: ReadonlyMap<Schema, Preset>
   readonly #writers = new Map<string, () => string>()
   #made = 0
 
   /** `matters` knows the schemas that are changed or lead to one. Samples have those more often. */
-  constructor(random: Random, direction: Direction, matters: (schema: Schema) => boolean) {
+  constructor(
+    random: Random,
+    direction: Direction,
+    matters: (schema: Schema) => boolean,
+    presets: ReadonlyMap<Schema, Preset>,
+  ) {
+    this.#presets = presets
     this.#random = random
     this.#hidden = direction === 'request' ? 'readOnly' : 'writeOnly'
     this.#matters = matters
@@ -106,6 +125,8 @@ export class Sampler {
     const side = new Side(schemas)
     const types = [...side.types].filter((type) => type !== 'null')
     if (types.length === 0 || (side.types.has('null') && random.chance(0.15))) return null
+    const preset = schemas[0] && this.#presets.get(schemas[0])
+    if (preset) return preset(random)
     const heirs = side.all('discriminator').map(({ mapping }) => [...mapping.values()])
     const choice =
       openUnions(side.parts)[0] ??

@@ -1,30 +1,19 @@
 import { excerpt, messageOf } from '../../text/quote.js'
 import { Dependents } from '../changes/dependents.js'
-import type { MajorChanges } from '../changes/model.js'
-import { planOperations } from '../changes/operations.js'
-import type { Declaration } from '../changes/step.js'
-import type { Comparison } from '../compare/comparison.js'
 import { show } from '../compare/difference.js'
-import type { Declared } from '../diff/declared.js'
+import { idOfDifference } from '../diff/collect.js'
+import type { DocumentDiff } from '../diff/diff.js'
 import { fieldsOfPlace, idOf, type OpenApiFinding } from '../diff/finding.js'
-import type { OperationPair } from '../diff/operation-pair.js'
 import type { Place } from '../document/place.js'
+import type { Validators } from './ajv.js'
 import { FunctionMonitor } from './function-monitor.js'
 import { Sampler } from './generate.js'
 import { KnownBreaks } from './known-breaks.js'
-import { distinctMessages, type Message } from './messages.js'
+import { distinctMessages, type Message, type MessageGroup } from './messages.js'
 import { Random } from './random.js'
+import { retypedValues } from './retyped-values.js'
 import { shrink } from './shrink.js'
-import { createValidators, type Validator } from './validator.js'
-
-export interface SampleRun {
-  readonly declaration: Declaration
-  readonly declared: Declared
-  readonly pairs: readonly OperationPair[]
-  readonly comparisons: readonly Comparison[]
-  readonly samples: number
-  readonly seed: number
-}
+import type { Validator } from './validator.js'
 
 interface Failure {
   /** The same for every sample that fails in this way. */
@@ -34,23 +23,33 @@ interface Failure {
 }
 
 const TRIES_PER_SAMPLE = 5
+const LONGEST_WAIT_MS = 5000
 
-function failureOf(
+/** An async function may need a database that is not there, or a record that a sample only makes up. */
+const UNAVAILABLE = 'rejects'
+
+async function withinTimeLimit(result: Promise<unknown>): Promise<unknown> {
+  let timer: NodeJS.Timeout | undefined
+  const limit = new Promise((_, reject) => {
+    timer = setTimeout(reject, LONGEST_WAIT_MS, new Error(`it took over ${LONGEST_WAIT_MS / 1000} s`))
+  })
+  return Promise.race([result, limit]).finally(() => clearTimeout(timer))
+}
+
+async function failureOf(
   message: Message,
   value: unknown,
   validator: Validator,
   known: KnownBreaks,
-): Failure | undefined {
+): Promise<Failure | undefined> {
   const { to, direction, label } = message
   let result: unknown
   try {
     result = message.convert(structuredClone(value))
+    if (result instanceof Promise) result = await withinTimeLimit(result)
   } catch (error) {
-    return {
-      cause: 'throws',
-      says: `makes the conversion throw: ${excerpt(messageOf(error), 400).replace(/\.$/, '')}`,
-      place: to.place,
-    }
+    const says = `makes the conversion throw: ${excerpt(messageOf(error), 400).replace(/\.$/, '')}`
+    return { cause: result instanceof Promise ? UNAVAILABLE : 'throws', says, place: to.place }
   }
   const [fault] = known.unexplained(validator.faultsOf(to, result), direction, label)
   if (!fault) return undefined
@@ -58,89 +57,99 @@ function failureOf(
   const reader = direction === 'request' ? 'current' : 'old'
   return {
     cause: `${instancePath.replace(/\/\d+(?=\/|$)/g, '/*')}:${keyword}`,
-    says: `becomes ${excerpt(JSON.stringify(result), 1000)}, which the ${reader} document refuses: ${instancePath || 'it'} ${complaint}`,
+    says: `becomes ${excerpt(String(JSON.stringify(result)), 1000)}, which the ${reader} document refuses: ${instancePath || 'it'} ${complaint}`,
     place: (fault.schema ?? to).place,
   }
 }
 
-/** Runs seeded samples through the real conversions, and has Ajv check what comes out. */
-export async function testSamples({
-  declaration,
-  declared,
-  pairs,
-  comparisons,
-  samples,
-  seed,
-}: SampleRun): Promise<OpenApiFinding[]> {
-  const validators = await createValidators()
+async function testMessage(
+  { message, operations }: MessageGroup,
+  sampler: Sampler,
+  validator: Validator,
+  known: KnownBreaks,
+  samples: number,
+): Promise<OpenApiFinding | undefined> {
+  const { label: subject, direction, from } = message
+  const isValid = (value: unknown) => validator.fits(from, value) && (message.canSend?.(value) ?? true)
+  const failureFor = (value: unknown) => failureOf(message, value, validator, known)
+  const common = { direction, subject, operations: [...operations] }
+  let tested = 0
+  for (let tries = 0; tested < samples && tries < samples * TRIES_PER_SAMPLE + 50; tries++) {
+    const value = sampler.sample(from)
+    if (!isValid(value)) continue
+    tested++
+    const first = await failureFor(value)
+    if (!first) continue
+    const isUnavailable = first.cause === UNAVAILABLE
+    const stillFails = async (smaller: unknown) =>
+      isValid(smaller) && (await failureFor(smaller))?.cause === first.cause
+    const sample = isUnavailable ? value : await shrink(value, stillFails)
+    const { says, place } = (sample !== value && (await failureFor(sample))) || first
+    return {
+      ...common,
+      id: idOf('sample-failed', subject),
+      verdict: isUnavailable ? 'unclear' : 'breaking',
+      message: `${subject}: the sample ${excerpt(JSON.stringify(sample), 1000)} ${says}.`,
+      sample,
+      ...fieldsOfPlace(place),
+    }
+  }
+  if (tested > 0) return undefined
+  return {
+    ...common,
+    id: idOf('sample-missing', subject),
+    verdict: 'unclear',
+    message: `${subject} was not tested, since no sample fitted its schema. Give its fields examples.`,
+    ...fieldsOfPlace(from.place),
+  }
+}
+
+/** The findings of functions that seemed to hide a schema's changes, and were then seen to ask for them. */
+function refutedIds({ comparisons }: DocumentDiff, { converted }: FunctionMonitor): Set<string> {
+  const suspicions = comparisons.flatMap(({ differences }) => differences.filter(({ hidden }) => hidden))
+  const standing = suspicions.filter(
+    ({ hidden }) => !hidden?.schemas.some((name) => converted.get(hidden.by)?.has(name)),
+  )
+  const standingIds = new Set(standing.map(idOfDifference))
+  return new Set(suspicions.map(idOfDifference).filter((id) => !standingIds.has(id)))
+}
+
+/** Runs seeded samples through the real conversions, and has Ajv check what comes out. Returns all findings. */
+export async function testSamples(
+  diff: DocumentDiff,
+  validators: Validators,
+  samples: number,
+  seed: number,
+): Promise<OpenApiFinding[]> {
+  const { declared, pairs, comparisons } = diff
   const monitor = new FunctionMonitor()
-  const planOf = planOperations({
-    ...declaration,
-    changes: monitor.over(declaration.changes) as MajorChanges,
-  })
+  const watched = declared.withChanges((changes) => monitor.over(changes))
   const known = new KnownBreaks(comparisons)
-  const reach = new Dependents(
+  const presets = retypedValues(comparisons)
+  const changed = new Dependents(
     comparisons.filter(({ edits }) => edits.length > 0).flatMap(({ writer }) => writer.schemas),
   )
 
-  function test(message: Message, operations: string[]): OpenApiFinding | undefined {
-    const { label: subject, direction, from } = message
-    const validator = validators[direction]
-    const sampler = new Sampler(
-      new Random(`${seed} ${subject}`),
-      direction,
-      (schema) => schema === from || reach.has(schema),
-    )
-    const isValid = (value: unknown) => validator.fits(from, value) && (message.canSend?.(value) ?? true)
-    const common = { direction, subject, operations }
-    let tested = 0
-    for (let tries = 0; tested < samples && tries < samples * TRIES_PER_SAMPLE + 50; tries++) {
-      const value = sampler.sample(from)
-      if (!isValid(value)) continue
-      tested++
-      const first = failureOf(message, value, validator, known)
-      if (!first) continue
-      const sample = shrink(
-        value,
-        (smaller) => isValid(smaller) && failureOf(message, smaller, validator, known)?.cause === first.cause,
-      )
-      const { says, place } = failureOf(message, sample, validator, known) ?? first
-      const text = `${subject}: the sample ${excerpt(JSON.stringify(sample), 1000)} ${says}.`
-      return {
-        ...common,
-        id: idOf('sample-failed', subject),
-        verdict: 'breaking',
-        message: text,
-        sample,
-        ...fieldsOfPlace(place),
-      }
-    }
-    if (tested > 0) return undefined
-    const text = `${subject} was not tested, since no sample fitted its schema. Give its fields examples.`
-    return {
-      ...common,
-      id: idOf('sample-missing', subject),
-      verdict: 'unclear',
-      message: text,
-      ...fieldsOfPlace(from.place),
-    }
+  const findings: OpenApiFinding[] = []
+  for (const group of distinctMessages(pairs, ({ old }) => watched.conversionOf(old), declared.step)) {
+    const { label, direction, from } = group.message
+    const outermost = [from, ...(from.properties?.values() ?? [])]
+    const matters = (schema: typeof from) => outermost.includes(schema) || changed.has(schema)
+    const sampler = new Sampler(new Random(`${seed} ${label}`), direction, matters, presets)
+    const finding = await testMessage(group, sampler, validators[direction], known, samples)
+    if (finding) findings.push(finding)
   }
-
-  const findings = distinctMessages(pairs, planOf, Number(declaration.major)).flatMap(
-    ({ message, operations }) => test(message, operations) ?? [],
-  )
-  return [
-    ...findings,
-    ...[...monitor.drifts].map(([keys, { sent, back }]) =>
+  for (const [keys, { sent, back }] of monitor.drifts)
+    findings.push(
       declared.finding(
         'round-trip',
         keys,
         'unclear',
         `gives a client that sent ${show(sent)} back ${show(back)}.`,
       ),
-    ),
-    ...[...monitor.idle].map((keys) =>
-      declared.finding('function-untested', keys, 'unclear', 'was called for no sample.'),
-    ),
-  ]
+    )
+  for (const keys of monitor.idle)
+    findings.push(declared.finding('function-untested', keys, 'unclear', 'was called for no sample.'))
+  const refuted = refutedIds(diff, monitor)
+  return [...diff.findings.filter(({ id }) => !refuted.has(id)), ...findings]
 }

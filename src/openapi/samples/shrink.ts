@@ -28,13 +28,16 @@ function* smallerThan(value: unknown): Generator<unknown> {
 }
 
 /** The smallest value that can be reached from this one by steps that all still fail. */
-export function shrink(start: unknown, stillFails: (value: unknown) => boolean): unknown {
+export async function shrink(
+  start: unknown,
+  stillFails: (value: unknown) => Promise<boolean>,
+): Promise<unknown> {
   let smallest = start
   let steps = smallerThan(smallest)
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const { done, value } = steps.next()
     if (done) break
-    if (!stillFails(value)) continue
+    if (!(await stillFails(value))) continue
     smallest = value
     steps = smallerThan(smallest)
   }

@@ -1,8 +1,6 @@
 import type { Ajv2020, ErrorObject } from 'ajv/dist/2020.js'
 import type { Direction } from '../../versioning/run/plan.js'
-import { importPeer } from '../peer.js'
 import type { Schema } from '../schema/model.js'
-import { compilePattern } from '../schema/pattern.js'
 import { toJsonSchema } from './json-schema.js'
 
 /** One of Ajv's complaints, with the schema that it comes from. */
@@ -83,37 +81,4 @@ export class Validator {
         : { error: { ...error, instancePath }, schema: this.#origins.get(error.parentSchema) }
     })
   }
-}
-
-/** Both packages are CommonJS, whose default export comes wrapped once more in an ES module. */
-const unwrap = <Export>(module: { default: unknown }) =>
-  ((module.default as { default?: unknown }).default ?? module.default) as Export
-
-export async function createValidators(): Promise<Record<Direction, Validator>> {
-  const purpose = 'testing with samples'
-  const Ajv = unwrap<typeof Ajv2020>(await importPeer('ajv', purpose, () => import('ajv/dist/2020.js')))
-  const addFormats = unwrap<(ajv: Ajv2020) => void>(
-    await importPeer('ajv-formats', purpose, () => import('ajv-formats')),
-  )
-  const regExp = Object.assign((pattern: string) => compilePattern(pattern) ?? /(?:)/, { code: 'RegExp' })
-  function validatorFor(direction: Direction): Validator {
-    const lenient = {
-      strict: false,
-      validateSchema: false,
-      meta: false,
-      logger: false,
-      multipleOfPrecision: 9,
-    } as const
-    const ajv = new Ajv({
-      ...lenient,
-      code: { regExp },
-      ownProperties: true,
-      inlineRefs: false,
-      allErrors: true,
-      verbose: true,
-    })
-    addFormats(ajv)
-    return new Validator(ajv, direction)
-  }
-  return { request: validatorFor('request'), response: validatorFor('response') }
 }

@@ -189,18 +189,13 @@ const OPERATION = withOperation({
   responses: { 201: {} },
 })
 
-test('the declarations that are printed cover the breaks', async () => {
+test('the declarations that are printed cover the breaks, once a person has chosen what is filled in', async () => {
   const old = object(
-    {
-      name: string,
-      first_seen: integer,
-      shelf: { type: 'boolean' },
-      status: { enum: ['in', 'lent', 'lost'] },
-    },
+    { name: string, first_seen: integer, shelf: { type: 'boolean' }, status: { enum: ['in', 'on-loan'] } },
     ['name', 'shelf'],
   )
   const now = object(
-    { title: string, firstSeen: integer, tags: { type: 'array' }, status: { enum: ['in', 'on_loan'] } },
+    { title: string, firstSeen: integer, tags: { type: 'array' }, status: { enum: ['in', 'ON_LOAN'] } },
     ['title', 'tags'],
   )
   const declarations = (await diff(withBook(old), withBook(now))).flatMap(
@@ -209,12 +204,18 @@ test('the declarations that are printed cover the breaks', async () => {
   const Book = {}
   for (const [kind, entries] of declarations.flatMap(Object.entries))
     Book[kind] = { ...Book[kind], ...entries }
-  expect(Book).toMatchObject({
+  expect(Book).toEqual({
     renamed: { name: 'title', first_seen: 'firstSeen' },
-    removed: { shelf: { response: false } },
-    added: { tags: { request: [] } },
+    removed: { shelf: {} },
+    added: { tags: {} },
+    values: { status: { 'on-loan': ['ON_LOAN'] } },
   })
-  expect(failures(await judge(old, now, Book, { samples: 30 }))).toEqual([])
+  expect(failures(await judge(old, now, Book))).toEqual([
+    'property-removed:Book.shelf',
+    'property-added:Book.tags',
+  ])
+  const chosen = { ...Book, removed: { shelf: { response: false } }, added: { tags: { request: [] } } }
+  expect(failures(await judge(old, now, chosen, { samples: 30 }))).toEqual([])
 })
 
 test("an operation's parameters, headers and status are guessed and covered", async () => {

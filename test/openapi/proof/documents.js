@@ -36,3 +36,8 @@ export const idsOf = (findings, ...verdicts) =>
   findings.filter(({ verdict }) => verdicts.includes(verdict)).map(({ id }) => id)
 
 export const failures = (findings) => idsOf(findings, 'breaking', 'invalid')
+
+/** All that needs a person's attention. */
+export const doubts = (findings) => idsOf(findings, 'breaking', 'invalid', 'unclear')
+
+export const list = (items, more) => ({ type: 'array', items, ...more })

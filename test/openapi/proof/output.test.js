@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { Validator } from '@seriousme/openapi-schema-validator'
 import { emitOpenApi, formatFindings, loadOpenApi } from 'compatible-with/openapi'
@@ -126,16 +126,17 @@ describe('the command', () => {
   }
   const cli = (cwd, line) => runNode([resolve('dist/cli/main.js'), 'openapi', ...line.split(' ')], { cwd })
 
-  test('prints and writes the missing declarations, and passes with them', async () => {
+  test('prints and writes the missing declarations, and passes once they are confirmed', async () => {
     const folder = folderOf({ ...FILES, 'accepted.txt': 'type-changed:Book.year' })
     const first = await cli(folder, 'diff 7.json 8.json --write changes.yaml')
     expect(first.code).toBe(1)
     expect(first.stdout).toMatch(
       /breaking {2}property-removed:Book\.name\n +7\.json:\d+: .*\n.*POST \/books\n +Declare: schemas: {Book: {renamed: {name: title}}}/,
     )
-    expect(readFileSync(join(folder, 'changes.yaml'), 'utf8')).toContain(
-      '#   Declare, in a module: schemas: {Book: {converted: {year: {request, response}}}}',
-    )
+    const file = join(folder, 'changes.yaml')
+    const guesses = readFileSync(file, 'utf8')
+    expect(guesses).toMatch(/unconfirmed: true\n.*retyped:\n +year:\n +was: number\n +now: string/s)
+    writeFileSync(file, guesses.replace(/ +unconfirmed: true\n/, '').replace(/ +retyped:.*/s, ''))
     const second = await cli(
       folder,
       'diff 7.json 8.json --changes changes.yaml --accept accepted.txt --samples 20',

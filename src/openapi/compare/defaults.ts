@@ -1,0 +1,80 @@
+import { admits } from '../schema/admits.js'
+import type { Comparison } from './comparison.js'
+import { declare, type Site, show, spell } from './difference.js'
+import type { Field } from './field.js'
+import { Side } from './side.js'
+import { currentValueOf } from './values.js'
+
+/** `10`, `"10"` and `[10]` are the same in a query string. */
+const asText = (value: unknown) => (value === undefined ? undefined : [value].flat().map(spell).join())
+const asData = (value: unknown) => JSON.stringify(value)
+const showDefault = (value: unknown) => (value === undefined ? 'none' : show(value))
+
+/** A default that a schema of both documents has is one change, however many fields have that schema. */
+function sharedName(old: Side, now: Side): string | undefined {
+  const names = [old, now].flatMap((side) => side.partWith('default') ?? []).map(({ name }) => name)
+  return names.every((name) => old.has(name) && now.has(name)) ? names[0] : undefined
+}
+
+const mayHaveDefault = ({ schemas }: Field) =>
+  schemas.some((schema) => schema.default !== undefined || schema.allOf)
+
+/**
+ * Compares what a client gets for leaving a field out of a request. A server applies the default of a parameter,
+ * but that of a property is often only a remark.
+ */
+export function compareDefault(
+  comparison: Comparison,
+  site: Site,
+  key: string,
+  old: Field,
+  now: Field,
+  isParameter: boolean,
+): void {
+  const filled = comparison.fillingFor(key)
+  if (old.required || now.required || !(filled ?? [old, now].some(mayHaveDefault))) return
+  const [before, after] = [new Side(old.schemas), new Side(now.schemas)]
+  const [was, is] = [before.all('default')[0], after.all('default')[0]]
+  const edits = [
+    ...comparison.editsWithin(key),
+    ...after.parts.flatMap((part) => comparison.context.editsOf(part)),
+  ]
+  const meant = was === undefined ? undefined : currentValueOf(comparison.context, edits, was)
+  const text = isParameter ? asText : asData
+  const isSame = text(meant) === text(is)
+  const at = {
+    rule: 'default-changed',
+    site: { ...site, label: now.sharedLabel ?? sharedName(before, after) ?? site.label },
+    place: now.place,
+  }
+  const change = `changed its default from ${showDefault(was)} to ${showDefault(is)}`
+  if (filled) {
+    const { filling } = filled
+    const constant = typeof filling === 'function' ? undefined : filling
+    const isWrong = constant !== undefined && meant !== undefined && text(constant) !== text(meant)
+    const says = isSame ? 'has another default' : change
+    comparison.used.add(filled.change)
+    comparison.note({
+      ...at,
+      effect: isWrong ? 'unclear' : 'covered',
+      says: isWrong ? `had the default ${show(was)}, but its declaration fills in ${show(constant)}` : says,
+      advice: constant === undefined ? undefined : `Send ${show(constant)} to keep what you had.`,
+    })
+    return
+  }
+  if (isSame) return
+  const isConverted = edits.some(({ converted, retyped }) => converted?.request ?? retyped)
+  const isTaken =
+    meant !== undefined &&
+    [meant, ...(isParameter ? [spell(meant)] : [])].some((value) => admits(now.schemas, value))
+  comparison.note({
+    ...at,
+    effect: isParameter && !isConverted ? 'breaking' : 'unclear',
+    says: isParameter ? change : `${change}, which matters only if the server applies it`,
+    advice: isTaken ? `Send ${show(meant)} to keep what you had.` : undefined,
+    declaration: isTaken ? declare(site, 'defaults', { request: meant }) : undefined,
+    hint: isTaken
+      ? undefined
+      : 'Say under [defaults] what leaving it out meant, or accept this if it means the same.',
+  })
+}

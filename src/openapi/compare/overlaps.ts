@@ -1,0 +1,65 @@
+import { admits } from '../schema/admits.js'
+import { type Alternative, describeAlternative, mayOverlap } from './alternatives.js'
+import type { Comparison } from './comparison.js'
+import { type Note, show } from './difference.js'
+import { exampleOf, surelyFits } from './example.js'
+
+/** A union of the reader that is a `oneOf`, and what the writer sends to it. */
+export interface ExclusiveUnion {
+  readonly sent: readonly Alternative[]
+  readonly taken: readonly Alternative[]
+  /** Those of `taken` that the writer has no counterpart of. */
+  readonly spare: readonly Alternative[]
+  /** Whether the writer's own union is a `oneOf` too. */
+  readonly wasExclusive: boolean
+}
+
+const branchesThatFit = (among: readonly Alternative[], value: unknown, fits = surelyFits) =>
+  among.filter(({ branch }) => branch && fits([branch], value))
+
+/** An old request that fits two branches, with the branches. */
+function findRefused({ sent, taken, wasExclusive }: ExclusiveUnion) {
+  const examples = sent.flatMap(({ side, branch }) =>
+    [false, true]
+      .map((hasOptional) => exampleOf(side.schemas, hasOptional))
+      .filter((value) => value !== undefined && surelyFits(branch ? [branch] : side.schemas, value)),
+  )
+  // A document whose branches overlapped before uses `oneOf` loosely, and its server does too.
+  if (wasExclusive && examples.some((value) => branchesThatFit(sent, value, admits).length > 1))
+    return undefined
+  for (const value of examples) {
+    const branches = branchesThatFit(taken, value)
+    if (branches.length > 1) return { value, branches }
+  }
+  return undefined
+}
+
+/** A `oneOf` refuses a value that fits two of its branches, so a new branch can refuse old requests. */
+export function noteOverlaps(
+  comparison: Comparison,
+  at: Pick<Note, 'site' | 'place'>,
+  union: ExclusiveUnion,
+): void {
+  const { sent, spare } = union
+  const isToldApart = comparison.reader.partWith('discriminator') !== undefined
+  // A conversion may change which branches a value fits.
+  const isConverted = [comparison.now, ...union.taken.map(({ side }) => side)].some(({ parts }) =>
+    parts.some((part) => comparison.context.editsOf(part).length > 0),
+  )
+  const refused = isToldApart || isConverted || comparison.edits.length > 0 ? undefined : findRefused(union)
+  const cause = refused?.branches.find((branch) => spare.includes(branch)) ?? refused?.branches.at(-1)
+  if (refused && cause)
+    comparison.note({
+      ...at,
+      rule: 'alternative-overlaps',
+      detail: describeAlternative(cause),
+      effect: 'breaking',
+      says: `refuses a value that fits two branches, as the old request ${show(refused.value)} now does`,
+    })
+  for (const branch of spare) {
+    if (branch === cause || !sent.some((other) => mayOverlap(other, branch))) continue
+    const detail = describeAlternative(branch)
+    const says = `refuses a value that fits two branches, and an old one may also fit ${show(detail)}`
+    comparison.note({ ...at, rule: 'alternative-overlaps', detail, effect: 'unclear', says })
+  }
+}

@@ -1,0 +1,115 @@
+import type { BodyEdits, Envelope } from '../../versioning/declare/read-body.js'
+import type { Comparison } from '../compare/comparison.js'
+import { declare, fieldSite, type Site, show } from '../compare/difference.js'
+import { type Field, fieldsOf } from '../compare/field.js'
+import { Side } from '../compare/side.js'
+import type { Place } from '../document/place.js'
+import type { Schema } from '../schema/model.js'
+
+export interface Bodies {
+  readonly old: readonly Schema[]
+  readonly now: readonly Schema[]
+}
+
+/** What is under a path, and the fields that stand beside the way there. */
+function open(
+  schemas: readonly Schema[],
+  path: readonly string[],
+): { inside: readonly Schema[]; beside: Field[] } | undefined {
+  const beside: Field[] = []
+  let inside = schemas
+  for (const step of path) {
+    const fields = fieldsOf(inside)
+    const field = fields.get(step)
+    if (!field) return undefined
+    beside.push(...[...fields.values()].filter((other) => other !== field))
+    inside = field.schemas
+  }
+  return { inside, beside }
+}
+
+/** Whether two schemas likely describe the same thing: they have one name, or mostly the same fields. */
+function areAlike(one: readonly Schema[], other: readonly Schema[]): boolean {
+  const [a, b] = [new Side(one), new Side(other)]
+  if (a.parts.some(({ name }) => b.has(name))) return true
+  if (a.partWith('items') && b.partWith('items')) return true
+  const [fields, others] = [fieldsOf(one), fieldsOf(other)]
+  const shared = [...fields.keys()].filter((name) => others.has(name)).length
+  return shared * 2 >= Math.max(fields.size, others.size, 1)
+}
+
+/** The one field of a body that holds what the other version has as its whole body. */
+function likelyEnvelope(outer: readonly Schema[], inner: readonly Schema[]): string | undefined {
+  const holders = [...fieldsOf(outer).values()].filter(({ schemas }) => areAlike(schemas, inner))
+  return holders.length === 1 ? holders[0]?.name : undefined
+}
+
+function guessEnvelopes(
+  { context }: Comparison,
+  { old, now }: Bodies,
+): { wrapped?: string; unwrapped?: string } {
+  // Where a schema's own changes move its fields, the body keeps its place.
+  const isDeclared = new Side(now).parts.some((part) => context.editsOf(part).length > 0)
+  if (isDeclared || areAlike(old, now)) return {}
+  const wrapped = likelyEnvelope(now, old)
+  return wrapped === undefined ? { unwrapped: likelyEnvelope(old, now) } : { wrapped }
+}
+
+const WORDS = {
+  wrapped: { side: 'now', says: 'is now under', beside: 'added' },
+  unwrapped: { side: 'old', says: 'is no longer under', beside: 'removed' },
+} as const
+
+/** The conversion makes or drops an envelope whole, so what else an envelope has is not sent, or not read. */
+function noteBeside(root: Comparison, site: Site, word: keyof typeof WORDS, field: Field): void {
+  const isLost = word === 'unwrapped' || (root.isRequest && field.required)
+  root.note({
+    rule: `property-${WORDS[word].beside}`,
+    effect: isLost ? 'breaking' : 'allowed',
+    site: fieldSite({ label: site.label, path: [] }, field.name),
+    place: field.place,
+    says: `was ${WORDS[word].beside} with its envelope`,
+    hint: 'Declare [renamed] for the fields in place of the envelope, or a [converted] function for the whole body.',
+  })
+}
+
+/** Notes the envelopes that are declared or likely, and returns what is inside them. */
+export function openEnvelopes(
+  root: Comparison,
+  site: Site,
+  place: Place,
+  bodies: Bodies,
+  declared: BodyEdits | undefined,
+): Bodies {
+  const guessed = declared || !site.declaredAt ? {} : guessEnvelopes(root, bodies)
+  const inside = { ...bodies }
+  for (const word of ['wrapped', 'unwrapped'] as const) {
+    const { side, says } = WORDS[word]
+    const envelope: Envelope | undefined = declared?.[word]
+    const path = envelope?.path ?? (guessed[word] === undefined ? [] : [guessed[word]])
+    if (path.length === 0) continue
+    const opened = open(bodies[side], path)
+    const name = path.join('.')
+    const at = { rule: `body-${word}`, site, place }
+    if (!opened) {
+      // An answer that lacks the envelope cannot be converted, unless the document only fails to describe it.
+      if (fieldsOf(bodies[side]).size > 0 || new Side(bodies[side]).partWith('items'))
+        root.note({
+          ...at,
+          effect: 'breaking',
+          says: `is declared as ${word}, but the ${side === 'old' ? 'old' : 'current'} document has no ${show(name)} there`,
+        })
+      continue
+    }
+    inside[side] = opened.inside
+    if (envelope) root.used.add(envelope.change)
+    root.note({
+      ...at,
+      effect: envelope ? 'covered' : 'breaking',
+      says: `${says} ${show(name)}`,
+      declaration: declare(site, word, name.replaceAll('.', '\\.')),
+    })
+    for (const field of opened.beside) noteBeside(root, site, word, field)
+  }
+  return inside
+}
