@@ -1,5 +1,6 @@
 import type { Edits, Functions } from '../../versioning/declare/edits.js'
-import { type Direction, planOfEdits } from '../../versioning/run/plan.js'
+import type { Direction } from '../../versioning/run/plan.js'
+import { planOfEdits } from '../../versioning/run/plan-edits.js'
 import type { Schema } from '../schema/model.js'
 import { subschemasOf } from '../schema/parts.js'
 import type { Comparison } from './comparison.js'
