@@ -8,6 +8,16 @@ export const LABEL = 'application/json; charset=utf-8'
 export const policy = createPolicy({ vendor: 'acme', version: '8.4.0' })
 export const RENAME = migrateFields({ renamed: { name: 'title' } })
 
+/** The same rename as the manual teaches it. */
+export const released = policy.with({
+  changes: {
+    7: {
+      schemas: { Book: { renamed: { name: 'title' } } },
+      operations: { 'GET /': { response: 'Book' }, 'POST /': { request: 'Book', response: 'Book' } },
+    },
+  },
+})
+
 // What an author writes for major 7 without us.
 export const asksFor7 = (accept) => accept.includes('compatible-with=7')
 export const toOld = ({ id, title, author, year }) => ({ id, name: title, author, year })

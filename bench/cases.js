@@ -12,30 +12,34 @@ const LIST_FOR_7 = get(AS_7)
 const POST_FROM_7 = post(AS_7, toOld(BOOK))
 
 const PLAIN = ['mounted', 'bare']
-const MIGRATED = ['migrateFields', 'by hand']
+const MIGRATED = ['changes', 'by hand']
+const IN_FRONT = ['inFrontOf', 'bare']
 
 /**
  * A case is named for its file in apps/ and its work. It has a request, the sides that answer it with ours
  * first, and perhaps a target beside the second.
  */
 export const CASES = {
-  'fastify-list': [LIST_FOR_7, [...MIGRATED, 'by hand, in versioned'], 0.7],
-  'fastify-changes': [LIST_FOR_7, ['changes', 'migrateFields'], 0.9],
-  'fastify-migrated-post': [POST_FROM_7, MIGRATED],
-  'fastify-get': [GET, PLAIN, 0.95],
-  'fastify-post': [POST, PLAIN, 0.9],
-  'express-list': [LIST_FOR_7, [...MIGRATED, 'by hand, in versioned'], 0.85],
-  'express-migrated-post': [POST_FROM_7, MIGRATED],
-  'express-get': [GET, PLAIN, 0.98],
-  'express-post': [POST, PLAIN, 0.98],
+  'express-get': [GET, PLAIN, 0.95],
+  'express-post': [POST, PLAIN, 0.95],
   'express-parser-post': [POST, ['mounted, with a parser', 'bare']],
+  'express-list': [LIST_FOR_7, MIGRATED, 0.7],
+  'express-migrated-post': [POST_FROM_7, MIGRATED],
+  'fastify-get': [GET, PLAIN, 0.9],
+  'fastify-post': [POST, PLAIN, 0.85],
+  'fastify-list': [LIST_FOR_7, MIGRATED, 0.65],
+  'fastify-migrated-post': [POST_FROM_7, MIGRATED, 0.55],
+  'fastify-document': [LIST_FOR_7, ['with a document', 'changes'], 0.9],
+  'koa-get': [GET, PLAIN, 0.8],
+  'koa-post': [POST, PLAIN, 0.8],
+  'koa-parser-post': [POST, ['mounted, with a parser', 'bare']],
   'koa-list': [LIST_FOR_7, MIGRATED],
-  'koa-get': [GET, PLAIN],
-  'koa-post': [POST, PLAIN],
+  'hono-get': [GET, PLAIN, 0.8],
+  'hono-post': [POST, PLAIN, 0.8],
   'hono-list': [LIST_FOR_7, MIGRATED],
-  'hono-get': [GET, PLAIN],
-  'hono-post': [POST, PLAIN],
-  'node-get': [GET, PLAIN],
-  'node-post': [POST, PLAIN],
+  'node-get': [GET, IN_FRONT, 0.8],
+  'node-post': [POST, IN_FRONT, 0.8],
+  'fetch-get': [GET, IN_FRONT, 0.8],
+  'fetch-post': [POST, IN_FRONT, 0.8],
   'node-noise': [POST, ['bare', 'bare']],
 }

@@ -1,7 +1,7 @@
 import { createServer } from 'node:http'
-import { compatibleWith, versioned } from 'compatible-with/express'
+import { compatibleWith } from 'compatible-with/express'
 import express from 'express'
-import { asksFor7, BOOK, HEADERS_FOR_7, LIST, policy, RENAME, toNew, toOld } from '../books.js'
+import { asksFor7, BOOK, HEADERS_FOR_7, LIST, policy, released, toNew, toOld } from '../books.js'
 
 const serve = (middleware, get, post = get) =>
   createServer(express().use(middleware).get('/', get).post('/', post))
@@ -15,19 +15,9 @@ export const SIDES = {
     serve(express.json(), (req, res) =>
       req.accepts('json') ? echo(req, res.vary('Accept')) : res.sendStatus(406),
     ),
-  migrateFields: () =>
-    serve(
-      compatibleWith(policy),
-      versioned({ current: list, 7: RENAME }),
-      versioned({ current: echo, 7: RENAME }),
-    ),
+  changes: () => serve(compatibleWith(released), list, echo),
   'by hand': () =>
     serve(express.json({ type: ['json', '+json'] }), ({ headers, body }, res) => {
       if (asksFor7(headers.accept)) res.set(HEADERS_FOR_7).json(body ? toOld(toNew(body)) : LIST.map(toOld))
     }),
-  'by hand, in versioned': () =>
-    serve(
-      compatibleWith(policy),
-      versioned({ current: list, 7: { handler: (_req, res) => res.json(LIST.map(toOld)), warning: false } }),
-    ),
 }

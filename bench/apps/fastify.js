@@ -1,4 +1,4 @@
-import { compatibleWith, versioned } from 'compatible-with/fastify'
+import { compatibleWith } from 'compatible-with/fastify'
 import Fastify from 'fastify'
 import {
   asksFor7,
@@ -7,7 +7,7 @@ import {
   LIST,
   policy,
   policyWithChanges,
-  RENAME,
+  released,
   toNew,
   toOld,
 } from '../books.js'
@@ -32,17 +32,11 @@ const echo = sending(({ body }) => body ?? BOOK)
 export const SIDES = {
   mounted: () => serve(policy, echo),
   bare: () => serve(undefined, ({ body }, reply) => void reply.header('vary', 'Accept').send(body ?? BOOK)),
-  migrateFields: () =>
-    serve(policy, versioned({ current: list, 7: RENAME }), versioned({ current: echo, 7: RENAME })),
-  changes: async () => serve(await policyWithChanges(), list),
+  changes: () => serve(released, list, echo),
+  'with a document': async () => serve(await policyWithChanges(), list),
   'by hand': () =>
     serve(undefined, ({ headers, body }, reply) => {
       if (asksFor7(headers.accept))
         reply.headers(HEADERS_FOR_7).send(body ? toOld(toNew(body)) : LIST.map(toOld))
     }),
-  'by hand, in versioned': () =>
-    serve(
-      policy,
-      versioned({ current: list, 7: { handler: sending(() => LIST.map(toOld)), warning: false } }),
-    ),
 }

@@ -1,9 +1,8 @@
 import { createAdaptorServer } from '@hono/node-server'
-import { compatibleWith, versioned } from 'compatible-with/hono'
+import { compatibleWith } from 'compatible-with/hono'
 import { Hono } from 'hono'
-import { AS_7, asksFor7, BOOK, LIST, policy, RENAME, toOld } from '../books.js'
+import { AS_7, asksFor7, BOOK, LIST, policy, released, toOld } from '../books.js'
 
-const mounted = () => new Hono().use(compatibleWith(policy))
 const serve = (app, headers) =>
   createAdaptorServer(
     app
@@ -12,10 +11,9 @@ const serve = (app, headers) =>
   )
 
 export const SIDES = {
-  mounted: () => serve(mounted()),
+  mounted: () => serve(new Hono().use(compatibleWith(policy))),
   bare: () => serve(new Hono(), { Vary: 'Accept' }),
-  migrateFields: () =>
-    createAdaptorServer(mounted().get('/', versioned({ current: (c) => c.json(LIST), 7: RENAME }))),
+  changes: () => createAdaptorServer(new Hono().use(compatibleWith(released)).get('/', (c) => c.json(LIST))),
   'by hand': () =>
     createAdaptorServer(
       new Hono().get('/', (c) =>

@@ -1,10 +1,11 @@
 import { createServer } from 'node:http'
 import { bodyParser } from '@koa/bodyparser'
-import { compatibleWith, versioned } from 'compatible-with/koa'
+import { compatibleWith } from 'compatible-with/koa'
 import Koa from 'koa'
-import { asksFor7, BOOK, HEADERS_FOR_7, LIST, policy, RENAME, toOld } from '../books.js'
+import { asksFor7, BOOK, HEADERS_FOR_7, LIST, policy, released, toOld } from '../books.js'
 
-const serve = (middleware, handler) => createServer(new Koa().use(middleware).use(handler).callback())
+const serve = (...all) =>
+  createServer(all.reduce((app, middleware) => app.use(middleware), new Koa()).callback())
 
 function echo(ctx) {
   ctx.body = ctx.method === 'POST' ? ctx.request.body : BOOK
@@ -16,12 +17,13 @@ function list(ctx) {
 
 export const SIDES = {
   mounted: () => serve(compatibleWith(policy), echo),
+  'mounted, with a parser': () => serve(compatibleWith(policy), bodyParser(), echo),
   bare: () =>
     serve(bodyParser(), (ctx) => {
       ctx.vary('Accept')
       if (ctx.accepts('json')) echo(ctx)
     }),
-  migrateFields: () => serve(compatibleWith(policy), versioned({ current: list, 7: RENAME })),
+  changes: () => serve(compatibleWith(released), list),
   'by hand': () =>
     serve(bodyParser(), (ctx) => {
       if (!asksFor7(ctx.get('accept'))) return

@@ -1,5 +1,5 @@
 import { createServer } from 'node:http'
-import { compatibleWith } from 'compatible-with/node'
+import { inFrontOf } from 'compatible-with/node'
 import { BOOK, LABEL, policy } from '../books.js'
 
 function sendJson(res, value) {
@@ -17,6 +17,6 @@ function plain(req, res) {
 }
 
 export const SIDES = {
-  mounted: () => createServer(compatibleWith(policy, (_req, _res, { body }) => body ?? BOOK)),
+  inFrontOf: () => createServer(inFrontOf(policy, plain)),
   bare: () => createServer(plain),
 }
