@@ -1,5 +1,6 @@
 import type { Encoded } from '../body/encode.js'
 import { andThen, type MaybePromise } from '../body/maybe-promise.js'
+import { answerHeaders } from '../negotiation/answer-headers.js'
 import { errorOf, type Refusal, type RefusalError } from '../negotiation/refusal.js'
 import type { Policy, PolicyOptions } from '../policy/options.js'
 import { compilePolicy } from '../policy/policy.js'
@@ -16,6 +17,7 @@ import type { Exchange } from './exchange.js'
 import { type MountState, OuterMount } from './inner-mounts/outer-mount.js'
 import { type NegotiationOwner, RequestNegotiation } from './negotiation.js'
 import { type Observer, observerOf } from './observer.js'
+import { isPlain } from './plain.js'
 import { Admission, type Warning } from './request/admission.js'
 import { type CheckedHead, checkHead, judge, missingRoute, moveOf } from './request/check-head.js'
 import { standsForJson } from './request/converted-bytes.js'
@@ -67,10 +69,11 @@ export class RequestExchange implements Exchange, NegotiationOwner {
   }
 
   checkHeaders(): Promise<void> | undefined {
-    return andThen(this.#prepare(), () => {
-      if (this.isExcluded || this.refusal) return undefined
-      return andThen(checkHead(this.#state.mounted, this.sent), (head) => this.#begin(head))
-    }) as Promise<void> | undefined
+    const preparing = this.#prepare()
+    if (preparing) return preparing.then(() => this.checkHeaders())
+    if (this.isExcluded || this.refusal) return undefined
+    const head = checkHead(this.#state.mounted, this.sent)
+    return head instanceof Promise ? head.then((settled) => this.#begin(settled)) : this.#begin(head)
   }
 
   /** For a framework that routes before any middleware runs: where a step is to move the request. */
@@ -110,16 +113,18 @@ export class RequestExchange implements Exchange, NegotiationOwner {
     )
   }
 
-  #begin({ settings, outcome, faults }: CheckedHead): MaybePromise<void> {
+  #begin({ settings, outcome, faults }: CheckedHead): Promise<void> | undefined {
     const state = this.#state
     const admission = new Admission(this.sent, settings, outcome, this)
     state.admission = admission
-    admission.begin(faults)
-    if (!admission.hasBody && !admission.run?.conversion.move?.needsBody) return admission.checkConverted()
+    admission.isPlain = faults.length === 0 && !state.outer && isPlain(settings, outcome, this.sent)
+    if (!admission.isPlain) admission.begin(faults)
+    if (!admission.hasBody && !admission.run?.conversion.move?.needsBody)
+      return void admission.checkConverted()
     const body = state.outer?.bodyFor(admission) ?? new RequestBody(admission)
     state.body = body
     const reading = body.isReadFirst ? this.readBody(this.request.bodyOptions?.()) : undefined
-    return andThen(reading, () => admission.checkConverted())
+    return reading ? reading.then(() => admission.checkConverted()) : void admission.checkConverted()
   }
 
   readBody(options = NO_OPTIONS): Promise<void> | undefined {
@@ -208,6 +213,11 @@ export class RequestExchange implements Exchange, NegotiationOwner {
     if (this.isExcluded) return {}
     const { admission } = this
     const own = this.answer.headers(admission, existing, status)
+    if (this.gainsOnlyVary) {
+      if (!this.#hasResponded) this.#report(undefined, status, existing)
+      const vary = answerHeaders(admission.outcome, existing)
+      return own ? Object.assign(own, vary) : vary
+    }
     const warnings = warningsOf(admission, this.#appWarnings)
     if (!this.#hasResponded) this.#report(warnings, status, existing)
     if (!own) return noticeHeaders(admission, warnings, existing)
@@ -303,6 +313,12 @@ export class RequestExchange implements Exchange, NegotiationOwner {
 
   get yieldsToParser(): boolean {
     return this.body?.yieldsToParser ?? false
+  }
+
+  /** Whether the request is a plain one that nothing has warned of since. */
+  get gainsOnlyVary(): boolean {
+    const { admission } = this.#state
+    return admission?.isPlain === true && !admission.warnings && !admission.run && !this.#appWarnings
   }
 
   get mayTranslate(): boolean {

@@ -3,8 +3,8 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import { isSameJson, stringifyJson } from '../../body/json-codecs.js'
 import { headerOf } from '../../hook/request/hook-request.js'
 import { plainContentType } from '../../hook/request/plain-headers.js'
+import { setMethod, watchReads } from '../shared/properties.js'
 import { isStructured } from '../shared/values.js'
-import { watchReads } from '../shared/watch.js'
 import { type Handle, isBuiltIn, type Parser, type Parsers, payloadOf, setPayload } from './internals.js'
 import { type FastifyHookRequest, hookOf, refuse } from './request.js'
 
@@ -80,8 +80,11 @@ class Parsing {
   #finishUnread(): void {
     const { exchange, source } = this.#hook
     if (exchange.body?.isConverted) {
-      const wasAsked = watchReads(this.#request, 'body')
-      this.#hook.isReadAsBytes = () => source.readableEnded && !wasAsked()
+      // Watching a property is slow, so that begins only as somebody starts to read the stream.
+      source.once('newListener', () => {
+        const wasAsked = watchReads(this.#request, 'body')
+        setMethod(this.#hook, 'isReadAsBytes', () => source.readableEnded && !wasAsked())
+      })
     }
     this.#finish()
   }

@@ -109,8 +109,10 @@ export class FastifyHookRequest extends NodeHookRequest {
     this.isPreviousHandler = this.chosen !== undefined && this.chosen !== tableOf(versions).current
   }
 
-  get logger(): FastifyRequest['log'] {
-    return (this.#request ?? this.#server).log
+  /** Without a logger, Fastify has one empty function for every level, in which our advice would be lost. */
+  get logger(): FastifyRequest['log'] | undefined {
+    const { log } = this.#request ?? this.#server
+    return log.warn === log.trace && log.level === undefined ? undefined : log
   }
 
   pattern(): string | undefined {

@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import { JSON_LABEL } from '../../body/encode.js'
 import { holdAnswer } from '../shared/node-answer.js'
+import { setMethod } from '../shared/properties.js'
 import { isError, isStructured } from '../shared/values.js'
 import type { FastifyHookRequest } from './request.js'
 import { ownSchemas, serializerFor } from './schemas.js'
@@ -11,7 +12,7 @@ function noteValues(hook: FastifyHookRequest, reply: FastifyReply): void {
   const { exchange } = hook
   const { send } = reply
   let hasOwnSerializer = false
-  reply.send = (payload?: unknown) => {
+  setMethod(reply, 'send', (payload?: unknown) => {
     const ownType = reply.getHeader('content-type')?.toString()
     const isValue = isStructured(payload) && (ownType === undefined || ownType.includes('json'))
     // Fastify's own error handler writes JSON, whatever type was set.
@@ -30,7 +31,7 @@ function noteValues(hook: FastifyHookRequest, reply: FastifyReply): void {
     const value = isValue && !hasSchema && mayHoldExact(hook) ? exchange.markNumbers(payload) : payload
     holdIfNeeded(hook, reply)
     return send.call(reply, value)
-  }
+  })
 }
 
 /** @fastify/compress writes a value as JSON, but sends it without a type. */

@@ -3,9 +3,9 @@ import { exchangeBehind, exchangeOf, RequestExchange } from '../../hook/create-e
 import type { Negotiation } from '../../hook/negotiation.js'
 import type { Policy } from '../../policy/policy.js'
 import type { Versions } from '../../versioning/history/versions.js'
+import { setMethod, watchReads } from '../shared/properties.js'
 import { BYTES_LABEL, checkMount, dispatch, encodeReturned } from '../shared/returned.js'
 import { addVersioned } from '../shared/versioned.js'
-import { watchReads } from '../shared/watch.js'
 import { WebHookRequest } from '../shared/web-request.js'
 import { finishResponse, responseOf } from '../shared/web-response.js'
 import { failed, isResponse, refused } from './serve.js'
@@ -32,7 +32,7 @@ function exposeBody({ request: hook, negotiation }: RequestExchange): void {
   }
   Object.defineProperty(raw, 'clone', { value: noteClone, configurable: true, writable: true })
   ;(hook as WebHookRequest).showJson(async () => negotiation.body)
-  hook.isReadAsBytes = () => (wasCloned || raw.bodyUsed) && !wasAsked()
+  setMethod(hook, 'isReadAsBytes', () => (wasCloned || raw.bodyUsed) && !wasAsked())
 }
 
 /** The request that the caller gave, unless the hook has had to make another in place of its own. */

@@ -2,6 +2,7 @@ import type { Context } from 'hono'
 import { FormFields, isForm } from '../../body/form.js'
 import type { Exchange } from '../../hook/exchange.js'
 import { errorOf, type RefusalError } from '../../negotiation/refusal.js'
+import { setMethod } from '../shared/properties.js'
 import { refusalResponse } from '../shared/web-response.js'
 
 /** Hono's default error handler sends what `getResponse` gives, and logs nothing. */
@@ -23,6 +24,16 @@ async function convertForm(exchange: Exchange, { req }: Context): Promise<FormDa
   return form
 }
 
+/** A JSON validator takes a body of any other type for an empty one. */
+function showAsJson(exchange: Exchange, { req }: Context): void {
+  const header = req.header.bind(req) as (name?: string) => unknown
+  const asJson = (name?: string) => {
+    const isOther = exchange.standsForJson && !exchange.negotiation.requestType?.endsWith('+json')
+    return isOther && name?.toLowerCase() === 'content-type' ? 'application/json' : header(name)
+  }
+  req.header = asJson as typeof req.header
+}
+
 /**
  * Makes `c.req.json()` and `c.req.formData()`, and so Hono's validators, give the decoded and converted body. The
  * result tells whether either has been asked.
@@ -30,23 +41,17 @@ async function convertForm(exchange: Exchange, { req }: Context): Promise<FormDa
 export function exposeBody(exchange: Exchange, c: Context): () => boolean {
   let wasAsked = false
   const { req } = c
-  const json = req.json.bind(req)
-  req.json = async <Body>() => {
+  const { json } = req
+  setMethod(req, 'json', async <Body>() => {
     wasAsked = true
     if (exchange.negotiation.body === undefined) {
-      if (!exchange.negotiation.compatible) return json<Body>()
-      await exchange.takeBody(await json())
+      if (!exchange.negotiation.compatible) return json.call(req) as Promise<Body>
+      await exchange.takeBody(await json.call(req))
     }
     return bodyOf(exchange) as Body
-  }
+  })
 
-  const header = req.header.bind(req) as (name?: string) => unknown
-  // A JSON validator takes a body of any other type for an empty one.
-  const asJson = (name?: string) => {
-    const isOther = exchange.standsForJson && !exchange.negotiation.requestType?.endsWith('+json')
-    return isOther && name?.toLowerCase() === 'content-type' ? 'application/json' : header(name)
-  }
-  req.header = asJson as typeof req.header
+  if (exchange.standsForJson) showAsJson(exchange, c)
 
   let form: Promise<FormData> | undefined
   if (exchange.negotiation.compatible && isForm(exchange.negotiation.requestType)) {

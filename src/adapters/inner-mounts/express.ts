@@ -2,7 +2,7 @@ import type { Request } from 'express'
 import { declaredPath } from '../express/pattern.js'
 import { layersFor, layersOf, type Route, type Step, stepsOf } from '../express/stack.js'
 import { isMount } from '../shared/mounts.js'
-import { watchProperty } from '../shared/watch.js'
+import { watchProperty } from '../shared/properties.js'
 import { leadsElsewhere, type Middleware, type RouterView } from './inner-mounts.js'
 
 /** A route's handlers run for that route, and a router's middleware for every route that is not outside the router. */

@@ -4,7 +4,7 @@ import { RefusalError } from '../../negotiation/refusal.js'
 import { withResponse } from '../hono/body.js'
 import { isEnd, type Route, routesOf } from '../hono/routes.js'
 import { isMount } from '../shared/mounts.js'
-import { watchProperty } from '../shared/watch.js'
+import { watchProperty } from '../shared/properties.js'
 import { leadsElsewhere, type Middleware, type RouterView } from './inner-mounts.js'
 
 function middlewareOf(c: Context): Middleware<Route>[] {

@@ -1,6 +1,6 @@
 import type { ParameterizedContext } from 'koa'
 import { handlersOf, type Layer, placesOf } from '../koa/routes.js'
-import { watchProperty } from '../shared/watch.js'
+import { watchProperty } from '../shared/properties.js'
 import type { Middleware, RouterView } from './inner-mounts.js'
 
 /** Undefined stands for another app, which the request has been handed to. */

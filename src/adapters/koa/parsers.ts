@@ -12,8 +12,8 @@ import {
 } from '../shared/app-parsers.js'
 import type { BodyHolder } from '../shared/body-holder.js'
 import { isMount } from '../shared/mounts.js'
+import { watchReads } from '../shared/properties.js'
 import { versionsOf } from '../shared/versioned.js'
-import { watchReads } from '../shared/watch.js'
 import { handlersOf, placesOf, routerOf } from './routes.js'
 
 // Koa's parsers step aside where there is a body already, and pass over other formats than JSON. Their limits and

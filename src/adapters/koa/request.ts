@@ -13,6 +13,7 @@ import { cannotMove, IS_ROUTED, isMount, SKIPS_MIDDLEWARE } from '../shared/moun
 import { holdAnswer } from '../shared/node-answer.js'
 import { NodeHookRequest } from '../shared/node-request.js'
 import { addHeadersOnWrite } from '../shared/node-response.js'
+import { setMethod } from '../shared/properties.js'
 import { isValue, markNumbersLast, noteAssignedValues, noteOwnType } from './body.js'
 import { findLastParser, type ParsedRequest, runParsersOnStandIn, watchParsers } from './parsers.js'
 import { hasRoute, patternOf, placesOf, spellingsOfRouters } from './routes.js'
@@ -152,6 +153,6 @@ export class KoaRequest extends NodeHookRequest implements MiddlewareRequest, Pa
   #holdAnswerIfNeeded(): void {
     const ctx = this.#ctx
     if (!this.exchange.mayTranslate || !holdAnswer(this.exchange, ctx.res)) return
-    this.bodyOfHead = () => (isValue(ctx.body) ? JSON.stringify(ctx.body) : ctx.body)
+    setMethod(this, 'bodyOfHead', () => (isValue(ctx.body) ? JSON.stringify(ctx.body) : ctx.body))
   }
 }

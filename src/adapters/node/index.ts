@@ -9,9 +9,9 @@ import type { Versions } from '../../versioning/history/versions.js'
 import { holdAnswer } from '../shared/node-answer.js'
 import { NodeHookRequest, type NodeRequest, type NodeResponse } from '../shared/node-request.js'
 import { addHeadersOnWrite, sendRefusal } from '../shared/node-response.js'
+import { setMethod, watchReads } from '../shared/properties.js'
 import { checkMount, dispatch } from '../shared/returned.js'
 import { addVersioned } from '../shared/versioned.js'
-import { watchReads } from '../shared/watch.js'
 import { sendFailure, sendReturned } from './send.js'
 
 export { negotiationOf } from '../shared/in-front.js'
@@ -26,7 +26,7 @@ export type Handler<Req extends NodeRequest = IncomingMessage, Res extends NodeR
 
 function watchBody({ request, negotiation }: RequestExchange, req: NodeRequest): void {
   const wasAsked = watchReads(negotiation, 'body')
-  request.isReadAsBytes = () => req.readableEnded && !wasAsked()
+  setMethod(request, 'isReadAsBytes', () => req.readableEnded && !wasAsked())
 }
 
 /**

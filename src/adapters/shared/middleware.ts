@@ -25,8 +25,13 @@ export interface MiddlewareRequest {
 /** Takes a request through a mount. `isInner` says that it has passed another one before. */
 export function admit(request: MiddlewareRequest, mount: object, isInner: boolean): MaybePromise<void> {
   if (isInner && !request.innerMounts.enter(mount)) return conclude(request, mount)
-  const checking = andThen(request.exchange.checkHeaders(), () => request.afterHead?.())
-  return andThen(checking, () => read(request, mount))
+  const checking = request.exchange.checkHeaders()
+  return checking ? checking.then(() => afterHead(request, mount)) : afterHead(request, mount)
+}
+
+function afterHead(request: MiddlewareRequest, mount: object): MaybePromise<void> {
+  const waiting = request.afterHead?.()
+  return waiting ? waiting.then(() => read(request, mount)) : read(request, mount)
 }
 
 /** Whether the mount that has just run is to refuse the request. */

@@ -7,6 +7,7 @@ import type { RequestExchange } from '../../hook/create-exchange.js'
 import { ResponseHead, type WriteHead } from './node-head.js'
 import type { NodeHookRequest, NodeResponse } from './node-request.js'
 import { readWriteArguments, type Write } from './node-write.js'
+import { setMethod } from './properties.js'
 
 /** While a head is held back, an error handler must see that it is too late for another. Returns the undoing. */
 function seemSent(res: ServerResponse & { _header?: string | null }): () => void {
@@ -24,11 +25,11 @@ function seemSent(res: ServerResponse & { _header?: string | null }): () => void
 
 function dropDigestTrailers(res: ServerResponse): void {
   const { addTrailers } = res
-  res.addTrailers = (trailers) => {
+  setMethod(res, 'addTrailers', (trailers) => {
     const pairs = Array.isArray(trailers) ? trailers : Object.entries(trailers)
     const kept = pairs.filter(([name]) => !DIGESTS.includes(name.toLowerCase()))
     addTrailers.call(res, Object.fromEntries(kept) as OutgoingHttpHeaders)
-  }
+  })
 }
 
 const ignore = () => {}
@@ -56,10 +57,12 @@ class NodeAnswer implements AnswerSink {
     this.#exchange = exchange
     this.#res = res
     this.#inner = { writeHead: writeHead as WriteHead, write: write as Write, end: end as Write, on }
-    res.writeHead = (status: number, second?: unknown, third?: unknown) => this.#onHead(status, second, third)
-    res.write = (...args: unknown[]) => this.#onWrite(args)
-    res.end = (...args: unknown[]) => this.#onEnd(args)
-    res.flushHeaders = () => (this.#decide() === 'held' ? undefined : flushHeaders.call(res))
+    setMethod(res, 'writeHead', (status: number, second?: unknown, third?: unknown) =>
+      this.#onHead(status, second, third),
+    )
+    setMethod(res, 'write', (...args: unknown[]) => this.#onWrite(args))
+    setMethod(res, 'end', (...args: unknown[]) => this.#onEnd(args))
+    setMethod(res, 'flushHeaders', () => (this.#decide() === 'held' ? undefined : flushHeaders.call(res)))
   }
 
   // What the app calls.
@@ -93,8 +96,8 @@ class NodeAnswer implements AnswerSink {
   #decide(): string {
     const res = this.#res
     if (this.#state !== 'undecided') return this.#state
-    if (this.#exchange.translation(res.statusCode, (name) => res.getHeader(name)))
-      res.writeHead(res.statusCode)
+    const header = (name: string) => res.getHeader(name)
+    if (this.#exchange.translation(res.statusCode, header)) res.writeHead(res.statusCode)
     else this.#pass(res.getHeader('content-type'))
     return this.#state
   }

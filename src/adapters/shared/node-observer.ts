@@ -6,6 +6,7 @@ import type { Observer } from '../../hook/observer.js'
 import { ResponseHead, type WriteHead } from './node-head.js'
 import type { NodeHookRequest, NodeRequest } from './node-request.js'
 import { readWriteArguments, type Write } from './node-write.js'
+import { setMethod } from './properties.js'
 
 const linesOf = (headers: IncomingHttpHeaders | OutgoingHttpHeaders) =>
   Object.entries(headers)
@@ -25,22 +26,22 @@ export function observeNode(
   const observation = new Observation(exchange, observer, origin + target, linesOf(sentHeaders))
   const { writeHead, write, end } = res as unknown as { writeHead: WriteHead; write: Write; end: Write }
   let isEnding = false
-  res.writeHead = (status: number, second?: unknown, third?: unknown) => {
+  setMethod(res, 'writeHead', (status: number, second?: unknown, third?: unknown) => {
     const hasBody = !hasNoBody(status) && exchange.sent.method !== 'HEAD'
     observation.start(status, linesOf(new ResponseHead(res, second, third).all()), hasBody)
     if (isEnding) observation.finish()
     return writeHead.call(res, status, second, third)
-  }
-  res.write = (...args: unknown[]) => {
+  })
+  setMethod(res, 'write', (...args: unknown[]) => {
     // Some responses end through their own `write`.
     if (!isEnding) observation.add(readWriteArguments(args).chunk)
     return write.apply(res, args) as boolean
-  }
-  res.end = (...args: unknown[]) => {
+  })
+  setMethod(res, 'end', (...args: unknown[]) => {
     if (!isEnding) observation.add(readWriteArguments(args).chunk)
     isEnding = true
     observation.finish()
     return end.apply(res, args) as ServerResponse
-  }
+  })
   res.once('close', () => observation.finish(false))
 }

@@ -6,6 +6,7 @@ import { LINGER_MS } from './linger.js'
 import { ResponseHead, type WriteHead } from './node-head.js'
 import { observeNode } from './node-observer.js'
 import type { NodeRequest, NodeResponse } from './node-request.js'
+import { setMethod } from './properties.js'
 
 /** Where Node would close the connection, discards the rest of the body first. */
 function lingerOnClose(req: NodeRequest): void {
@@ -24,13 +25,13 @@ export function addHeadersOnWrite(exchange: RequestExchange, req: NodeRequest, r
   const res = response as ServerResponse
   if (exchange.observer) observeNode(exchange, exchange.observer, req, res)
   const writeHead = res.writeHead as WriteHead
-  res.writeHead = (given: number, second?: unknown, third?: unknown) => {
+  setMethod(res, 'writeHead', (given: number, second?: unknown, third?: unknown) => {
     const head = new ResponseHead(res, second, third)
     head.set(exchange.responseHeaders(head.get, given))
     if (exchange.refusal) lingerOnClose(req)
     const status = exchange.responseStatus(given)
     return head.write(writeHead, status, status === given)
-  }
+  })
 }
 
 export function sendRefusal(exchange: Exchange, response: NodeResponse): void {

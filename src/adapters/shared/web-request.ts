@@ -66,13 +66,16 @@ export class WebHookRequest implements HookRequest {
     return this.method === 'GET' || this.method === 'HEAD' || this.raw.body === null ? false : undefined
   }
 
-  async readBody(maxBytes: number): Promise<Uint8Array | undefined> {
+  readBody(maxBytes: number): Promise<Uint8Array | undefined> {
+    if (this.#sentBytes) return Promise.resolve(this.#sentBytes)
     const incoming = this.#incoming
     const length = Number(this.header('content-length'))
     // A clone takes several times as long as all else, and a small body is already in Node's buffer.
-    if (!this.#sentBytes && length > 0 && incoming?.readableDidRead === false)
-      this.#sentBytes = await readIfBuffered(incoming, length, async () => undefined)
-    return this.#sentBytes ?? this.#readClone(maxBytes)
+    if (!(length > 0 && incoming?.readableDidRead === false)) return this.#readClone(maxBytes)
+    return readIfBuffered(incoming, length, () => this.#readClone(maxBytes)).then((bytes) => {
+      if (!this.isPartlyRead) this.#sentBytes = bytes
+      return bytes
+    })
   }
 
   isConverted(): boolean {

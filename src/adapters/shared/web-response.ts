@@ -58,8 +58,20 @@ export function setExchangeHeaders(exchange: Exchange, headers: Headers, status:
   setHeaders(headers, exchange.responseHeaders(lookUpIn(headers), status))
 }
 
-function withHeaders(exchange: Exchange, given: Response, isOwn: boolean): Response {
+/** `Vary` is true of every answer, so a response that is shared between requests can take it. Not so an immutable one. */
+function addsVaryInPlace(exchange: RequestExchange, { headers, status }: Response): boolean {
+  try {
+    setExchangeHeaders(exchange, headers, status)
+    return true
+  } catch {
+    return false
+  }
+}
+
+function withHeaders(exchange: RequestExchange, given: Response, isOwn: boolean): Response {
   const request = exchange.request as WebRequest
+  const isPlain = exchange.gainsOnlyVary && !exchange.admission.outcome.pinnedBy && !request.isPartlyRead
+  if (isPlain && addsVaryInPlace(exchange, given)) return given
   const status = exchange.responseStatus(given.status)
   // A server discards only a body that nobody has touched. What is left of this one would block the connection.
   const upload = request.isPartlyRead && request.raw.body
@@ -108,7 +120,7 @@ export function finishResponse(exchange: RequestExchange, response: Response): M
   if (status < 200) return response
   const { own, raw } = exchange.request as WebRequest
   const isOwn = own?.response === response
-  const translation = exchange.translation(status, lookUpIn(headers))
+  const translation = exchange.mayTranslate ? exchange.translation(status, lookUpIn(headers)) : undefined
   if (translation) {
     const translating = translateResponse(response, translation, raw, isOwn ? own.text : undefined)
     return translating.then((translated) => leave(exchange, translated, true))

@@ -27,6 +27,8 @@ export class Admission {
   readonly negotiation: RequestNegotiation
   /** Whether the request has a body as the app sees it. */
   hasBody: boolean
+  /** Set for a request that `begin` would leave as it is. */
+  isPlain = false
   refusal: Refusal | undefined
   /** Those of the rules. A conversion and the app keep their own. */
   warnings: Map<string, Warning> | undefined

@@ -10,6 +10,7 @@ import type { Settings } from '../../policy/settings.js'
 import { requestedFormat } from '../../query/format-parameter.js'
 import type { Move } from '../../versioning/conversion.js'
 import { routeForClient } from '../route-name.js'
+import { headerOf } from './hook-request.js'
 import type { SentRequest } from './sent-request.js'
 
 /** What the checks on a request's route and headers have found. */
@@ -39,7 +40,7 @@ export function checkPresence({ options }: Settings, hasBody: boolean | undefine
 /** Applies the header rules. It returns a promise only while the option `defaultVersion` has not answered. */
 export function judge(settings: Settings, sent: SentRequest, format?: ListedType): MaybePromise<Outcome> {
   const contentType = sent.hasBody ? (sent.hook.header('content-type') ?? '') : undefined
-  return outcomeFor(settings.outcomes, sent.header('accept') ?? '', contentType, sent, format)
+  return outcomeFor(settings.outcomes, headerOf(sent.hook, 'accept') ?? '', contentType, sent, format)
 }
 
 export function moveOf(settings: Settings, sent: SentRequest, { version }: Outcome): Move | undefined {
@@ -89,8 +90,7 @@ function checkRoute(
   } catch (error) {
     fault = refusalOf(error)
   }
-  const isJudged = isMounts && !format && settings.outcomes === mounted.settings.outcomes
-  return andThen(isJudged ? guess : judge(settings, sent, format), (outcome) => {
+  const conclude = (outcome: Outcome): MaybePromise<CheckedHead> => {
     // A route's own `defaultVersion` or `versionFrom` can give another version, in which it has other options.
     if (isMounts && mounted.routes && outcome.version !== guess.version)
       return checkRoute(mounted, sent, outcome, false)
@@ -98,7 +98,9 @@ function checkRoute(
     // A move can make a body or take one away, so its request is checked for one later.
     if (!move?.needsBody) fault ??= checkPresence(settings, sent.hasBody)
     return withRouteFault(settings, outcome, fault)
-  })
+  }
+  const isJudged = isMounts && !format && settings.outcomes === mounted.settings.outcomes
+  return isJudged ? conclude(guess) : andThen(judge(settings, sent, format), conclude)
 }
 
 /** Finds the version, then the route in that version, and applies the route's header rules. */
