@@ -3,7 +3,6 @@ import { essenceOf } from '../media-type/parse.js'
 import { readVendorType } from '../negotiation/vendor.js'
 import type { Compiled } from '../policy/policy.js'
 import type { Settings } from '../policy/settings.js'
-import type { HeaderLookup } from './answer/head.js'
 import type { Admission } from './request/admission.js'
 import type { RequestBody } from './request/request-body.js'
 import type { SentRequest } from './request/sent-request.js'
@@ -40,10 +39,6 @@ export function adviseOfUnconvertedAnswer(admission: Admission, status: number):
     (route) => `An answer of [${route}] was not migrated, because it is not labelled as JSON.`,
   )
 }
-
-/** These are what frameworks label a string with. */
-export const isLabelledAsText = (header: HeaderLookup) =>
-  /^text\/(?:plain|html)/.test(String(header('content-type')))
 
 export function adviseOfRewriting(admission: Admission, { routes }: Compiled): void {
   const { sent, negotiation } = admission

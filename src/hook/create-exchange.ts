@@ -3,44 +3,33 @@ import { andThen, type MaybePromise } from '../body/maybe-promise.js'
 import { answerHeaders } from '../negotiation/answer-headers.js'
 import { errorOf, type Refusal, type RefusalError } from '../negotiation/refusal.js'
 import type { Policy, PolicyOptions } from '../policy/options.js'
-import { compilePolicy } from '../policy/policy.js'
 import type { Target } from '../versioning/conversion.js'
 import { type HandlerEntry, tableOf, type Versions } from '../versioning/history/versions.js'
-import * as advice from './advice.js'
 import { Answer } from './answer/answer.js'
 import { type HeaderLookup, inPlaceOfAnswer } from './answer/head.js'
 import { noticeHeaders, type ResponseHeaders } from './answer/notices.js'
 import { type RenderedRefusal, renderRefusal } from './answer/refusal.js'
+import { adviseOfSetUp, count, logWarnings } from './answer/report.js'
 import { BodyTranslation } from './answer/translation.js'
-import { count, logWarnings, type Warnings, warningsOf } from './answer/warnings.js'
+import { warningsOf } from './answer/warnings.js'
 import type { Exchange } from './exchange.js'
-import { type MountState, OuterMount } from './inner-mounts/outer-mount.js'
+import { OuterMount } from './inner-mounts/outer-mount.js'
+import { type MountState, stateUnder } from './mount-state.js'
 import { type NegotiationOwner, RequestNegotiation } from './negotiation.js'
 import { type Observer, observerOf } from './observer.js'
 import { isPlain } from './plain.js'
 import { Admission, type Warning } from './request/admission.js'
 import { type CheckedHead, checkHead, judge, missingRoute, moveOf } from './request/check-head.js'
+import type { RouteCode } from './request/conversion-run.js'
 import { standsForJson } from './request/converted-bytes.js'
-import { AbortedUpload } from './request/decode-body.js'
+import { targetOfLeftAlone } from './request/exclusion.js'
 import type { BodyOptions, HookRequest } from './request/hook-request.js'
+import { prepare } from './request/prepare.js'
 import { RequestBody } from './request/request-body.js'
 import { SentRequest } from './request/sent-request.js'
 
 const NO_OPTIONS: BodyOptions = {}
 const noHeader: HeaderLookup = () => undefined
-
-function stateOf(policy: Policy, outer?: OuterMount): MountState {
-  const mounted = compilePolicy(policy)
-  return {
-    policy,
-    mounted,
-    admission: undefined,
-    body: undefined,
-    isExcluded: false,
-    chosen: undefined,
-    outer,
-  }
-}
 
 /** An {@link Exchange}, with the members that only our own adapters use. It reads in the order of a request. */
 export class RequestExchange implements Exchange, NegotiationOwner {
@@ -48,8 +37,6 @@ export class RequestExchange implements Exchange, NegotiationOwner {
   readonly answer = new Answer()
   /** Set where the policy is one of `withRecording`. */
   readonly observer: Observer | undefined
-  /** The start of the body as it was sent, for the observer. */
-  observedBody: Uint8Array | undefined
   #state: MountState
   #appWarnings: Map<string, Warning> | undefined
   #isRefusalSent = false
@@ -57,7 +44,7 @@ export class RequestExchange implements Exchange, NegotiationOwner {
 
   constructor(policy: Policy, request: HookRequest) {
     this.sent = new SentRequest(request)
-    this.#state = stateOf(policy)
+    this.#state = stateUnder(policy)
     this.observer = observerOf(this.#state.mounted.settings.options)
   }
 
@@ -69,48 +56,30 @@ export class RequestExchange implements Exchange, NegotiationOwner {
   }
 
   checkHeaders(): Promise<void> | undefined {
-    const preparing = this.#prepare()
-    if (preparing) return preparing.then(() => this.checkHeaders())
-    if (this.isExcluded || this.refusal) return undefined
-    const head = checkHead(this.#state.mounted, this.sent)
+    const state = this.#state
+    const preparing = prepare(state, this.sent, this.observer)
+    if (preparing)
+      return preparing.then(
+        () => this.checkHeaders(),
+        (error) => this.admission.fail(error),
+      )
+    if (state.isExcluded) {
+      const target = targetOfLeftAlone(state.mounted.settings, this.sent)
+      return target && void this.admission.view.showTarget(target)
+    }
+    const head = checkHead(state.mounted, this.sent)
     return head instanceof Promise ? head.then((settled) => this.#begin(settled)) : this.#begin(head)
   }
 
-  /** For a framework that routes before any middleware runs: where a step is to move the request. */
+  /** For a framework that routes before any middleware runs: where the request is to be moved, if anywhere. */
   findMove(): MaybePromise<Target | undefined> {
-    return andThen(this.#prepare(), () => {
-      const { settings } = this.#state.mounted
-      if (this.isExcluded || this.refusal) return undefined
-      return andThen(judge(settings, this.sent), (outcome) =>
-        moveOf(settings, this.sent, outcome)?.target(this.sent),
-      )
-    })
-  }
-
-  /** Waits for what the checks need: a document that comes late, and the first byte of a chunked body. */
-  #prepare(): MaybePromise<void> {
-    const { sent, observer } = this
+    const { sent } = this
     const state = this.#state
-    const { whole, settings } = state.mounted
-    if (whole) {
-      return andThen(whole(), (mounted) => {
-        state.mounted = mounted
-        return this.#prepare()
-      })
-    }
-    state.isExcluded = sent.isPreflight || settings.isExcluded?.(sent.path) === true
-    if (state.isExcluded) return advice.adviseOfExcludedVendorType(settings, sent)
-    if (sent.hasBody !== undefined) return undefined
-    sent.hasBody = sent.hook.hasBody()
-    const isObserved = observer !== undefined && sent.hasBody !== false && settings.options.decode !== false
-    if (sent.hasBody !== undefined && !isObserved) return undefined
-    return sent.hook.readBody(isObserved ? observer.maxBytes : 0).then(
-      (start) => {
-        sent.hasBody ??= start === undefined || start.length > 0
-        if (isObserved) this.observedBody = start
-      },
-      () => this.admission.fail(new AbortedUpload()),
-    )
+    return andThen(prepare(state, sent, this.observer), () => {
+      const { settings } = state.mounted
+      if (state.isExcluded) return targetOfLeftAlone(settings, sent)
+      return andThen(judge(settings, sent), (outcome) => moveOf(settings, sent, outcome)?.target(sent))
+    })
   }
 
   #begin({ settings, outcome, faults }: CheckedHead): Promise<void> | undefined {
@@ -118,7 +87,7 @@ export class RequestExchange implements Exchange, NegotiationOwner {
     const admission = new Admission(this.sent, settings, outcome, this)
     state.admission = admission
     admission.isPlain = faults.length === 0 && !state.outer && isPlain(settings, outcome, this.sent)
-    if (!admission.isPlain) admission.begin(faults)
+    if (!admission.isPlain) admission.begin(faults, state.routeCode)
     if (!admission.hasBody && !admission.run?.conversion.move?.needsBody)
       return void admission.checkConverted()
     const body = state.outer?.bodyFor(admission) ?? new RequestBody(admission)
@@ -140,18 +109,37 @@ export class RequestExchange implements Exchange, NegotiationOwner {
   choose<Handler, Extra>(versions: Versions<Handler, Extra>): HandlerEntry<Handler, Extra> | undefined {
     const { admission, body } = this
     const { settings, outcome, run } = admission
-    const table = tableOf(versions)
-    const choice = table.choose(outcome.version, settings.rules)
-    if (choice?.previous && this.#state.chosen !== versions && !admission.refusal) {
-      this.#state.chosen = versions
-      const conversion = this.sent.conversionUnder(settings, outcome.version, choice)
-      if (conversion && conversion !== run?.conversion) {
-        admission.convert(conversion, { choice, isRemoved: table.isRemoved })
-        if (!admission.refusal)
-          body?.convertAgain(admission.negotiation.body, run !== undefined && !run.routeCode)
-      }
+    const choice = tableOf(versions).choose(outcome.version, settings.rules)
+    const routeCode = admission.refusal ? undefined : this.#takeRouteCode(versions, choice)
+    const conversion = routeCode && this.sent.conversionUnder(settings, outcome.version, choice)
+    if (conversion && conversion !== run?.conversion) {
+      admission.convert(conversion, routeCode)
+      if (!admission.refusal)
+        body?.convertAgain(admission.negotiation.body, run !== undefined && !run.routeCode)
     }
     return admission.refusal ? undefined : choice?.entry
+  }
+
+  /** A step may refuse a request that the route's own code for its version would take, so that code gets a try. */
+  admitAgainFor(versions: Versions<unknown> | undefined, options: BodyOptions): Promise<void> | undefined {
+    const { settings, outcome, view } = this.admission
+    if (
+      !versions ||
+      !this.#takeRouteCode(versions, tableOf(versions).choose(outcome.version, settings.rules))
+    )
+      return undefined
+    view.setHidden(true)
+    return this.admit(options)
+  }
+
+  /** Undefined where the route has no code of its own for the version, or that has been taken already. */
+  #takeRouteCode(
+    versions: Versions<unknown>,
+    choice: RouteCode['choice'] | undefined,
+  ): RouteCode | undefined {
+    if (!choice?.previous || this.#state.routeCode?.versions === versions) return undefined
+    this.#state.routeCode = { versions, choice, isRemoved: tableOf(versions).isRemoved }
+    return this.#state.routeCode
   }
 
   // A refusal.
@@ -213,31 +201,19 @@ export class RequestExchange implements Exchange, NegotiationOwner {
     if (this.isExcluded) return {}
     const { admission } = this
     const own = this.answer.headers(admission, existing, status)
-    if (this.gainsOnlyVary) {
-      if (!this.#hasResponded) this.#report(undefined, status, existing)
-      const vary = answerHeaders(admission.outcome, existing)
-      return own ? Object.assign(own, vary) : vary
+    const isPlain = this.gainsOnlyVary
+    const warnings = isPlain ? undefined : warningsOf(admission, this.#appWarnings)
+    if (!this.#hasResponded) {
+      this.#hasResponded = true
+      if (warnings) logWarnings(admission, warnings)
+      count(admission)
+      adviseOfSetUp(this.#state, admission, status, existing)
     }
-    const warnings = warningsOf(admission, this.#appWarnings)
-    if (!this.#hasResponded) this.#report(warnings, status, existing)
-    if (!own) return noticeHeaders(admission, warnings, existing)
-    return Object.assign(
-      own,
-      noticeHeaders(admission, warnings, (name) => own[name] ?? existing(name)),
-    )
-  }
-
-  #report(warnings: Warnings | undefined, status: number, header: HeaderLookup): void {
-    const { admission, body } = this
-    const { mounted } = this.#state
-    this.#hasResponded = true
-    if (warnings) logWarnings(admission, warnings)
-    count(admission)
-    if (mounted.routes || mounted.settings.options.changes) advice.adviseOfUnusedKeys(mounted, this.sent)
-    if (status >= 300) return
-    if (mounted.routes) advice.adviseOfRewriting(admission, mounted)
-    if (admission.run && body) advice.adviseOfUnconvertedBody(admission, body)
-    if (admission.run && advice.isLabelledAsText(header)) advice.adviseOfUnconvertedAnswer(admission, status)
+    const merged: HeaderLookup = own ? (name) => own[name] ?? existing(name) : existing
+    const notices = isPlain
+      ? answerHeaders(admission.outcome, existing)
+      : noticeHeaders(admission, warnings, merged)
+    return own ? Object.assign(own, notices) : notices
   }
 
   // What the app and the adapter can say or ask at any time.
@@ -315,6 +291,11 @@ export class RequestExchange implements Exchange, NegotiationOwner {
     return this.body?.yieldsToParser ?? false
   }
 
+  /** Whether the request was refused after a step had begun to convert it. */
+  get isRefusedUnderStep(): boolean {
+    return this.refusal !== undefined && this.admission.run !== undefined
+  }
+
   /** Whether the request is a plain one that nothing has warned of since. */
   get gainsOnlyVary(): boolean {
     const { admission } = this.#state
@@ -329,7 +310,7 @@ export class RequestExchange implements Exchange, NegotiationOwner {
   // Only for an app that mounts twice.
 
   enter(policy: Policy, isGuess = false): void {
-    this.#state = stateOf(policy, new OuterMount(this.#state, isGuess))
+    this.#state = stateUnder(policy, new OuterMount(this.#state, isGuess))
   }
 
   confirm(): void {

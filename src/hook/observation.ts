@@ -60,14 +60,14 @@ export class Observation {
   }
 
   #sentBody(): Chunk | undefined {
-    const { sent, observedBody, sentBody } = this.#exchange
+    const { sent, sentBody } = this.#exchange
     if (sent.hook.hasBody() === false) return ''
     // A parser ahead of the mount has left only the value.
     const isJson =
       sentBody !== undefined &&
       !sent.header('content-encoding') &&
       /json/.test(sent.header('content-type') ?? '')
-    return observedBody ?? (isJson ? stringifyJson(sentBody) : undefined)
+    return sent.observedBody ?? (isJson ? stringifyJson(sentBody) : undefined)
   }
 
   #within(body: Chunk | undefined): Uint8Array | undefined {

@@ -16,10 +16,11 @@ import { NodeHookRequest } from '../shared/node-request.js'
 import { addHeadersOnWrite, sendRefusal } from '../shared/node-response.js'
 import { updateQuery } from '../shared/query.js'
 import { spellingsOf } from '../shared/spellings.js'
+import { firstVersionsOf } from '../shared/versioned.js'
 import { keepSentBody, migrateJsonp, noteJson } from './json.js'
 import { runParsersAhead, showAsJsonUntilJudged, waitForParser } from './parsers.js'
 import { patternOf } from './pattern.js'
-import { hasRoute, layersAheadOfMount, MOUNT_NAME, pathInApp, stepsOf } from './stack.js'
+import { hasRoute, layersAheadOfMount, layersOf, MOUNT_NAME, pathInApp, stepsOf } from './stack.js'
 
 /** The target as the router reads it: after any rewriting, and for an odd one, as `url.parse` has it. */
 function targetOf(req: Request): string {
@@ -114,6 +115,12 @@ export class ExpressRequest extends NodeHookRequest implements MiddlewareRequest
   }
 
   // What the mount asks.
+
+  versionsAhead() {
+    const { method } = this.req
+    const layers = stepsOf(this.req).map((step) => (step.layer.route ? layersOf(step, method) : []))
+    return firstVersionsOf(layers.find((route) => route.length > 0)?.map(({ handle }) => handle))
+  }
 
   waitForParser(): boolean {
     return waitForParser(this)

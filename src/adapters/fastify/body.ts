@@ -81,7 +81,8 @@ class Parsing {
     const { exchange, source } = this.#hook
     if (exchange.body?.isConverted) {
       // Watching a property is slow, so that begins only as somebody starts to read the stream.
-      source.once('newListener', () => {
+      source.on('newListener', (event) => {
+        if (this.#hook.isReadAsBytes || (event !== 'data' && event !== 'readable')) return
         const wasAsked = watchReads(this.#request, 'body')
         setMethod(this.#hook, 'isReadAsBytes', () => source.readableEnded && !wasAsked())
       })

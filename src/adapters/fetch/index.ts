@@ -4,7 +4,7 @@ import type { Negotiation } from '../../hook/negotiation.js'
 import type { Policy } from '../../policy/policy.js'
 import type { Versions } from '../../versioning/history/versions.js'
 import { setMethod, watchReads } from '../shared/properties.js'
-import { BYTES_LABEL, checkMount, dispatch, encodeReturned } from '../shared/returned.js'
+import { admitFor, BYTES_LABEL, checkMount, dispatch, encodeReturned } from '../shared/returned.js'
 import { addVersioned } from '../shared/versioned.js'
 import { WebHookRequest } from '../shared/web-request.js'
 import { finishResponse, responseOf } from '../shared/web-response.js'
@@ -75,7 +75,7 @@ export function compatibleWith<Rest extends unknown[] = []>(
     rest: Rest,
     parsed?: unknown,
   ): Promise<Response> {
-    await exchange.admit({ parsed })
+    await admitFor(exchange, handler, parsed)
     if (exchange.refusal) return refused(exchange)
     const { negotiation } = exchange
     const request = forHandler(exchange, given)

@@ -14,6 +14,7 @@ import { holdAnswer } from '../shared/node-answer.js'
 import { NodeHookRequest } from '../shared/node-request.js'
 import { addHeadersOnWrite } from '../shared/node-response.js'
 import { setMethod } from '../shared/properties.js'
+import { firstVersionsOf } from '../shared/versioned.js'
 import { isValue, markNumbersLast, noteAssignedValues, noteOwnType } from './body.js'
 import { findLastParser, type ParsedRequest, runParsersOnStandIn, watchParsers } from './parsers.js'
 import { hasRoute, patternOf, placesOf, spellingsOfRouters } from './routes.js'
@@ -108,6 +109,10 @@ export class KoaRequest extends NodeHookRequest implements MiddlewareRequest, Pa
   }
 
   // What the mount asks.
+
+  versionsAhead() {
+    return firstVersionsOf(placesOf(this.#ctx).map(({ handler }) => handler))
+  }
 
   waitForParser(): boolean {
     this.lastParser = findLastParser(this.#ctx)

@@ -10,7 +10,7 @@ import { holdAnswer } from '../shared/node-answer.js'
 import { NodeHookRequest, type NodeRequest, type NodeResponse } from '../shared/node-request.js'
 import { addHeadersOnWrite, sendRefusal } from '../shared/node-response.js'
 import { setMethod, watchReads } from '../shared/properties.js'
-import { checkMount, dispatch } from '../shared/returned.js'
+import { admitFor, checkMount, dispatch } from '../shared/returned.js'
 import { addVersioned } from '../shared/versioned.js'
 import { sendFailure, sendReturned } from './send.js'
 
@@ -57,7 +57,7 @@ export function compatibleWith<
     try {
       if (known) exchange.enter(policy)
       else addHeadersOnWrite(exchange, req, res)
-      const handling = andThen(exchange.admit({ parsed: outer?.body }), () => handle(exchange, req, res))
+      const handling = andThen(admitFor(exchange, handler, outer?.body), () => handle(exchange, req, res))
       handling?.catch((error) => sendFailure(exchange, res, error))
     } catch (error) {
       sendFailure(exchange, res, error)

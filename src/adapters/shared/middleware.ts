@@ -1,6 +1,7 @@
 import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
 import type { RequestExchange } from '../../hook/create-exchange.js'
 import type { BodyOptions } from '../../hook/request/hook-request.js'
+import type { Versions } from '../../versioning/history/versions.js'
 import type { InnerMounts } from '../inner-mounts/inner-mounts.js'
 import { hasSeveralMounts } from './mounts.js'
 
@@ -16,6 +17,8 @@ export interface MiddlewareRequest {
   bodyOptions(): BodyOptions
   /** Runs between the checks on the head and the reading of the body. */
   afterHead?(): MaybePromise<void>
+  /** The argument of `versioned` on the route that is likely to answer. */
+  versionsAhead?(): Versions<unknown> | undefined
   /** Lets the app's own parser judge a body that is over our default limit. Returns false if it has none. */
   waitForParser?(): boolean
   /** Hands the app the negotiation and the body of the policy that is now in force. */
@@ -48,6 +51,9 @@ function read(request: MiddlewareRequest, mount: object): MaybePromise<void> {
 
 function conclude(request: MiddlewareRequest, mount: object): MaybePromise<void> {
   const { exchange } = request
+  const retrying =
+    exchange.isRefusedUnderStep && exchange.admitAgainFor(request.versionsAhead?.(), request.bodyOptions())
+  if (retrying) return retrying.then(() => conclude(request, mount))
   request.isRefusalPutOff = false
   const trying = exchange.refusal && hasSeveralMounts() ? request.innerMounts.reconsider(mount) : undefined
   if (trying) return trying

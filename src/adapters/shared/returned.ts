@@ -1,5 +1,6 @@
 import { type Encoded, JSON_LABEL } from '../../body/encode.js'
 import { stringifyJson } from '../../body/json-codecs.js'
+import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
 import { exchangeOf, type RequestExchange } from '../../hook/create-exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
 import { missingRoute } from '../../hook/request/check-head.js'
@@ -36,6 +37,13 @@ export function noteFailure(exchange: RequestExchange, error: unknown): void {
   exchange.admission.isAnsweredByUs = true
   if (error instanceof RefusalError) exchange.refuse(refusalOf(error))
   else settingsOf(exchange.policy).telemetry.logError(error, 'compatible-with: the handler failed')
+}
+
+/** Takes a request through a mount whose handler is known. */
+export function admitFor(exchange: RequestExchange, handler: object, parsed: unknown): MaybePromise<void> {
+  const retry = () =>
+    exchange.isRefusedUnderStep ? exchange.admitAgainFor(versionsOf(handler), { parsed }) : undefined
+  return andThen(exchange.admit({ parsed }), retry)
 }
 
 /** Picks the handler for a request's version, and gives it to `serve`. Without one, the request has been refused. */

@@ -15,6 +15,9 @@ export function addVersioned<Handler extends object>(handler: Handler, versions:
 export const versionsOf = <Extra = unknown>(handler: object) =>
   versionsByHandler.get(handler) as Versions<unknown, Extra> | undefined
 
+export const firstVersionsOf = (handlers: readonly object[] = []) =>
+  handlers.map((handler) => versionsOf(handler)).find(Boolean)
+
 /** Calls `next` once the body has been converted for the code that was chosen, which may take an async function. */
 export function afterChoosing<Result>(
   exchange: RequestExchange,

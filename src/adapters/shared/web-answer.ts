@@ -1,4 +1,5 @@
 import { type Chunk, toBytes } from '../../body/chunks.js'
+import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
 import { AnswerFlow, type AnswerSink } from '../../hook/answer/flow.js'
 import type { Translated } from '../../hook/answer/head.js'
 import type { BodyTranslation } from '../../hook/answer/translation.js'
@@ -104,18 +105,19 @@ class WebAnswer implements AnswerSink {
   }
 }
 
-/** The response in the client's version and format. `text` is its body, where that is known without reading. */
+/** The response in the client's version and format. `text` is its body, where that is known to be one piece of text. */
 export function translateResponse(
   response: Response,
   translation: BodyTranslation,
   request: Request,
-  text: string | undefined,
+  text: MaybePromise<string> | undefined,
 ): Promise<Response> {
   return new Promise((respond) => {
     const answer = new WebAnswer(response, translation, respond)
     const { flow } = answer
     flow.start()
-    if (text !== undefined) flow.end(text)
-    else answer.read(request.signal).catch((error) => flow.fail(error))
+    const reading =
+      text === undefined ? answer.read(request.signal) : andThen(text, (whole) => flow.end(whole))
+    reading?.catch((error) => flow.fail(error))
   })
 }

@@ -11,10 +11,10 @@ import { discardingAfter, lingering } from './linger.js'
 import { setHeaders, translateResponse } from './web-answer.js'
 import type { WebHookRequest } from './web-request.js'
 
-/** A response that was made for one request, so that its headers may be changed in place. */
+/** A response of text that was made for one request, so that its headers may be changed in place. */
 export interface OwnResponse {
   readonly response: Response
-  /** Its body, where that is text. Reading it back takes longer than converting it. */
+  /** Its body, where that is at hand. Reading it back takes longer than converting it. */
   readonly text?: string | undefined
 }
 
@@ -37,7 +37,7 @@ export function responseOf(exchange: Exchange, { body, contentType }: Encoded, i
     headers,
   })
   const request = exchange.request as WebRequest
-  request.own = { response, text: typeof body === 'string' ? body : undefined }
+  if (typeof body === 'string') request.own = { response, text: body }
   return response
 }
 
@@ -122,7 +122,12 @@ export function finishResponse(exchange: RequestExchange, response: Response): M
   const isOwn = own?.response === response
   const translation = exchange.mayTranslate ? exchange.translation(status, lookUpIn(headers)) : undefined
   if (translation) {
-    const translating = translateResponse(response, translation, raw, isOwn ? own.text : undefined)
+    const translating = translateResponse(
+      response,
+      translation,
+      raw,
+      isOwn ? (own.text ?? response.text()) : undefined,
+    )
     return translating.then((translated) => leave(exchange, translated, true))
   }
   if (exchange.admission.run && !headers.has('content-type') && response.body)

@@ -1,7 +1,7 @@
 import { describeDeprecation } from '../../deprecation/lifecycle.js'
 import { describeChangedRoute } from '../../policy/by-version.js'
 import type { Admission, Warning } from '../request/admission.js'
-import { routeForClient, routeForOperator } from '../route-name.js'
+import { routeForClient } from '../route-name.js'
 
 export type Warnings = ReadonlyMap<string, Warning>
 
@@ -26,28 +26,4 @@ export function warningsOf(admission: Admission, apps: Warnings | undefined): Wa
   if (settings.deprecated && hasRoute)
     warnings.set(describeDeprecation(routeForClient(admission), settings.deprecated), { category: 'api' })
   return warnings.size > 0 ? warnings : undefined
-}
-
-export function logWarnings(admission: Admission, warnings: Warnings): void {
-  const { settings, sent, outcome } = admission
-  const { telemetry } = settings
-  const logger = telemetry.logger ?? sent.hook.logger
-  if (!logger) return
-  const route = routeForOperator(admission)
-  const client = telemetry.clientOf(sent.infoUnder(outcome))
-  for (const [text, warning] of warnings)
-    telemetry.logWarning(logger, { route, version: outcome.version, client, ...warning }, text)
-}
-
-/** For `usage()` and the meter. */
-export function count(admission: Admission): void {
-  const { settings, sent, outcome, refusal, warnings, run } = admission
-  const { telemetry } = settings
-  if (!telemetry.countsRequests) return
-  for (const { code } of warnings?.values() ?? []) if (code) telemetry.countRefusal(code, 'report')
-  if (refusal) return void telemetry.countRefusal(refusal.code, 'enforce')
-  telemetry.countRequest(sent.infoUnder(outcome), routeForOperator(admission), {
-    defaulted: outcome.defaulted && settings.options.defaultVersion !== undefined,
-    changes: run?.changes,
-  })
 }

@@ -1,22 +1,7 @@
-import type { Compiled, Policy } from '../../policy/policy.js'
+import type { MountState } from '../mount-state.js'
 import type { Admission } from '../request/admission.js'
 import { RequestBody } from '../request/request-body.js'
 import { InnerRequestBody } from './inner-body.js'
-
-/** What one mount has made of a request. */
-export interface MountState {
-  readonly policy: Policy
-  /** What stands behind the policy, with its document once that has come. */
-  mounted: Compiled
-  /** Undefined until the head has been checked, and for a request that is left alone. */
-  admission: Admission | undefined
-  body: RequestBody | undefined
-  isExcluded: boolean
-  /** The argument of `versioned` whose code for an older version has been run. */
-  chosen: object | undefined
-  /** Set only while an inner mount has the request. */
-  readonly outer: OuterMount | undefined
-}
 
 /** A mount that has been set aside for an inner one. Only an app that mounts twice has any. */
 export class OuterMount {

@@ -58,13 +58,13 @@ export class Admission {
   }
 
   /** Refuses the request for its faults, or converts its headers, method, path and query string. */
-  begin(faults: CheckedHead['faults']): void {
+  begin(faults: CheckedHead['faults'], routeCode: RouteCode | undefined): void {
     const { sent, settings, outcome } = this
     for (const text of outcome.warnings) this.#warn(text, { category: 'api' })
     if (faults.length > 0) this.#settle(faults)
     // The app words a refusal that is forwarded to it, so that goes through the steps as its other errors do.
     if (this.refusal && settings.options.refusals !== 'forward') return
-    const conversion = sent.conversionUnder(settings, outcome.version)
+    const conversion = sent.conversionUnder(settings, outcome.version, routeCode?.choice)
     if (this.refusal) {
       this.run = conversion && new ConversionRun({ ...conversion, warning: false }, this)
       return
@@ -72,7 +72,7 @@ export class Admission {
     const headers = plainHeaders(this)
     if ((headers || conversion) && this.convertsBytes) sent.hook.showEverywhere?.()
     if (headers) this.view.showHeaders('plain', headers)
-    if (conversion) this.convert(conversion)
+    if (conversion) this.convert(conversion, routeCode)
     if (sent.movedTo && !conversion?.move) this.view.showTarget(sent)
   }
 

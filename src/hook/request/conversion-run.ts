@@ -6,6 +6,8 @@ import type { SentRequest } from './sent-request.js'
 
 /** What `versioned` has for a request's version. It takes the place of the conversion that the mount found. */
 export interface RouteCode {
+  /** The argument of `versioned`. */
+  readonly versions: object
   readonly choice: Choice<unknown, unknown>
   /** Whether the current version lacks the route. */
   readonly isRemoved: boolean

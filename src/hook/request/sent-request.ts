@@ -12,6 +12,8 @@ export class SentRequest implements SentHead {
   readonly hook: HookRequest
   /** Known once the head has been checked, also for a chunked request. */
   hasBody: boolean | undefined
+  /** The start of the body, where an observer is to be told of it. */
+  observedBody: Uint8Array | undefined
   /** Where a step has moved it to. The app's router has seen that, so it is never taken back. */
   movedTo: Target | undefined
 
@@ -39,10 +41,6 @@ export class SentRequest implements SentHead {
 
   get spellings(): readonly PathSpelling[] {
     return this.hook.spellings?.() ?? ANY_ROUTER
-  }
-
-  get isPreflight(): boolean {
-    return this.method === 'OPTIONS' && this.hook.header('access-control-request-method') !== undefined
   }
 
   header(name: string): string | undefined {
