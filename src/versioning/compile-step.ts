@@ -8,6 +8,7 @@ import type { Conversion, ResponseConversion } from './conversion.js'
 import { reachedFrom } from './declare/edits.js'
 import type { VersionEdits } from './declare/read-changes.js'
 import type { OperationEdits } from './declare/read-operation.js'
+import { unusedSchemas } from './declare/unused-schemas.js'
 import type { DocumentedOperation, Layout } from './layout.js'
 import { responseByPlan } from './run/by-plan.js'
 import { editsOf, OperationCompiler, type StepParts } from './run/operation.js'
@@ -83,12 +84,7 @@ export class CompiledStep implements Step {
       ),
     )
     this.advice = layout ? [] : unusedSchemas(declared)
-    const { response, status } = new OperationCompiler(
-      NOTHING_DECLARED,
-      editsOf(NOTHING_DECLARED),
-      this.#parts,
-      this.#scopeOf(NOTHING_DECLARED),
-    ).compile()
+    const { response, status } = this.#compile(NOTHING_DECLARED).conversion ?? {}
     this.errors = errors && { warning: false, response, status }
   }
 
@@ -110,15 +106,21 @@ export class CompiledStep implements Step {
   }
 
   schema(name: string): ResponseConversion | undefined {
-    const plan = this.#layout || this.declared.schemas.has(name) ? this.#planOf(name, 'response') : undefined
+    const plan = this.#hasSchema(name) ? this.#planOf(name, 'response') : undefined
     return plan && responseByPlan(plan, this.#scopeOf(NOTHING_DECLARED))
   }
 
+  #hasSchema(name: string): boolean {
+    return this.declared.schemas.has(name) || (!!this.#layout && this.#layout.hasSchema?.(name) !== false)
+  }
+
   #planOf(name: string, direction: Direction): Plan | undefined {
-    const edits = this.declared.schemas.get(name)
-    const documented = this.#layout?.planOf(name, direction)
-    if (documented || edits || this.#layout)
-      return documented ?? (edits && this.#parts.planners[direction].planOf([edits]))
+    if (this.#hasSchema(name)) {
+      const edits = this.declared.schemas.get(name)
+      return (
+        this.#layout?.planOf(name, direction) ?? (edits && this.#parts.planners[direction].planOf([edits]))
+      )
+    }
     const hint = suggest(String(name), this.schemaNames)
     throw optionError(
       `${this.declared.option}.schemas`,
@@ -188,26 +190,6 @@ export class CompiledStep implements Step {
     const conversion = Object.values(parts).some(Boolean) ? { ...parts, warning: false as const } : undefined
     return { conversion, edits, was: match.old?.rerouting, queryDown: down }
   }
-}
-
-/** Without a document, a schema applies only where an operation names it. */
-function unusedSchemas({ option, schemas, operations, errors }: VersionEdits): string[] {
-  const bodies = [errors, ...operations.flatMap(({ request, response }) => [request, response])]
-  const reached = reachedFrom(bodies.flatMap((body) => body?.edits ?? []))
-  // A function may name any schema.
-  if ([...reached].some(({ converted }) => converted)) return []
-  const named = [...reachedFrom(operations.map(({ query }) => query))].map(
-    ({ fieldNames }) => fieldNames?.schema,
-  )
-  return [...schemas]
-    .filter(
-      ([name, edits]) =>
-        !reached.has(edits) && !named.includes(name) && edits.own.length + edits.inner.size > 0,
-    )
-    .map(
-      ([name]) =>
-        `No operation has the schema [${option}.schemas.${name}], so its changes apply to no request. Name it where it occurs, as in operations: { 'GET /path': { response: '${name}' } }, or give the policy to withOpenApi().`,
-    )
 }
 
 /** Compiles what changed from one version to the next. A `layout` adds where a document has each schema. */

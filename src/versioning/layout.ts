@@ -43,5 +43,6 @@ export interface Layout {
   operationNamed(key: string, option: string): DocumentedOperation | undefined
   /** For a request of the newer version. */
   operationAt(target: Target, spellings: readonly PathSpelling[]): DocumentedOperation | undefined
+  hasSchema?(name: string): boolean
   planOf(schema: string, direction: Direction): Plan | undefined
 }

@@ -1,9 +1,33 @@
+import { text as textOf } from 'node:stream/consumers'
 import { migrateFields, RefusalError } from 'compatible-with'
+import { inFrontOf } from 'compatible-with/node'
 import { describe, expect, test } from 'vitest'
+import { serveListener } from '../support/http.js'
+import { acme } from '../support/policies.js'
 import { answering, serveRelease } from '../support/releases.js'
 
 const serveBody = (body, schemas) =>
   serveRelease({ schemas, operations: { 'POST /x': { request: body, response: body } } })
+
+/** An app that answers with the lines that it was sent. */
+async function serveLines(changes, type) {
+  const policy = acme({ defaultVersion: 7, consumes: [type], produces: [type], changes: { 7: changes } })
+  const seen = []
+  const { send } = await serveListener(
+    inFrontOf(policy, async (req, res) => {
+      const lines = await textOf(req)
+      seen.push(
+        ...lines
+          .trim()
+          .split('\n')
+          .map((line) => JSON.parse(line)),
+      )
+      res.setHeader('content-type', type).end(lines)
+    }),
+  )
+  return { send, seen }
+}
+
 const retyped = (was, now) => ({ retyped: { a: { was, now } } })
 
 test.each([
@@ -236,6 +260,21 @@ describe('envelopes', () => {
     expect(advice()).toEqual([expect.stringContaining('holds: { "data": schema }')])
   })
 
+  test('each line has one of its own', async () => {
+    const type = 'application/x-ndjson'
+    const body = { wrapped: 'data', renamed: { name: 'title' } }
+    const { send, seen } = await serveLines(
+      { operations: { 'POST /x': { request: body, response: body } } },
+      type,
+    )
+    const { text } = await send('/x', {
+      body: '{"name":1}\n{"name":2}\n',
+      headers: { 'content-type': type, accept: type },
+    })
+    expect(seen).toEqual([{ data: { title: 1 } }, { data: { title: 2 } }])
+    expect(text).toBe('{"name":1}\n{"name":2}\n')
+  })
+
   test('the data of each event is converted', async () => {
     const { call } = await serveBody({ wrapped: 'data', renamed: { name: 'title' } })
     const events = (...all) => all.map((data) => `data: ${data}\n\n`).join('')
@@ -308,8 +347,11 @@ describe('functions', () => {
     expect(logs.join()).toContain('The function of [query.converted.a] threw SyntaxError')
   })
 
-  test("a failure of the system is not the client's fault", async () => {
-    const down = Object.assign(new Error('connect ECONNREFUSED'), { syscall: 'connect' })
+  test.each([
+    Object.assign(new Error('connect ECONNREFUSED'), { syscall: 'connect' }),
+    Object.assign(new Error('too many connections'), { code: '53300' }),
+    new DOMException('timed out', 'TimeoutError'),
+  ])("%s is not the client's fault", async (down) => {
     const { call } = await serveRelease({
       operations: { 'POST /x': { request: { converted: () => Promise.reject(down) } } },
     })

@@ -6,47 +6,15 @@ import { type Path, startsWith, valueAt } from '../declare/field-path.js'
 import type { Envelope } from '../declare/read-body.js'
 import { isPointer, pointerOf, stepsOf } from './pointer.js'
 import type { Run } from './run.js'
-import {
-  CLOSE_OBJECT,
-  MALFORMED,
-  OPEN_OBJECT,
-  skipColon,
-  skipComma,
-  skipSpace,
-  skipString,
-  skipValue,
-  stringAt,
-} from './text/json-text.js'
+
+/** In a format of lines, each line has an envelope of its own. */
+export const hasLines = (type: string) => /[/+](x-)?(ndjson|jsonl|jsonlines|json-seq)$/.test(type)
 
 export const wrap = (value: unknown, path: Path): unknown =>
   path.reduceRight((inner, step) => ({ [step]: inner }), value)
 
 export const wrapJson = (text: string, path: Path) =>
   path.reduceRight((inner, step) => `{${JSON.stringify(step)}:${inner}}`, text)
-
-function memberOf(text: string, name: string): string | undefined {
-  const start = skipSpace(text, 0)
-  if (text.charCodeAt(start) !== OPEN_OBJECT) return undefined
-  let member: string | undefined
-  for (let at = skipSpace(text, start + 1); text.charCodeAt(at) !== CLOSE_OBJECT; ) {
-    const keyEnd = skipString(text, at)
-    const valueStart = skipColon(text, keyEnd)
-    const valueEnd = skipValue(text, valueStart)
-    if (stringAt(text, at, keyEnd) === name) member = text.slice(valueStart, valueEnd)
-    at = skipComma(text, valueEnd)
-  }
-  return member
-}
-
-/** The text of the value at a path. Undefined if there is none, or if the text is no JSON. */
-export function unwrapJson(text: string, path: Path): string | undefined {
-  try {
-    return path.reduce<string | undefined>((outer, step) => outer && memberOf(outer, step), text)
-  } catch (error) {
-    if (error === MALFORMED) return undefined
-    throw error
-  }
-}
 
 /** Takes an old request out of its envelope. A field beside it has no place in the newer version. */
 export function unwrapRequest(body: unknown, { path }: Envelope, run: Run): unknown {

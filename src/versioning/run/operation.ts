@@ -6,6 +6,7 @@ import type { ErrorEdits } from '../declare/read-changes.js'
 import type { OperationEdits } from '../declare/read-operation.js'
 import type { RequestPlans, ResponsePlans } from '../layout.js'
 import { isSelfContained, responseByPlan } from './by-plan.js'
+import { hasLines } from './envelope.js'
 import type { Match } from './operation-table.js'
 import { parameterConversions } from './parameters.js'
 import type { Direction, Plan } from './plan.js'
@@ -24,7 +25,6 @@ export interface StepParts {
 }
 
 const EVENT_STREAM = 'text/event-stream'
-const LINES = /[/+](x-)?(ndjson|jsonl|jsonlines|json-seq)$/
 /** An error in one of these has no fields to convert. */
 const PROSE = /^text\/(html|plain)$|^$/
 
@@ -149,7 +149,7 @@ export class OperationCompiler {
       if (type === EVENT_STREAM && (status >= 400 || !declared)) return undefined
       const documented = this.#documentedResponses?.(status, type)
       if (status >= 400 && !documented && PROSE.test(type)) return undefined
-      const framing = type === EVENT_STREAM ? 'events' : LINES.test(type) ? 'lines' : 'whole'
+      const framing = type === EVENT_STREAM ? 'events' : hasLines(type) ? 'lines' : 'whole'
       const byFraming = known(status).get(documented) ?? new Map<string, ResponseConversion | undefined>()
       known(status).set(documented, byFraming)
       if (!byFraming.has(framing)) byFraming.set(framing, this.#answer(status, declared, documented, framing))

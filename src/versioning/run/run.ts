@@ -1,9 +1,7 @@
-import { toPlainData } from '../../body/plain-data.js'
 import { RefusalError } from '../../negotiation/refusal.js'
-import { isThenable, optionError, synchronous } from '../../options/checks.js'
-import { functionContext, type GivenContext, newerName, olderName } from '../context.js'
+import { optionError } from '../../options/checks.js'
+import { type GivenContext, newerName, olderName } from '../context.js'
 import type { Change } from '../declare/edits.js'
-import type { Converter } from '../declare/field-changes.js'
 import type { ChangeContext, RequestHead } from '../declare/migration.js'
 import type { Direction, Plan } from './plan.js'
 
@@ -72,74 +70,4 @@ export function badInput(subject: string, problem: string, context: GivenContext
 export function untranslatable(run: Run, change: Change, problem: string): Error {
   if (run.direction === 'request') return badInput(change.oldSubject ?? change.subject, problem, run.context)
   return optionError(change.id, `cannot convert this response: the value ${problem}`)
-}
-
-/** An error that has a status of its own, or comes from the system or from our checks, is not about the input. */
-function isAboutInput(error: unknown): boolean {
-  if (!(typeof error === 'object' && error !== null)) return true
-  const isOurs = String((error as Error).message).startsWith('compatible-with:')
-  return !(isOurs || ['status', 'statusCode', 'syscall', 'cause'].some((key) => key in error))
-}
-
-/** A function is written for the input that the older version allowed, so on the way in its failure is a refusal. */
-function functionFailure(error: unknown, change: Change, run: Run): unknown {
-  if (run.direction === 'response' || !isAboutInput(error)) return error
-  const kind = error instanceof Error ? error.name : 'a value'
-  run.context.advise?.(
-    `The function of [${change.id}] threw ${kind}, and the request was refused. Throw a RefusalError from it to tell clients what is wrong.`,
-  )
-  return untranslatable(run, change, 'cannot be converted')
-}
-
-function contextOf(run: Run): ChangeContext {
-  const { scope } = run
-  run.functionContext ??= functionContext(run.context, {
-    status: run.status,
-    paramsOf: scope?.paramsOf,
-    convert: scope && ((schema, value) => scope.convert(schema, value, run)),
-  })
-  return run.functionContext
-}
-
-/** Calls a user's function with a value that is its own to alter. */
-export function callWith(convert: Converter, value: unknown, change: Change, run: Run): unknown {
-  let result: unknown
-  try {
-    result = convert(value, contextOf(run))
-  } catch (error) {
-    throw functionFailure(error, change, run)
-  }
-  // JSON would write it as null.
-  if (typeof result === 'number' && !Number.isFinite(result))
-    throw untranslatable(run, change, 'gives no number')
-  return synchronous(result, change.id)
-}
-
-export const call = (convert: Converter, value: unknown, change: Change, run: Run) =>
-  callWith(convert, toPlainData(value), change, run)
-
-/** A `converted` function that returns nothing would lose the value without a word. */
-export function returned(result: unknown, change: Change, run: Run): unknown {
-  if (result !== undefined) return result
-  if (run.direction === 'response') throw optionError(change.id, 'must return the value')
-  run.context.advise?.(
-    `The function of [${change.id}] returned nothing, and the request was refused. It must return the value.`,
-  )
-  throw untranslatable(run, change, 'cannot be converted')
-}
-
-/** Calls the function for a whole body, which alone may be async. */
-export function callForBody(convert: Converter, body: unknown, change: Change, run: Run): unknown {
-  const fail = (error: unknown): never => {
-    throw functionFailure(error, change, run)
-  }
-  let result: unknown
-  try {
-    result = convert(toPlainData(body), contextOf(run))
-  } catch (error) {
-    fail(error)
-  }
-  run.used?.add(change)
-  const checked = (value: unknown) => returned(value, change, run)
-  return isThenable(result) ? Promise.resolve(result).then(checked, fail) : checked(result)
 }

@@ -1,8 +1,9 @@
 import { andThen } from '../../../body/maybe-promise.js'
 import type { BodyEdits } from '../../declare/read-body.js'
 import type { RequestPlans } from '../../layout.js'
-import { repoint, unwrapRequest, wrap } from '../envelope.js'
-import { callForBody, type Run } from '../run.js'
+import { hasLines, repoint, unwrapRequest, wrap } from '../envelope.js'
+import { allOf, callForBody } from '../functions.js'
+import type { Run } from '../run.js'
 import { convertBody, JSON_PATCH, patchKindOf } from './json-patch.js'
 
 /** The three stages of a request's body. Values move between the second and the third. */
@@ -71,6 +72,12 @@ export class RequestBody {
   }
 
   all(body: unknown, run: Run): unknown {
+    const isPerLine = this.actsOnWhole && Array.isArray(body) && hasLines(run.context.requestType ?? '')
+    if (!isPerLine) return this.#whole(body, run)
+    return allOf(body.map((line) => this.#whole(line, run)))
+  }
+
+  #whole(body: unknown, run: Run): unknown {
     return andThen(this.convert(this.unwrap(body, run), run), (inner) => this.wrap(inner, run))
   }
 }

@@ -4,8 +4,10 @@ import { optionError } from '../../../options/checks.js'
 import type { ConversionContext, ResponseConversion } from '../../conversion.js'
 import { valueAt } from '../../declare/field-path.js'
 import type { BodyEdits } from '../../declare/read-body.js'
-import { unwrapJson, wrap, wrapJson } from '../envelope.js'
-import { callForBody, report, responseRun, type Scope } from '../run.js'
+import { wrap, wrapJson } from '../envelope.js'
+import { allOf, callForBody } from '../functions.js'
+import { report, responseRun, type Scope } from '../run.js'
+import { unwrapJson } from '../text/unwrap-json.js'
 
 /** The conversion of an answer by the function that an operation, or `errors`, has for the whole of it. */
 export function functionResponse(
@@ -59,14 +61,13 @@ export function withEnvelopes(
   }
 }
 
-/** In a format of lines, each line has an envelope of its own. */
+/** For a format of lines, which the hook passes as a list. */
 export function forEachLine(line: ResponseConversion): ResponseConversion {
   return {
     convertsItems: true,
     value(data, context) {
       if (!Array.isArray(data)) return line.value(data, context)
-      const lines = data.map((item) => line.value(item, context))
-      return lines.some((item) => item instanceof Promise) ? Promise.all(lines) : lines
+      return allOf(data.map((item) => line.value(item, context)))
     },
   }
 }

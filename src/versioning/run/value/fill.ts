@@ -4,8 +4,9 @@ import { list } from '../../../text/quote.js'
 import { olderName } from '../../context.js'
 import type { Converter } from '../../declare/field-changes.js'
 import { type Fields, type Path, valueAt } from '../../declare/field-path.js'
+import { call, callWith } from '../functions.js'
 import type { Fill, Plan } from '../plan.js'
-import { call, callWith, type Run } from '../run.js'
+import type { Run } from '../run.js'
 
 /** The dotted paths of the fields that a function has asked a patch for. */
 class Reads {
