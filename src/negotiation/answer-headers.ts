@@ -3,7 +3,13 @@ import type { Outcome } from './outcome.js'
 
 type Existing = (name: string) => string | number | readonly string[] | null | undefined
 
-export const VARY_ACCEPT: Readonly<Record<string, string>> = Object.freeze({ vary: 'Accept' })
+const VARY_ACCEPT: Readonly<Record<string, string>> = Object.freeze({ vary: 'Accept' })
+
+/** What `answerHeaders` gives where no pin was asked and the app has set no Vary, which is for most answers. */
+export function plainAnswerHeaders(versionHeader: string | undefined, name: string): Outcome['plainHeaders'] {
+  if (!versionHeader) return VARY_ACCEPT
+  return Object.freeze({ vary: `Accept, ${versionHeader}`, [versionHeader.toLowerCase()]: name })
+}
 
 // RFC 9111 §5.2.2: these let a shared cache store the answer, as does a `private` that lists fields.
 const SHARING = /^(?:public|private|s-maxage)\s*(?:=|$)/i
@@ -26,7 +32,7 @@ const keptPrivate = (existing: ReturnType<Existing>) =>
 export function answerHeaders(outcome: Outcome, existing: Existing): Readonly<Record<string, string>> {
   const { versionHeader, pinnedBy } = outcome
   const vary = existing('vary')
-  if (!vary && !versionHeader && !pinnedBy) return VARY_ACCEPT
+  if (!vary && !pinnedBy) return outcome.plainHeaders
 
   const names = ['Accept', ...(versionHeader ? [versionHeader] : []), ...(pinnedBy ?? [])]
   const headers: Record<string, string> = { vary: mergeVary(vary, names) }

@@ -2,6 +2,7 @@ import { quote } from '../text/quote.js'
 import type { Version } from '../versioning/history/version-list.js'
 import { type Range, readAccept } from './accept.js'
 import { acceptAdvice } from './advice.js'
+import { plainAnswerHeaders } from './answer-headers.js'
 import { REFUSAL_CODES } from './catalogue.js'
 import { type BodyReading, type BodyType, readContentType } from './content-type.js'
 import type { HeaderRules } from './header-rules.js'
@@ -112,6 +113,7 @@ export function judgeAccept(
     warnings: warnOfUnread(rules, body, ranges ?? NONE, name),
     isFile: body?.listed?.isWildcard === true,
     versionHeader: rules.versionFrom.header,
+    plainHeaders: plainAnswerHeaders(rules.versionFrom.header, name),
     pinnedBy: undefined,
   }
 }

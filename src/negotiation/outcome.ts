@@ -40,6 +40,8 @@ export interface Outcome {
   readonly isFile: boolean
   /** The name of the header that holds a version, if the policy has one. */
   readonly versionHeader: string | undefined
+  /** Vary and the version's header, for an answer that has nothing to merge them with. */
+  readonly plainHeaders: Readonly<Record<string, string>>
   /** Present where a pin was asked: the request headers that it read. */
   readonly pinnedBy: readonly string[] | undefined
 }

@@ -116,6 +116,7 @@ describe('the path', () => {
   test.each([
     ['/api/v{version}', '/api/v7/books', '/api/books'],
     ['/v{version}', '/v7', '/'],
+    ['/v{version}', '/v7//other.test/a', '/other.test/a'],
     ['/v{version}/api/', '/v7/api/books/', '/api/books/'],
     ['/api-{version}.x', '/api-7.x/books', '/books'],
     [{ pattern: '/api/v{version}', app: '/api/v1' }, '/api/v7/books', '/api/v1/books'],

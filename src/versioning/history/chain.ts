@@ -7,7 +7,7 @@ import { besideKeptHandler, besideMigration, convertsBody } from './own-code.js'
 import { remember } from './remember.js'
 import type { Sequence } from './sequence.js'
 import type { Steps } from './steps.js'
-import { versionStage } from './version-links.js'
+import { linksStage, versionStage } from './version-links.js'
 import type { Choice } from './versions.js'
 
 /** A request, as the chain looks it up. Its method and path are as they were sent. */
@@ -21,7 +21,6 @@ type AnyChoice = Choice<unknown, unknown>
 const NO_CHOICE = {}
 /** The version of a stage that belongs to no step. A request meets it first, and an answer last. */
 const BEFORE_ALL = -1
-const linkStages = new WeakMap<object, Conversion>()
 
 /** The steps from each served version to the current one, as one route has them. */
 export class Chain {
@@ -66,11 +65,10 @@ export class Chain {
   find(request: ChainRequest, choice?: AnyChoice): Conversion | undefined {
     const { version, method, path, spellings } = request
     const { current, versionPath } = this.#rules
-    const appPath = versionPath?.toApp(path) ?? path
-    const isInPath = versionPath !== undefined && (appPath !== path || versionPath.read(path) !== undefined)
+    const isInPath = versionPath?.read(path) !== undefined
     if (version === current && !isInPath) return undefined
 
-    const target = isInPath ? { method, path: appPath } : request
+    const target = versionPath && isInPath ? { method, path: versionPath.toApp(path) } : request
     const isInUrl = isInPath || this.#keepsQuery
     const found = this.#steps.find(version, target, spellings, isInUrl)
     const { linksOnly } = found
@@ -78,11 +76,7 @@ export class Chain {
     if (choice?.previous || this.#migrations.size > 0 || this.#until < current) {
       sequence = this.#rememberingOwnCode(sequence, version, choice)
     }
-    if (linksOnly)
-      sequence = sequence.followedBy(
-        BEFORE_ALL,
-        remember(linkStages, linksOnly, () => ({ warning: false, response: linksOnly })),
-      )
+    if (linksOnly) sequence = sequence.followedBy(BEFORE_ALL, linksStage(linksOnly))
 
     const key = isInPath ? this.#keyInPath : this.#key
     if (!sequence.composed.has(key)) {

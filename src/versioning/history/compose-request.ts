@@ -1,3 +1,4 @@
+import { andThen } from '../../body/maybe-promise.js'
 import { isThenable } from '../../options/checks.js'
 import type { Conversion, HeaderChanges, Move, RequestParts } from '../conversion.js'
 import { fuseRequests } from '../run/fuse.js'
@@ -37,11 +38,9 @@ export function stagesWith<Key extends keyof Conversion>({ stages }: Composition
 }
 
 function convertSearch(conversion: Conversion, search: string, passage: Passage, place: number): string {
-  const converted = conversion.query
-    ? passage.run(place, (context) => conversion.query?.(search, context))
-    : search
-  passage.searches[place] = converted
-  return converted ?? search
+  const converted = passage.run(place, (context) => conversion.query?.(search, context)) ?? search
+  passage.note(place, { search: converted })
+  return converted
 }
 
 function convertBody(conversion: Conversion, body: unknown, passage: Passage, place: number): unknown {
@@ -70,7 +69,7 @@ function composeHeaders(composition: Composition, warnings: readonly string[]): 
     let all: HeaderChanges = {}
     for (const { conversion, place } of stages) {
       const changes = passage.run(place, (own) => conversion.headers(withChanges(header, all), own))
-      passage.headerChanges[place] = changes
+      passage.note(place, { headers: changes })
       all = { ...all, ...changes }
     }
     for (const text of warnings) context.warn(text)
@@ -135,17 +134,20 @@ function worksOfMove(conversion: Conversion, place: number, needsBody: boolean):
   const head: Work<RequestParts> = (parts, passage) => {
     if (!move) return { ...parts, search: convertSearch(conversion, parts.search, passage, place) }
     const noted = (moved: RequestParts) => {
-      passage.searches[place] = moved.search
+      passage.note(place, { path: moved.path, search: moved.search })
       return move.needsBody ? moved : { ...moved, body: parts.body }
     }
-    const moved = passage.run(place, (context) => move.convert(parts, context))
-    return moved instanceof Promise ? moved.then(noted) : noted(moved)
+    return andThen(
+      passage.run(place, (context) => move.convert(parts, context)),
+      noted,
+    )
   }
   const body: Work<RequestParts> = (parts, passage) => {
     if (parts.body === undefined) return parts
-    const converted = convertBody(conversion, parts.body, passage, place)
-    const withBody = (value: unknown) => ({ ...parts, body: value })
-    return isThenable(converted) ? converted.then(withBody) : withBody(converted)
+    return andThen(convertBody(conversion, parts.body, passage, place), (value) => ({
+      ...parts,
+      body: value,
+    }))
   }
   return [
     ...(move || conversion.query ? [head] : []),

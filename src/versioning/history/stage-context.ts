@@ -13,6 +13,12 @@ export interface Composition {
   readonly rules: HeaderRules
 }
 
+interface StageResult {
+  readonly path?: string
+  readonly search?: string
+  readonly headers?: HeaderChanges
+}
+
 const PASSAGE = Symbol('passage')
 
 export function withChanges(header: HeaderReader, changes: HeaderChanges | undefined): HeaderReader {
@@ -24,9 +30,10 @@ export function withChanges(header: HeaderReader, changes: HeaderChanges | undef
 export class Passage {
   readonly composition: Composition
   readonly outer: ConversionContext
-  /** For each stage, what it made of the query string and the headers, once it has run. */
-  readonly searches: (string | undefined)[] = []
-  readonly headerChanges: (HeaderChanges | undefined)[] = []
+  /** For each stage, what it has made of the request's head so far. */
+  readonly #results: (StageResult | undefined)[] = []
+  /** The head as it comes to each stage, as far as any has asked. */
+  readonly #heads: SentHead[] = []
   readonly #contexts: (StageContext | undefined)[] = []
   #names: ClientNames | undefined
   #links: { readonly value: VersionedLinks | undefined } | undefined
@@ -47,15 +54,26 @@ export class Passage {
     return this.#contexts[place]
   }
 
+  note(place: number, result: StageResult): void {
+    this.#results[place] = { ...this.#results[place], ...result }
+    if (this.#heads.length > place + 1) this.#heads.length = place + 1
+  }
+
   /** The request's head as it comes to a stage. */
   headAt(place: number): SentHead | undefined {
-    if (place === 0) return this.outer.sent
-    const before = this.contextAt(place - 1).sent
-    if (!before) return undefined
-    const { method, path } = this.composition.stages[place - 1]?.conversion.move?.target(before) ?? before
-    const search = this.searches[place - 1] ?? before.search
-    const header = withChanges((name) => before.header(name), this.headerChanges[place - 1])
-    return { method, path, search, host: before.host, header }
+    const { sent } = this.outer
+    if (!sent || place === 0) return sent
+    const heads = this.#heads
+    heads[0] = sent
+    while (heads.length <= place) heads.push(this.#headAfter(heads.length - 1, heads.at(-1) as SentHead))
+    return heads[place]
+  }
+
+  #headAfter(place: number, before: SentHead): SentHead {
+    const target = this.composition.stages[place]?.conversion.move?.target(before) ?? before
+    const { path = target.path, search = before.search, headers } = this.#results[place] ?? {}
+    const header = withChanges((name) => before.header(name), headers)
+    return { method: target.method, path, search, host: before.host, header }
   }
 
   /** Whether the request has one method from before the first of these stages until after the last. */
@@ -111,7 +129,6 @@ class StageContext implements ConversionContext {
   readonly requestType: string | undefined
   readonly #passage: Passage
   readonly #place: number
-  #sent: SentHead | undefined
 
   constructor(passage: Passage, place: number) {
     const { outer, composition } = passage
@@ -126,8 +143,7 @@ class StageContext implements ConversionContext {
   }
 
   get sent(): SentHead | undefined {
-    this.#sent ??= this.#passage.headAt(this.#place)
-    return this.#sent
+    return this.#passage.headAt(this.#place)
   }
 
   get params() {

@@ -1,6 +1,5 @@
 import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { check, isRecord } from '../../options/checks.js'
-import type { Pattern } from '../../routes/pattern.js'
 import type { PathSpelling } from '../../routes/spelling.js'
 import { compileStep } from '../compile-step.js'
 import type { Conversion, Target } from '../conversion.js'
@@ -114,7 +113,7 @@ export class Steps {
     const [fault] = compiled.flatMap(({ step }) => step.faults ?? [])
     if (fault) throw fault
     this.#withLinks = compiled.filter(({ step }) => step.hasLinks).reverse()
-    const patterns = compiled.map(({ step }) => (step as { patterns?: readonly Pattern[] }).patterns)
+    const patterns = compiled.map(({ step }) => step.patterns)
     if (patterns.every((each) => each !== undefined)) this.#shapeOf = pathShaper(patterns.flat())
     this.#compiled = compiled
     return compiled

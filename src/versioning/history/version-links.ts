@@ -1,7 +1,10 @@
 import type { HeaderRules } from '../../negotiation/header-rules.js'
 import type { SentHead, VersionedLinks } from '../context.js'
 import type { Conversion } from '../conversion.js'
+
 import { linkHeaders } from '../run/response/links.js'
+import { remember } from './remember.js'
+
 import type { VersionPath } from './version-path.js'
 
 // A client that names its version in the URL follows links as they are, so each link must name that version too.
@@ -19,6 +22,12 @@ export function versionStage(versionPath: VersionPath | undefined): Conversion {
     },
   }
 }
+
+const linksStages = new WeakMap<object, Conversion>()
+
+/** A stage that only puts the version into the links of a body. */
+export const linksStage = (response: NonNullable<Conversion['linksOnly']>) =>
+  remember(linksStages, response, (): Conversion => ({ warning: false, response }))
 
 const hasParameter = (search: string, name: string) => new URLSearchParams(`?${search}`).has(name)
 

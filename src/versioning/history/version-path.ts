@@ -23,6 +23,12 @@ function spellingsOf(prefix: string): string {
   })
 }
 
+interface SplitPath {
+  readonly path: string
+  readonly name: string | undefined
+  readonly appPath: string
+}
+
 /** The version in a request's path: it reads it, takes it out for the app, and puts it back into links. */
 export class VersionPath {
   readonly #history: VersionList
@@ -34,6 +40,7 @@ export class VersionPath {
   /** Whether the version's segment has text of its own, such as "v", that marks a number as a version. */
   readonly #isMarked: boolean
   readonly #shapes: ReadonlySet<string>
+  #last: SplitPath | undefined
 
   constructor(option: PathOption, history: VersionList) {
     const isShort = typeof option === 'string'
@@ -65,17 +72,30 @@ export class VersionPath {
 
   /** The version that a path names, listed or not. `/videos` beside `/v{version}` names none. */
   read(path: string): string | undefined {
-    const text = this.#prefix.exec(path)?.[1]
-    if (text === undefined) return undefined
-    const name = text.includes('%') ? text.replace(NEEDLESS_ESCAPE, decodeURIComponent) : text
-    if (this.#history.find(name) || this.#shapes.has(shapeOf(name))) return name
-    return this.#isMarked && NUMBERS.test(name) ? name : undefined
+    return this.#split(path).name
   }
 
   /** The path as the app sees it. One that names no version stays as it is. */
   toApp(path: string): string {
-    if (this.read(path) === undefined) return path
-    return path.replace(this.#prefix, this.#app) || '/'
+    return this.#split(path).appPath
+  }
+
+  /** Each request asks about its path several times, so the last answer is kept. */
+  #split(path: string): SplitPath {
+    if (this.#last?.path === path) return this.#last
+    const [prefix = '', text] = this.#prefix.exec(path) ?? []
+    const spelled = text?.includes('%') ? text.replace(NEEDLESS_ESCAPE, decodeURIComponent) : text
+    const name = spelled !== undefined && this.#isVersion(spelled) ? spelled : undefined
+    // Two slashes at the start would name a host to an app that reads its URL with a parser.
+    const appPath =
+      name === undefined ? path : (this.#app + path.slice(prefix.length)).replace(/^\/{2,}|^$/, '/')
+    this.#last = { path, name, appPath }
+    return this.#last
+  }
+
+  #isVersion(text: string): boolean {
+    if (this.#history.find(text) || this.#shapes.has(shapeOf(text))) return true
+    return this.#isMarked && NUMBERS.test(text)
   }
 
   /** Whether a path starts with the app's own prefix, where that looks like a version, as `/api/v1` does. */
