@@ -29,9 +29,11 @@ export function compareCommand(args: string[]): boolean {
       `${counted(passedOver, 'entry', 'entries')} without an answer, or for a page's scripts, styles and images`,
     cutOff > 0 && `the unfinished last line of ${counted(cutOff, 'file')}`,
   ]
+  // The guide is for clients, and the tests' gaps are nothing to them.
+  const forClients = findings.filter(({ id }) => !/^[a-z]+-not-compared:/.test(id))
   return print({
     findings,
-    guide: () => formatFindings(findings, { format: 'markdown', title: 'What changes for an old client' }),
+    guide: () => formatFindings(forClients, { format: 'markdown', title: 'What changes for an old client' }),
     summary: `Compared ${counted(exchanges, 'exchange')} of ${counted(operations, 'operation')}.`,
     notChecked: notChecked.filter((what) => what !== false),
   })

@@ -28,6 +28,8 @@ export interface HarEntry {
   readonly _recording?: number
   /** The route's path pattern. */
   readonly _pattern?: string | undefined
+  /** The route's method, where a moved route has another than the request. */
+  readonly _method?: string | undefined
   /** What Chrome loaded it as, such as `script`. */
   readonly _resourceType?: string
   readonly startedDateTime?: string

@@ -22,10 +22,12 @@ const DATE_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:\d\d)$/
 /** Takes the secrets out of the parts of one exchange, and remembers them, since an answer may repeat one. */
 export class Redactor {
   readonly found = new Set<string>()
+  readonly #known: ReadonlySet<string>
   readonly #named: ReadonlySet<string>
 
-  /** `names` are secret besides the usual ones. */
-  constructor(names: readonly string[] = []) {
+  /** `names` are secret besides the usual ones, and `known` are secrets wherever they stand as a whole value. */
+  constructor(names: readonly string[] = [], known: ReadonlySet<string> = new Set()) {
+    this.#known = known
     this.#named = new Set(names.map(wordsOf))
   }
 
@@ -43,9 +45,7 @@ export class Redactor {
 
   #hidePairs(text: string, pattern: RegExp, isSecret: (name: string) => boolean): string {
     return text.replace(pattern, (whole, lead: string, name: string, value: string) =>
-      isSecret(percentDecoded(name)) || this.#isNamed(percentDecoded(name))
-        ? lead + this.#hide(percentDecoded(value))
-        : whole,
+      isSecret(percentDecoded(name)) ? lead + this.#hide(percentDecoded(value)) : whole,
     )
   }
 
@@ -59,9 +59,11 @@ export class Redactor {
 
   /** A URL, or a text that may hold one, or a token that is known by its look. */
   text(text: string): string {
+    if (this.#known.has(text)) return this.#hide(text)
     // OAuth sends its one-time code beside a state.
     const isCallback = /[?&#]state=/.test(text)
-    const isSecret = (name: string) => isSecretParameter(name) || (isCallback && name === 'code')
+    const isSecret = (name: string) =>
+      isSecretParameter(name) || this.#isNamed(name) || (isCallback && name === 'code')
     return this.#hidePairs(text, PARAMETER, isSecret)
       .replace(USER_IN_URL, '$1')
       .replace(JWT, REDACTED)
@@ -70,8 +72,9 @@ export class Redactor {
 
   /** A body that could not be read as data, such as XML, HTML or broken JSON. */
   document(text: string): string {
+    const isSecret = (name: string) => isSecretField(name) || this.#isNamed(name)
     const patterns = [ELEMENT, INPUT, QUOTED, LINE]
-    return this.text(patterns.reduce((rest, pattern) => this.#hidePairs(rest, pattern, isSecretField), text))
+    return this.text(patterns.reduce((rest, pattern) => this.#hidePairs(rest, pattern, isSecret), text))
   }
 
   data(value: unknown, isSecret = false, depth = 0): unknown {

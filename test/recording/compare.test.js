@@ -120,6 +120,7 @@ describe('types and headers', () => {
 
   test.each([
     [{ 'X-Total': 3 }, {}, 'header-removed', 'x-total'],
+    [{ Allow: 'GET, PUT' }, { Allow: 'GET' }, 'header-removed', 'allow.put'],
     [{ ETag: '"1"' }, {}, 'header-removed', 'etag'],
     [{ 'Retry-After': 3 }, { 'Retry-After': 'Thu, 01 Jan 2026 12:00:00 GMT' }, 'type-changed', 'retry-after'],
     [{ Location: '/books/1' }, { Location: '/titles/1' }, 'link-changed', 'location'],
@@ -137,6 +138,13 @@ describe('types and headers', () => {
     ],
   ])('%j to %j is %s', (old, now, rule, name) => {
     expect(heads(headed(old), headed(now))).toEqual([`breaking ${rule}:${AT} header.${name}`])
+  })
+
+  test('a list of names may grow', () => {
+    const old = headed({ 'Access-Control-Expose-Headers': 'X-Total' })
+    expect(heads(old, headed({ 'Access-Control-Expose-Headers': 'Warning, X-Page, x-total' }), old)).toEqual(
+      [],
+    )
   })
 
   test('how an answer travelled does not count', () => {
@@ -187,6 +195,18 @@ describe('pairing', () => {
       call(`GET /books/${deleted}`, { message: `Book ${deleted} is gone` }, { status: 404 }),
     ]
     expect(heads(run(1, 2), run(2, 1), run(1, 2))).toEqual([])
+  })
+
+  test('pairs a request whose body no route has read, or that has gained a field', () => {
+    const put = (sent, status) => call('PUT /books/1', {}, { sent, status })
+    const unread = put({}, 404)
+    unread.request.postData = { size: -1 }
+    expect(heads(put({ a: 1 }, 200), unread)).toEqual([
+      'breaking status-removed:PUT /books/{id} response.200:404',
+    ])
+    expect(heads(put({ a: 1 }, 200), put({ a: 1, b: 1 }, 400))).toEqual([
+      'breaking status-removed:PUT /books/{id} response.200:400',
+    ])
   })
 
   test('a failed run that was left in the folder still fails', () => {

@@ -2,7 +2,7 @@ import { isContainer } from '../../body/guard.js'
 import { isClockName, isIdName, isSecretField, isSecretParameter, nameTest } from '../names.js'
 import type { Exchange } from '../read/exchange.js'
 import { REDACTED } from '../secrets.js'
-import { ANY_KEY, fieldNameOf } from './calls.js'
+import { ANY_KEY, fieldNameOf, plainTypeOf } from './calls.js'
 import {
   isGeneratedId,
   looksLikeId,
@@ -33,9 +33,22 @@ const isPassingHeader = nameTest(
   /^(?:etag|retry after|server timing|x runtime|expires)$|rate ?limit|digest$|^trace/,
 )
 
+const isListHeader = nameTest(
+  /^(?:allow|accept (?:patch|post)|access control (?:expose headers|allow (?:headers|methods)))$/,
+)
+
+/** Each member as a field, so that a list may grow. */
+function membersOf(list: string): Record<string, true> {
+  const members = list.split(',').map((member) => plainTypeOf(member.replace(/;.*/, '')).trim().toLowerCase())
+  return Object.fromEntries(
+    members.filter((member) => !isTransportHeader(member)).map((member) => [member, true]),
+  )
+}
+
 function headersOf({ response }: Exchange): Record<string, unknown> {
   const read = (name: string, text: string) => {
     if (name === 'link') return linksByRelation(text)
+    if (isListHeader(name)) return membersOf(text)
     const isOpaque = isIdName(name) || isSecretParameter(name) || name === 'etag'
     return !isOpaque && /^\d{1,15}(?:\.\d+)?$/.test(text) ? Number(text) : text
   }

@@ -45,15 +45,16 @@ function fieldPathsOf(value: unknown, data: TestData, prefix = '', depth = 0): s
 
 const digestOf = (parts: readonly string[]) => hash('sha1', [...new Set(parts)].sort().join('\n'), 'base64')
 
-function formOf(exchange: Exchange, data: TestData): string {
-  const { url, request } = exchange
-  return digestOf([
+/** What a request has besides its body, without the values. */
+const headOf = (exchange: Exchange) =>
+  digestOf([
     `accept ${formatAskedFor(exchange)}`,
-    ...DECIDING_HEADERS.filter((name) => request.headers.has(name)),
-    ...[...url.searchParams.keys()].map((name) => `?${name}`),
-    ...(request.body.kind === 'data' ? fieldPathsOf(request.body.value, data) : [request.body.kind]),
+    ...DECIDING_HEADERS.filter((name) => exchange.request.headers.has(name)),
+    ...[...exchange.url.searchParams.keys()].map((name) => `?${name}`),
   ])
-}
+
+export const sentFieldsOf = ({ request: { body } }: Exchange, data: TestData) =>
+  body.kind === 'data' ? fieldPathsOf(body.value, data) : [body.kind]
 
 /** A request's values, in which each one that differs from run to run stands as its kind. */
 function valuesOf(exchange: Exchange, template: readonly string[], data: TestData) {
@@ -81,9 +82,10 @@ function valuesOf(exchange: Exchange, template: readonly string[], data: TestDat
   return { key: digestOf(parts), isExact }
 }
 
-/** Sorts the exchanges of all runs by operation, by form and by call. */
+/** Sorts the exchanges of all runs into calls. */
 export class Operations {
-  readonly forms = new Map<string, Map<string, Form>>()
+  /** By operation, by the request's head, and by the fields of its body. */
+  readonly forms = new Map<string, Map<string, Map<string, Form>>>()
   /** Whether the two old runs have any call in common. */
   hasNoiseForOld = false
   readonly #data: TestData
@@ -96,12 +98,13 @@ export class Operations {
 
   add(side: Side, entry: Entry, exchange: Exchange): void {
     const template = this.#paths.templateOf(exchange.segments)
-    const forms = entryOf(
+    const heads = entryOf(
       this.forms,
       `${exchange.method} /${template.join('/')}`,
-      () => new Map<string, Form>(),
+      () => new Map<string, Map<string, Form>>(),
     )
-    const form = entryOf(forms, formOf(exchange, this.#data), (): Form => new Map())
+    const forms = entryOf(heads, headOf(exchange), () => new Map<string, Form>())
+    const form = entryOf(forms, digestOf(sentFieldsOf(exchange, this.#data)), (): Form => new Map())
     const { key, isExact } = valuesOf(exchange, template, this.#data)
     const call = entryOf(form, key, () => ({ ...bySide((): Entry[] => []), isExact }))
     call[side].push(entry)

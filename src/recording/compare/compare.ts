@@ -73,9 +73,9 @@ export function compareRecordings(old: string, now: string, options: CompareOpti
 
     const read = (side: Side, entry: Entry) =>
       new Answer((runs.get(side) as Run).exchange(entry), data, paths)
-    const results = [...operations.forms].map(([operation, forms]) => {
+    const results = [...operations.forms].map(([operation, heads]) => {
       const comparison = new OperationComparison({ data, read }, operation)
-      for (const form of forms.values()) comparison.add(form)
+      for (const forms of heads.values()) comparison.add([...forms.values()])
       return { findings: comparison.finish(), compared: comparison.compared }
     })
     const findings = results.flatMap((result) => result.findings)

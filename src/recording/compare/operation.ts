@@ -2,11 +2,11 @@ import { declare, fieldSite, type Site } from '../../openapi/compare/difference.
 import type { OpenApiFinding } from '../../openapi/diff/finding.js'
 import type { Entry } from '../read/run.js'
 import { AnswerComparison, type Context } from './answers.js'
-import { type Call, type Form, isPaired, joinCalls } from './calls.js'
+import { type Call, type Form, isPaired, joinCalls, sentFieldsOf } from './calls.js'
 import { entryOf } from './leaves.js'
 import { inBraces } from './paths.js'
 import { Report, showCall } from './report.js'
-import { bySide } from './runs.js'
+import { bySide, type Side } from './runs.js'
 import { findStatusChanges, hasSameStatuses, type StatusChange } from './statuses.js'
 
 const MISSING_ROUTE = [404, 405, 501]
@@ -25,21 +25,11 @@ export class OperationComparison {
     this.#report = new Report(operation)
   }
 
-  add(form: Form): void {
-    const calls = [...form.values()]
-    const isRepeated = calls.every(({ old, now }) => old.length === now.length)
-    const isOnlyMismatched = !isRepeated && hasSameStatuses(calls)
-    for (const call of calls.filter(isPaired)) this.#compare(call, true, isOnlyMismatched)
-    // What is left on both sides differs in values that looked fixed, such as random picks from a short list.
-    const rest = joinCalls(calls.filter((call) => !isPaired(call)))
-    if (isPaired(rest)) this.#compare(rest, false, isOnlyMismatched)
+  /** Takes the forms whose requests differ only in the fields of their bodies. */
+  add(forms: readonly Form[]): void {
+    const rest = joinCalls(forms.flatMap((form) => this.#compareForm([...form.values()])))
+    if (isPaired(rest) && this.#maySendTheSame(rest)) this.#compare(rest, false, false)
     else this.#leaveOut(rest.old, rest.now)
-    // A call that found no partner must not hide that a status is gone.
-    if (isRepeated) return
-    const all = joinCalls(calls)
-    for (const change of isPaired(all) ? findStatusChanges(all) : [])
-      if (change.isCertain && !all.now.some(({ status }) => status === change.old.status))
-        this.#noteStatus(change)
   }
 
   finish(): OpenApiFinding[] {
@@ -48,7 +38,7 @@ export class OperationComparison {
       const [entry, ...others] = this.#unpaired[side]
       if (!entry) continue
       const [run, call] = [side === 'old' ? 'old' : 'new', showCall(this.#context.read(side, entry).exchange)]
-      const calls = others.length === 0 ? `the call ${call}` : `${others.length + 1} calls, such as ${call},`
+      const calls = others.length === 0 ? `the call ${call},` : `${others.length + 1} calls, such as ${call},`
       const says = `was not compared for ${calls} which only the ${run} run has`
       this.#report.note({
         rule: 'call-not-compared',
@@ -60,6 +50,35 @@ export class OperationComparison {
       })
     }
     return this.#report.findings
+  }
+
+  /** Returns the calls that have no partner in their form. */
+  #compareForm(calls: readonly Call[]): Call[] {
+    const isRepeated = calls.every(({ old, now }) => old.length === now.length)
+    const isOnlyMismatched = !isRepeated && hasSameStatuses(calls)
+    for (const call of calls.filter(isPaired)) this.#compare(call, true, isOnlyMismatched)
+    if (isRepeated) return []
+
+    // A call that finds no partner must not hide that a status is gone.
+    const all = joinCalls(calls)
+    for (const change of isPaired(all) ? findStatusChanges(all) : [])
+      if (change.isCertain && !all.now.some(({ status }) => status === change.old.status))
+        this.#noteStatus(change)
+
+    // What is left on both sides differs in values that looked fixed.
+    const rest = joinCalls(calls.filter((call) => !isPaired(call)))
+    if (!isPaired(rest)) return [rest]
+    this.#compare(rest, false, isOnlyMismatched)
+    return []
+  }
+
+  /** A body that no route has read is not recorded, and a client that writes back what it read sends new fields too. */
+  #maySendTheSame(call: Call): boolean {
+    const { read, data } = this.#context
+    const fieldsOf = (side: Side) =>
+      new Set(call[side].flatMap((entry) => sentFieldsOf(read(side, entry).exchange, data)))
+    const [old, now] = [fieldsOf('old'), fieldsOf('now')]
+    return old.has('missing') || now.has('missing') || [...old].every((field) => now.has(field))
   }
 
   #leaveOut(old: readonly Entry[], now: readonly Entry[]): void {
@@ -93,8 +112,8 @@ export class OperationComparison {
 
   /** Changes are declared under the route that the new release served the call with. */
   #keyOf(entry: Entry): string {
-    const { method, pattern } = this.#context.read('now', entry).exchange
-    return pattern ? `${method} ${inBraces(pattern)}` : this.#report.operation
+    const { routedMethod, pattern } = this.#context.read('now', entry).exchange
+    return pattern ? `${routedMethod} ${inBraces(pattern)}` : this.#report.operation
   }
 
   #site(suffix: string, declaredAt?: readonly string[]): Site {

@@ -26,9 +26,9 @@ class RouteTree {
 
 export const isParameter = (part: string) => part.startsWith('{')
 
-/** `/books/:id` as `/books/{id}`. */
+/** `/books/:id` as `/books/{id}`. The root of a router that is mounted at `/books` comes as `/books/`. */
 export const inBraces = (pattern: string) =>
-  pattern.replace(/\/:(\w+)(?:\([^/]*\)|\{[^/]*\})?\??(?=\/|$)/g, '/{$1}')
+  pattern.replace(/(?<=.)\/$/, '').replace(/\/:(\w+)(?:\([^/]*\)|\{[^/]*\})?\??(?=\/|$)/g, '/{$1}')
 
 /** The route's pattern, if it describes the path that the client sent. That of a moved route does not. */
 export function templateFromPattern({ pattern, segments }: Exchange): string[] | undefined {

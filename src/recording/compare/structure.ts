@@ -28,7 +28,9 @@ function placeWithin(place: Place, step: string, newPath: readonly string[] = [s
   const [known, now] = [place.known.within.get(step), place.now.at(newPath)]
   if (!known || !now) return undefined
   const [old, noise] = [place.old?.within.get(step), place.noise?.within.get(step)]
-  return { site: siteWithin(place.site, step), known, now, old, noise }
+  // A finding goes by the name that the old client knows, and a declaration by the current one.
+  const site = { ...siteWithin(place.site, step), path: newPath.reduce(siteWithin, place.site).path }
+  return { site, known, now, old, noise }
 }
 
 const isTimeFormat = (format: string) => TIME_FORMATS.some((time) => time === format)
@@ -74,8 +76,7 @@ export class StructureCheck {
     if (word === 'wrapped' && known.kinds.has('object')) this.#compareFields({ ...place, now: envelope.now })
     else if (word === 'wrapped') this.#compare({ ...place, now: envelope.now })
     else {
-      const inner = placeWithin(place, key, []) as Place
-      this.#compare({ ...inner, site: { ...inner.site, path: [] } })
+      this.#compare(placeWithin(place, key, []) as Place)
       for (const [name] of fieldsOf(known))
         if (name !== key && !now.within.has(name)) this.#noteRemoved(place, name)
     }

@@ -119,22 +119,22 @@ export class ValueCheck {
       const values = valuesOf(field.shapes)
       return values ? { path: field.path, values } : []
     })
-    const moves = changes.filter(({ rule }) => rule === 'order-changed')
+    // Records are made one after another, so fewer of their times are needed to show an order.
+    const reversals = fields
+      .filter((field) => isReversed(field.values, isClockName(nameAt(field.path)) ? 3 : 4))
+      .map((field): ValueChange => {
+        const columnOf = (side: Side) =>
+          this.#column(side, field.values[side].digests.findIndex(Boolean), field.path)
+        return { rule: 'order-changed', path: field.path, old: columnOf('old'), now: columnOf('now') }
+      })
+    const moves = [...changes.filter(({ rule }) => rule === 'order-changed'), ...reversals]
     const [move] = moves
-    if (move) {
-      const asked = moves.find((change) => isNamedInQuery(change.path, change.now))
-      const isChance = fields.some(
-        ({ path: at, values }) => isRandom(values) && (isSortedAlike(values) || isNamedInQuery(at, move.now)),
-      )
-      if (asked || !isChance) return [asked ?? move]
-    }
-
-    // Records are made one after another, so their times are not in order by chance.
-    const reversed = fields.find((field) => isReversed(field.values, isClockName(nameAt(field.path)) ? 3 : 4))
-    if (!reversed) return move ? [] : changes
-    const columnOf = (side: Side) =>
-      this.#column(side, reversed.values[side].digests.findIndex(Boolean), reversed.path)
-    return [{ rule: 'order-changed', path: reversed.path, old: columnOf('old'), now: columnOf('now') }]
+    if (!move) return changes
+    const asked = moves.find((change) => isNamedInQuery(change.path, change.now))
+    if (asked) return [asked]
+    const isSortKey = (field: (typeof fields)[number]) =>
+      isSortedAlike(field.values) || isNamedInQuery(field.path, move.now)
+    return fields.some((field) => isRandom(field.values) && isSortKey(field)) ? [] : [move]
   }
 
   #column(side: Side, position: number, path: readonly string[]): Column {

@@ -67,7 +67,9 @@ export interface Exchange {
   readonly method: string
   readonly url: URL
   readonly segments: readonly string[]
+  /** The route that served it. */
   readonly pattern: string | undefined
+  readonly routedMethod: string
   /** In milliseconds, or NaN. */
   readonly time: number
   readonly request: Message
@@ -92,6 +94,7 @@ export function toExchange(entry: HarEntry): Exchange {
     url,
     segments: segmentsOf(url.pathname),
     pattern: typeof entry._pattern === 'string' ? entry._pattern : undefined,
+    routedMethod: String(entry._method ?? method),
     time: Date.parse(entry.startedDateTime ?? ''),
     request: new Message(request.headers, request.postData),
     status,

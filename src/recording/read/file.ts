@@ -12,19 +12,17 @@ export class FileReader {
   readonly #buffer = Buffer.allocUnsafe(2 * BLOCK_BYTES)
   #block = { file: '', start: 0, end: 0 }
 
-  text(file: string, start: number, end: number): string {
+  /** The bytes are good until the next call. */
+  bytes(file: string, start: number, end: number): Buffer {
     const isHeld = this.#block.file === file && start >= this.#block.start && end <= this.#block.end
     if (!isHeld) {
-      if (end - start > BLOCK_BYTES || this.#recoded.has(file)) return this.#read(file, start, end).toString()
+      if (end - start > BLOCK_BYTES || this.#recoded.has(file)) return this.#read(file, start, end)
       const from = start - (start % BLOCK_BYTES)
       const length = readSync(this.#open(file), this.#buffer, 0, Math.max(BLOCK_BYTES, end - from), from)
       this.#block = { file, start: from, end: from + length }
     }
-    return this.#buffer.toString(
-      'utf8',
-      start - this.#block.start,
-      Math.min(end, this.#block.end) - this.#block.start,
-    )
+    const { start: offset, end: limit } = this.#block
+    return this.#buffer.subarray(start - offset, Math.min(end, limit) - offset)
   }
 
   /** The whole file, piece by piece. Call it before any other method, since it finds the file's encoding. */

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer'
 import { readdirSync, statSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { parseJson } from '../../body/json-codecs.js'
@@ -61,14 +62,14 @@ export class Run {
 
   #text(file: string, { start, end }: Span): string {
     // Trimming also takes off a byte-order mark.
-    return this.#reader.text(file, start, end).trim()
+    return this.#reader.bytes(file, start, end).toString().trim()
   }
 
   #index(file: string, visit: (exchange: Exchange) => void): void {
     let line: number | undefined
     try {
       const chunks = this.#reader.chunks(file)
-      const isRecording = isRecordingFile(file) || this.#reader.text(file, 0, 20).includes('"_recording"')
+      const isRecording = isRecordingFile(file) || this.#reader.bytes(file, 0, 20).includes('"_recording"')
       for (const span of isRecording ? linesOf(chunks) : entriesOf(chunks)) {
         line = span.line
         const exchange = this.#readNew(file, span, isRecording)
@@ -91,11 +92,13 @@ export class Run {
       value = parseJson(text, 'native', () => span.line)
     } catch (error) {
       const isUnfinished =
-        isRecording && text.startsWith('{') && this.#reader.text(file, span.end, span.end + 1) === ''
+        isRecording && text.startsWith('{') && this.#reader.bytes(file, span.end, span.end + 1).length === 0
       if (!isUnfinished) throw error
       this.cutOff++
       return undefined
     }
+    if (!isUtf8(this.#reader.bytes(file, span.start, span.end)))
+      throw new SyntaxError('the entry is not valid UTF-8')
     checkEntry(value)
     if (isAnsweredCall(value)) return toExchange(value)
     this.passedOver++

@@ -25,7 +25,7 @@ class Recorder {
   readonly #file: string
   readonly #settings: Settings
   readonly #names: readonly string[]
-  /** From earlier exchanges, since a token may come back as a part of a path, where it has no name. */
+  /** From earlier exchanges, since a token may come back in a path, or under any name. */
   readonly #tokens = new Set<string>()
   #hasWarned = false
 
@@ -51,8 +51,8 @@ class Recorder {
     }
   }
 
-  #entryOf({ request, response, pattern }: ObservedExchange): HarEntry {
-    const redactor = new Redactor(this.#names)
+  #entryOf({ request, response, pattern, method }: ObservedExchange): HarEntry {
+    const redactor = new Redactor(this.#names, this.#tokens)
     const read = (message: ObservedMessage) => ({
       headers: message.headers.map(([name, value]) => ({ name, value: redactor.header(name, value) })),
       body: recordBody(message, this.#settings, redactor, this.maxBytes),
@@ -64,6 +64,7 @@ class Recorder {
     return {
       _recording: RECORDING_VERSION,
       _pattern: pattern,
+      _method: method === request.method ? undefined : method,
       startedDateTime: new Date().toISOString(),
       request: {
         method: request.method,
