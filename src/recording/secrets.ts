@@ -9,7 +9,7 @@ export const REDACTED = '[redacted]'
 const SHORTEST_ECHO = 6
 const MOST_ECHOES = 100
 
-const JWT = /\beyJ[\w-]{6,}\.[\w-]{6,}\.[\w-]*/g
+const JWT = /(?<![\w-])eyJ[\w-]{6,}\.[\w-]{6,}\.[\w-]*/g
 const BEARER = /\b(Bearer )[\w.~+/=-]{16,}/g
 const USER_IN_URL = /(:\/\/)[^\s/@:]*:[^\s/@]*@/g
 const PARAMETER = /((?:^|[?&#;])([^\s?&#;=<>"]{1,100})=)([^\s&#<>"]+)/g

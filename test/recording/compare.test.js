@@ -111,6 +111,13 @@ describe('types and headers', () => {
     ])
   })
 
+  test('so does another charset or version, but not the spelling of UTF-8', () => {
+    const typed = (type) => books({ a: 1 }, { type })
+    expect(heads(typed('application/json'), typed('Application/JSON;charset="UTF-8"'))).toEqual([])
+    expect(heads(typed('application/json'), typed('application/json; charset=iso-8859-1'))).toHaveLength(1)
+    expect(heads(typed(twin(7)), typed(twin(8)))).toHaveLength(1)
+  })
+
   test("a vendor's type is the plain one only for a client that asks for it", () => {
     const pinned = books({ a: 1 }, { type: twin(7), sentHeaders: { Accept: twin(7) } })
     expect(heads(books({ a: 1 }), pinned)).toEqual([])
@@ -228,6 +235,19 @@ describe('pairing', () => {
     ])
   })
 
+  test('takes a word that differs between the old runs for a parameter', () => {
+    const run = (name, body) => call(`GET /users/${name}`, body)
+    expect(heads(run('ann', { a: 1 }), run('bob', {}), run('cy', { a: 1 }))).toEqual([
+      'breaking property-removed:GET /users/{id} response.200.a',
+    ])
+  })
+
+  test('a new route is not taken for a parameter of an old one', () => {
+    const one = call('GET /books/1', { a: 1 }, { pattern: '/books/:id' })
+    const stats = call('GET /books/stats', { b: 1 }, { pattern: '/books/stats' })
+    expect(heads(one, [one, stats])).toEqual(['unclear call-not-compared:GET /books/stats:new'])
+  })
+
   test('names the calls that only one run has', () => {
     const old = [books({}), call('GET /api/writers', { a: 1 }), call('GET /books?sort=name', {})]
     const now = [
@@ -319,6 +339,15 @@ describe('with a second old run', () => {
     const run = (isNew, count) =>
       call('POST /books', { isNew, count, total: count * 5 }, { sent: { isNew, count } })
     expect(heads(run(true, 3), run(false, 4), run(true, 3))).toEqual([])
+  })
+
+  test('finds a write of random data that is lost, but lets an app tidy what it stores', () => {
+    const run = (sent, stored = sent) => call('PATCH /books/1', { name: stored }, { sent: { name: sent } })
+    const [old, again] = [run('Anna'), run('Bert')]
+    expect(compare(old, run('Cleo', 'Emma'), again).findings[0].message).toContain(
+      'name was what the request sent, and is now [Emma]',
+    )
+    expect(heads(old, run(" O'Neil", 'o&#39;neil'), again)).toEqual([])
   })
 
   test('a list that is sorted by random data has its other fields in any order', () => {

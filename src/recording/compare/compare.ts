@@ -1,12 +1,12 @@
 import { type Accept, applyAccepted, readAccepted } from '../../openapi/diff/accepted.js'
 import { idOf, type OpenApiFinding, worstFirst } from '../../openapi/diff/finding.js'
 import { type Entry, Run } from '../read/run.js'
-import { Answer } from './answer.js'
-import { Operations } from './calls.js'
+import { Answer } from './answers/answer.js'
+import { Operations } from './calls/calls.js'
+import { Paths } from './calls/paths.js'
+import { TestData } from './calls/test-data.js'
 import { OperationComparison } from './operation.js'
-import { Paths } from './paths.js'
 import type { Side } from './runs.js'
-import { TestData } from './test-data.js'
 
 export interface CompareOptions {
   /** A second run of the old release. What it and the first agree on must not change. */
@@ -59,7 +59,7 @@ export function compareRecordings(old: string, now: string, options: CompareOpti
   for (const [side, file] of files) {
     const run = new Run(file, (exchange) => {
       data.learn(side, exchange)
-      paths.learn(exchange, side !== 'now')
+      paths.learn(side, exchange)
     })
     runs.set(side, run)
   }

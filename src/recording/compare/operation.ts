@@ -1,13 +1,14 @@
 import { declare, fieldSite, type Site } from '../../openapi/compare/difference.js'
 import type { OpenApiFinding } from '../../openapi/diff/finding.js'
 import type { Entry } from '../read/run.js'
-import { AnswerComparison, type Context } from './answers.js'
-import { type Call, type Form, isPaired, joinCalls, sentFieldsOf } from './calls.js'
+import { AnswerComparison } from './answers/comparison.js'
+import type { Context } from './answers/context.js'
+import { type Call, type Form, isPaired, joinCalls, sentFieldsOf } from './calls/calls.js'
+import { inBraces } from './calls/paths.js'
+import { findStatusChanges, hasSameStatuses, type StatusChange } from './calls/statuses.js'
 import { entryOf } from './leaves.js'
-import { inBraces } from './paths.js'
 import { Report, showCall } from './report.js'
 import { bySide, type Side } from './runs.js'
-import { findStatusChanges, hasSameStatuses, type StatusChange } from './statuses.js'
 
 const MISSING_ROUTE = [404, 405, 501]
 

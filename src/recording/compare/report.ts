@@ -5,7 +5,9 @@ import type { Exchange } from '../read/exchange.js'
 import type { Entry } from '../read/run.js'
 import { Redactor } from '../secrets.js'
 
-export interface Note extends Pick<OpenApiFinding, 'declaration' | 'functionsAt' | 'hint'> {
+export type Mend = Pick<OpenApiFinding, 'declaration' | 'functionsAt' | 'hint'>
+
+interface Note extends Mend {
   readonly rule: string
   /** Default: `'breaking'`. */
   readonly verdict?: OpenApiFinding['verdict']
@@ -26,6 +28,7 @@ export const showCall = ({ method, url }: Exchange) =>
 export class Report {
   readonly operation: string
   readonly #findings = new Map<string, OpenApiFinding>()
+  readonly #broken = new Set<string>()
 
   constructor(operation: string) {
     this.operation = operation
@@ -35,12 +38,14 @@ export class Report {
     return [...this.#findings.values()]
   }
 
-  isBreaking(rule: string, { label }: Site): boolean {
-    return this.#findings.get(idOf(rule, label))?.verdict === 'breaking'
+  /** Whether a site has a break already, of which another value would only be the echo. */
+  isBroken({ label }: Site): boolean {
+    return this.#broken.has(label)
   }
 
   note({ rule, verdict = 'breaking', site, detail, says, entry, ...mend }: Note): void {
     const id = idOf(rule, site.label, detail)
+    if (verdict === 'breaking' && !/^(?:status|media-type|body)-/.test(rule)) this.#broken.add(site.label)
     const earlier = this.#findings.get(id)
     if (earlier && VERDICTS.indexOf(earlier.verdict) <= VERDICTS.indexOf(verdict)) return
     this.#findings.set(id, {

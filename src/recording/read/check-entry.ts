@@ -23,9 +23,10 @@ function checkMessage(message: unknown, name: string, bodyName: string): void {
 /** Checks the fields that a comparison reads. It asks for no others, since few tools write all that HAR requires. */
 export function checkEntry(value: unknown): asserts value is HarEntry {
   const { _recording: version = RECORDING_VERSION, request, response } = (value ?? {}) as HarEntry
+  expect(Number.isInteger(version), '_recording', 'a whole number')
   if (version !== RECORDING_VERSION)
     throw new SyntaxError(
-      `it is a recording of format ${Number(version)}, and this release reads format ${RECORDING_VERSION}. Upgrade compatible-with`,
+      `it is a recording of format ${version}, and this release reads format ${RECORDING_VERSION}. Upgrade compatible-with`,
     )
   checkMessage(request, 'request', 'postData')
   checkMessage(response ?? {}, 'response', 'content')

@@ -1,8 +1,8 @@
-import { isIdName, nameTest } from '../names.js'
-import type { Exchange } from '../read/exchange.js'
-import { hashOf } from './hash.js'
-import { visitLeaves } from './leaves.js'
-import { SIDES, type Side } from './runs.js'
+import { isIdName, nameTest } from '../../names.js'
+import type { Exchange } from '../../read/exchange.js'
+import { hashOf } from '../hash.js'
+import { visitLeaves } from '../leaves.js'
+import { SIDES, type Side } from '../runs.js'
 
 // They tell how a request travelled, or are compared in another way.
 const isAmbientHeader = nameTest(
@@ -95,6 +95,12 @@ export class TestData {
   isSentInEveryRun(name: string, value: unknown): boolean {
     const { old, now, noise } = this.#countsOf(keyOf(name, value))
     return old > 0 && now > 0 && noise > 0
+  }
+
+  /** Where the old runs made the same calls, what only one of them sent is random. */
+  isSentInOneOldRun(name: string, value: unknown): boolean {
+    const { old, noise } = this.#countsOf(keyOf(name, value))
+    return old > 0 !== noise > 0 && this.#requests.old === this.#requests.noise
   }
 
   isHeaderOfEveryRun(name: string): boolean {

@@ -1,60 +1,35 @@
-import { isContainer } from '../../body/guard.js'
-import { isClockName, isIdName, isSecretField, isSecretParameter, nameTest } from '../names.js'
-import type { Exchange } from '../read/exchange.js'
-import { REDACTED } from '../secrets.js'
-import { ANY_KEY, fieldNameOf, plainTypeOf } from './calls.js'
+import { isContainer } from '../../../body/guard.js'
+import { isClockName, isIdName, isSecretField, isSecretParameter } from '../../names.js'
+import type { Exchange } from '../../read/exchange.js'
+import { REDACTED } from '../../secrets.js'
+import { ANY_KEY, fieldNameOf } from '../calls/calls.js'
+import type { Paths } from '../calls/paths.js'
+import type { TestData } from '../calls/test-data.js'
 import {
   isGeneratedId,
   looksLikeId,
   millisecondsOf,
   timeFormatOf,
   withoutCircumstances,
-} from './ids-and-times.js'
-import { entryOf, visitLeaves } from './leaves.js'
-import { type Link, linksByRelation, looksLikeUrl, readLink } from './links.js'
-import type { Paths } from './paths.js'
-import type { TestData } from './test-data.js'
+} from '../ids-and-times.js'
+import { entryOf, visitLeaves } from '../leaves.js'
+import { headersOf, isPassingHeader } from './headers.js'
+import { type Link, looksLikeUrl, readLink } from './links.js'
 
 export const PARTS = ['body', 'headers'] as const
 export type Part = (typeof PARTS)[number]
+/** What the rules call a field of each part. */
+export const NOUNS = { body: 'property', headers: 'header' } as const
 
 /** The step from a list to its items. */
 export const ITEMS = '[]'
 /** Stands for a value that says nothing about the release. */
 export const UNKNOWN = '*'
 
+/** Stands for a random text that the request has under the same name. */
+export const AS_SENT = 'as sent'
+
 const DAY = 24 * 60 * 60 * 1000
-
-// The connection, a proxy or the negotiation itself sets these, and no client's code depends on them.
-const isTransportHeader = nameTest(
-  /^(?:connection|keep alive|transfer encoding|trailer|content (?:length|encoding|type)|date|age|via|server|vary|alt svc|x powered by|status|warning|deprecation|sunset|nel|report to)$|^(?:cf|x amz cf|x amzn|x cache|x served by|x vercel|proxy)\b/,
-)
-const isPassingHeader = nameTest(
-  /^(?:etag|retry after|server timing|x runtime|expires)$|rate ?limit|digest$|^trace/,
-)
-
-const isListHeader = nameTest(
-  /^(?:allow|accept (?:patch|post)|access control (?:expose headers|allow (?:headers|methods)))$/,
-)
-
-/** Each member as a field, so that a list may grow. */
-function membersOf(list: string): Record<string, true> {
-  const members = list.split(',').map((member) => plainTypeOf(member.replace(/;.*/, '')).trim().toLowerCase())
-  return Object.fromEntries(
-    members.filter((member) => !isTransportHeader(member)).map((member) => [member, true]),
-  )
-}
-
-function headersOf({ response }: Exchange): Record<string, unknown> {
-  const read = (name: string, text: string) => {
-    if (name === 'link') return linksByRelation(text)
-    if (isListHeader(name)) return membersOf(text)
-    const isOpaque = isIdName(name) || isSecretParameter(name) || name === 'etag'
-    return !isOpaque && /^\d{1,15}(?:\.\d+)?$/.test(text) ? Number(text) : text
-  }
-  const chosen = [...response.headers].filter(([name]) => !isTransportHeader(name))
-  return Object.fromEntries(chosen.map(([name, text]) => [name, read(name, text)]))
-}
 
 /** One exchange's answer, read with what all the runs show about random data and routes. */
 export class Answer {
@@ -62,6 +37,7 @@ export class Answer {
   readonly #data: TestData
   readonly #paths: Paths
   readonly #links = new Map<string, Link | undefined>()
+  #sent: Map<string, unknown[]> | undefined
   #hasRandomNumber: boolean | undefined
 
   constructor(exchange: Exchange, data: TestData, paths: Paths) {
@@ -109,8 +85,23 @@ export class Answer {
     const name = nameAt(path)
     const isHidden =
       part === 'headers' ? isPassingHeader(name) || isSecretParameter(name) : path.some(isSecretField)
+    const echo = isHidden || path.includes(ITEMS) ? undefined : this.#echoOf(name, column[0])
+    if (echo) return [echo]
     const tokens = column.map((value) => (isHidden ? UNKNOWN : this.#tokenOf(name, value)))
     return path.includes(ANY_KEY) ? tokens.sort() : tokens
+  }
+
+  /** Whether a write has taken effect shows even in random data: the answer has what was sent. */
+  #echoOf(name: string, value: unknown): string | undefined {
+    if (typeof value !== 'string' || isIdName(name) || timeFormatOf(value)) return undefined
+    const sent = this.#sentAs(name)
+    const [text] = sent
+    if (sent.length !== 1 || typeof text !== 'string' || !this.isRandom(name, text)) return undefined
+    if (value === text) return AS_SENT
+    // An app may trim, escape or change the case of what it stores.
+    const words = text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? []
+    const isAlike = words.every((word) => value.toLowerCase().includes(word))
+    return isAlike ? UNKNOWN : 'not as sent'
   }
 
   #tokenOf(name: string, value: unknown): string {
@@ -119,14 +110,25 @@ export class Answer {
     if (this.isRandom(name, value)) return UNKNOWN
     if (value === null || typeof value === 'boolean') return String(value)
     if (isClockName(name) && (typeof value === 'number' || /\d/.test(String(value)))) return UNKNOWN
+    if (isId(name, value)) return this.#data.isIssuedId(value) ? UNKNOWN : `id ${value}`
     if (timeFormatOf(value)) {
       const isRecent = Math.abs(millisecondsOf(value) - this.exchange.time) < 2 * DAY
       return isRecent ? UNKNOWN : `time ${value}`
     }
-    if (isId(name, value)) return this.#data.isIssuedId(value) ? UNKNOWN : `id ${value}`
     if (typeof value !== 'string') return this.#sentRandomNumber() ? UNKNOWN : `number ${value}`
     if (value.includes(REDACTED)) return UNKNOWN
     return `text ${withoutCircumstances(this.linkOf(name, value)?.text ?? this.#withoutPathIds(value))}`
+  }
+
+  #sentAs(name: string): readonly unknown[] {
+    if (!this.#sent) {
+      const sent = new Map<string, unknown[]>()
+      visitLeaves(this.exchange.request.body.value, (value, field) =>
+        entryOf(sent, field, () => []).push(value),
+      )
+      this.#sent = sent
+    }
+    return this.#sent.get(name) ?? []
   }
 
   /** As in "Book 3 was not found". */

@@ -1,4 +1,4 @@
-import type { Entry } from '../read/run.js'
+import type { Entry } from '../../read/run.js'
 import { type Call, joinCalls } from './calls.js'
 
 /** A call got `old.status` from the last release, and gets `now.status`. */

@@ -1,24 +1,27 @@
-import type { Exchange } from '../read/exchange.js'
-import { looksLikeId } from './ids-and-times.js'
-import { entryOf, visitLeaves } from './leaves.js'
+import type { Exchange } from '../../read/exchange.js'
+import { looksLikeId } from '../ids-and-times.js'
+import { entryOf, visitLeaves } from '../leaves.js'
+import type { Side } from '../runs.js'
 import { SEGMENT, type TestData } from './test-data.js'
 
 /** The routes that share their first segments. */
 class RouteTree {
   readonly children = new Map<string, RouteTree>()
-  template: readonly string[] | undefined
+  #template: readonly string[] | undefined
+  #rank: string | undefined
 
-  add(template: readonly string[]): void {
+  add(template: readonly string[], isOld: boolean): void {
     const enter = (tree: RouteTree, part: string) =>
       entryOf(tree.children, isParameter(part) ? '{}' : part, () => new RouteTree())
     const leaf = template.reduce(enter, this)
-    // The lesser of two spellings, so that the order of the calls does not decide.
-    if (!leaf.template || template.join() < leaf.template.join()) leaf.template = template
+    // The old release names the parameters. Among its spellings the order of the calls must not decide.
+    const rank = `${isOld ? 0 : 1}${template}`
+    if (leaf.#rank === undefined || rank < leaf.#rank) [leaf.#template, leaf.#rank] = [template, rank]
   }
 
   find(segments: readonly string[], at = 0): readonly string[] | undefined {
     const segment = segments[at]
-    if (segment === undefined) return this.template
+    if (segment === undefined) return this.#template
     const literal = this.children.get(segment)?.find(segments, at + 1)
     return literal ?? (segment === '' ? undefined : this.children.get('{}')?.find(segments, at + 1))
   }
@@ -41,24 +44,32 @@ export function templateFromPattern({ pattern, segments }: Exchange): string[] |
   return [...segments.slice(0, prefix).map((segment) => (looksLikeId(segment) ? '{id}' : segment)), ...parts]
 }
 
-/** Finds which parts of a path are parameters: by the old release's routes, or else by what the runs show. */
+// A route's own words have no digits or spaces, few capitals, and some vowels.
+const MADE_UP = /[\d@ ]|(?:[A-Z][^A-Z]*){3}|[b-df-hj-np-tv-xz]{5}/
+
+/** Finds which parts of a path are parameters: by the recorded routes, or else by what the runs show. */
 export class Paths {
   readonly #data: TestData
   readonly #routes = new RouteTree()
-  /** The segments that look like words, and whether a body or a Location has each as a value, as it has a slug. */
-  readonly #words = new Map<string, boolean>()
+  /** The segments that look like words, each with a segment that came before it. */
+  readonly #words = new Map<string, string>()
+  /** Those words that a body or a Location has as a value, as it has a slug. */
+  readonly #slugs = new Set<string>()
+  /** The segments after which the two old runs have different words. */
+  #beforeRandomWords: Set<string> | undefined
   readonly #routeWords = new Set<string>()
 
   constructor(data: TestData) {
     this.#data = data
   }
 
-  learn(exchange: Exchange, isOld: boolean): void {
-    const template = isOld ? templateFromPattern(exchange) : undefined
-    if (template) this.#routes.add(template)
-    if (this.#routes.find(exchange.segments)) return
-    for (const segment of exchange.segments.slice(1))
-      if (!looksLikeId(segment)) this.#words.set(segment, false)
+  learn(side: Side, exchange: Exchange): void {
+    const { segments } = exchange
+    const template = templateFromPattern(exchange)
+    if (template) this.#routes.add(template, side !== 'now')
+    if (this.#routes.find(segments)) return
+    for (const [at, segment] of segments.entries())
+      if (at > 0 && !looksLikeId(segment)) this.#words.set(segment, segments[at - 1] as string)
   }
 
   /** Whether some word is not in the paths of every run, so that `learnValues` must tell what it is. */
@@ -69,20 +80,30 @@ export class Paths {
   learnValues({ request, response }: Exchange): void {
     const location = response.headers.get('location')?.split('/').at(-1)
     visitLeaves([request.body.value, response.body.value, location], (value) => {
-      if (this.#words.has(value as string)) this.#words.set(value as string, true)
+      if (this.#words.has(value as string)) this.#slugs.add(value as string)
     })
   }
 
-  #isValue(segment: string): boolean {
+  #isValue(segment: string, before: string | undefined): boolean {
     if (looksLikeId(segment)) return true
     if (this.#data.isSentInEveryRun(SEGMENT, segment) || /^v\d+(?:\.\d+)*$/.test(segment)) return false
-    return this.#words.get(segment) === true || /[\d@ ]|[A-Z][^A-Z]*[A-Z][^A-Z]*[A-Z]/.test(segment)
+    this.#beforeRandomWords ??= new Set(
+      [...this.#words].flatMap(([word, previous]) =>
+        this.#data.isSentInOneOldRun(SEGMENT, word) ? previous : [],
+      ),
+    )
+    return (
+      this.#slugs.has(segment) ||
+      MADE_UP.test(segment) ||
+      (before !== undefined && this.#beforeRandomWords.has(before))
+    )
   }
 
   /** Such as `['books', '{id}']`. */
   templateOf(segments: readonly string[]): readonly string[] {
     let count = 0
-    const guess = (segment: string) => (this.#isValue(segment) ? `{id${++count > 1 ? count : ''}}` : segment)
+    const guess = (segment: string, at: number) =>
+      this.#isValue(segment, segments[at - 1]) ? `{id${++count > 1 ? count : ''}}` : segment
     const template = this.#routes.find(segments) ?? segments.map(guess)
     for (const part of template) if (!isParameter(part)) this.#routeWords.add(part)
     return template

@@ -1,8 +1,9 @@
-import { isClockName, wordsOf } from '../names.js'
-import type { Entry } from '../read/run.js'
-import { type Answer, ITEMS, nameAt, type Part, UNKNOWN } from './answer.js'
-import { millisecondsOf, timeFormatOf } from './ids-and-times.js'
-import { type BySide, bySide, SIDES, type Side } from './runs.js'
+import { isClockName, wordsOf } from '../../names.js'
+import type { Entry } from '../../read/run.js'
+import { millisecondsOf, timeFormatOf } from '../ids-and-times.js'
+import { type BySide, bySide, SIDES, type Side } from '../runs.js'
+import { type Answer, AS_SENT, ITEMS, nameAt, UNKNOWN } from './answer.js'
+import type { PartContext } from './context.js'
 import type { Shape, ShapeValues } from './shape.js'
 import { isReversed, isSortedAlike } from './sorting.js'
 
@@ -44,7 +45,8 @@ const sorted = ({ tokens }: Column) => tokens.toSorted().join('\n')
 function ruleFor(old: Column, now: Column): ValueChange['rule'] | undefined {
   if (old.tokens.length !== now.tokens.length) return 'value-changed'
   const pairs = old.tokens.map((token, at) => [token, now.tokens[at] as string, at] as const)
-  const differing = pairs.filter(([a, b]) => a !== b && a !== UNKNOWN && b !== UNKNOWN)
+  // A text that the old runs did not give back may equal the sent one by chance.
+  const differing = pairs.filter(([a, b]) => a !== b && a !== UNKNOWN && b !== UNKNOWN && b !== AS_SENT)
   if (differing.length === 0) return undefined
   if (sorted(old) === sorted(now)) return 'order-changed'
   const isExplained = ([a, b, at]: (typeof pairs)[number]) =>
@@ -75,22 +77,18 @@ const isNamedInQuery = (path: readonly string[], { answer }: Column) =>
     ` ${wordsOf(value)} `.includes(` ${wordsOf(nameAt(path))} `),
   )
 
+/** Is told of each value that the old runs did not have equally often. */
+type OnNoise = (path: readonly string[], digest: number) => void
+
 /** Finds the values of one call's answers that both old runs have and the new run has not. */
 export class ValueCheck {
   readonly #entries: BySide<readonly Entry[]>
-  readonly #part: Part
-  readonly #read: (side: Side, entry: Entry) => Answer
-  readonly #onNoise: (path: readonly string[], digest: number) => void
+  readonly #context: PartContext
+  readonly #onNoise: OnNoise
 
-  constructor(
-    entries: BySide<readonly Entry[]>,
-    part: Part,
-    read: (side: Side, entry: Entry) => Answer,
-    onNoise: (path: readonly string[], digest: number) => void,
-  ) {
+  constructor(context: PartContext, entries: BySide<readonly Entry[]>, onNoise: OnNoise) {
+    this.#context = context
     this.#entries = entries
-    this.#part = part
-    this.#read = read
     this.#onNoise = onNoise
   }
 
@@ -139,9 +137,9 @@ export class ValueCheck {
 
   #column(side: Side, position: number, path: readonly string[]): Column {
     const entry = this.#entries[side][position] as Entry
-    const answer = this.#read(side, entry)
-    const values = answer.columnAt(this.#part, path)
-    return { entry, answer, values, tokens: answer.tokensOf(this.#part, path, values) }
+    const answer = this.#context.read(side, entry)
+    const values = answer.columnAt(this.#context.part, path)
+    return { entry, answer, values, tokens: answer.tokensOf(this.#context.part, path, values) }
   }
 
   #changeAt(values: BySide<ShapeValues>, path: readonly string[]): ValueChange | undefined {

@@ -1,14 +1,16 @@
-import { likeness } from '../../openapi/compare/likeness.js'
+import { likeness } from '../../../openapi/compare/likeness.js'
 import { ITEMS } from './answer.js'
-import { fieldsOf, type Shape } from './shape.js'
+import { fieldsOf, kindsOf, type Shape } from './shape.js'
+
+// A guess weighs each field against every other, and so wide an object is likely a map.
+const isTooWide = (...shapes: Shape[]) => shapes.some(({ within }) => within.size > 200)
 
 const objectOf = (shape: Shape): Shape => {
   const items = shape.within.get(ITEMS)
   return items ? objectOf(items) : shape
 }
 
-const sharesKind = (old: Shape, now: Shape) =>
-  [...old.kinds.keys()].some((kind) => kind !== 'null' && now.kinds.has(kind))
+const sharesKind = (old: Shape, now: Shape) => kindsOf(old).some((kind) => now.kinds.has(kind))
 
 /** The share of the old fields that the new shape has, from 0 to 1. Two lists are much alike in any case. */
 function resemblance(old: Shape, now: Shape): number {
@@ -28,6 +30,7 @@ export interface Envelope {
 
 /** The field under which one release has what the other has as its whole body. */
 export function guessEnvelope(old: Shape, now: Shape): Envelope | undefined {
+  if (isTooWide(old, now)) return undefined
   const candidates: Envelope[] = [
     ...fieldsOf(now).map(([key, inner]) => ({ word: 'wrapped' as const, key, old, now: inner })),
     ...fieldsOf(old).map(([key, inner]) => ({ word: 'unwrapped' as const, key, old: inner, now })),
@@ -55,6 +58,7 @@ function newFieldsOf(old: Shape | undefined, now: Shape, path: readonly string[]
 
 /** The path to which a field of `old` has likely gone. There is no guess without evidence. */
 export function guessNewPath(name: string, old: Shape, now: Shape): readonly string[] | undefined {
+  if (isTooWide(old, now)) return undefined
   const field = old.within.get(name) as Shape
   const candidates = newFieldsOf(old, now).filter(({ shape }) => sharesKind(field, shape))
   function scoreOf({ path, shape }: NewField): number {
@@ -71,7 +75,7 @@ export function guessNewPath(name: string, old: Shape, now: Shape): readonly str
 
 /** How `retyped` spells what a shape has, if it has a word for it. */
 function retypedWordOf(shape: Shape, other: Shape): string | undefined {
-  const kinds = [...shape.kinds.keys()].filter((kind) => kind !== 'null')
+  const kinds = kindsOf(shape)
   const [kind] = kinds
   if (kinds.length !== 1 || kind === 'object') return undefined
   if (shape.formats.has('unix-time') && other.formats.has('date-time')) return 'unix-time'

@@ -1,8 +1,8 @@
-import { isLinkName, isSecretParameter } from '../names.js'
-import { segmentsOf } from '../read/exchange.js'
-import { looksLikeId } from './ids-and-times.js'
-import { isParameter, type Paths } from './paths.js'
-import type { TestData } from './test-data.js'
+import { isLinkName, isSecretParameter } from '../../names.js'
+import { segmentsOf } from '../../read/exchange.js'
+import { isParameter, type Paths } from '../calls/paths.js'
+import type { TestData } from '../calls/test-data.js'
+import { looksLikeId } from '../ids-and-times.js'
 
 export interface Link {
   /** Its route and the names of its parameters, such as `/books/{id}?page&sort`. An absolute one starts with `//host`. */

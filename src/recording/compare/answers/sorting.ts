@@ -1,5 +1,5 @@
 // What the order of a list's items shows, also where their values are random.
-import { type BySide, SIDES } from './runs.js'
+import { type BySide, SIDES } from '../runs.js'
 
 export type Order = 'ascending' | 'descending' | 'unsorted'
 

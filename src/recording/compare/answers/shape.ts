@@ -1,11 +1,11 @@
-import { isContainer } from '../../body/guard.js'
-import type { Entry } from '../read/run.js'
-import { REDACTED } from '../secrets.js'
-import { MAX_DEPTH } from '../text-body.js'
+import { isContainer } from '../../../body/guard.js'
+import type { Entry } from '../../read/run.js'
+import { REDACTED } from '../../secrets.js'
+import { MAX_DEPTH } from '../../text-body.js'
+import { hashOf } from '../hash.js'
+import { timeFormatOf } from '../ids-and-times.js'
+import { entryOf } from '../leaves.js'
 import { type Answer, ITEMS, nameAt, type Part, UNKNOWN } from './answer.js'
-import { hashOf } from './hash.js'
-import { timeFormatOf } from './ids-and-times.js'
-import { entryOf } from './leaves.js'
 import { type Sorting, withColumn } from './sorting.js'
 
 export type Kind = 'null' | 'boolean' | 'number' | 'string' | 'list' | 'object'
@@ -100,6 +100,7 @@ export function addColumn(
   source: ShapeSource,
   path: readonly string[] = [],
 ): void {
+  if (column.length === 0) return
   const { answer, entry } = source
   const name = nameAt(path)
   let hasContainer = false
@@ -114,7 +115,7 @@ export function addColumn(
       shape.addExample(value)
       const format =
         timeFormatOf(value) ?? answer.linkOf(name, value)?.form ?? (kind === 'string' ? 'text' : kind)
-      if (value !== '') shape.addFormat(format, entry)
+      if (value !== '' && value !== null) shape.addFormat(format, entry)
     }
   }
   addValues(shape, column, path, source)
@@ -127,6 +128,8 @@ export function addColumn(
       [...path, step],
     )
 }
+
+export const kindsOf = ({ kinds }: Shape) => [...kinds.keys()].filter((kind) => kind !== 'null').sort()
 
 /** The fields of a shape, without a list's items. */
 export const fieldsOf = (shape: Shape) => [...shape.within].filter(([step]) => step !== ITEMS)
