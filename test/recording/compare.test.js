@@ -387,6 +387,11 @@ describe('suggestions', () => {
       books({ due: '2027-01-15T08:00:00Z' }),
       [response({ retyped: { due: { was: 'unix-time', now: 'date-time' } } })],
     ],
+    [
+      books({ items: [{ a: 1 }], page: 1 }),
+      books({ data: [{ a: 1 }], meta: { page: 1 } }),
+      [response({ renamed: { items: 'data' } }), response({ renamed: { page: 'meta.page' } })],
+    ],
     [books({ note: '' }), books({ note: null }), [response({ defaults: { note: { response: '' } } })]],
     [books({ next: '/books?p=2' }), books({ next: '/books?page=2' }), [response({ links: ['next'] })]],
     [books({}), books({}, { status: 201 }), [{ operations: { 'GET /books': { status: { 200: 201 } } } }]],

@@ -38,7 +38,11 @@ export function guessEnvelope(old: Shape, now: Shape): Envelope | undefined {
   const scoreOf = (envelope: Envelope) => resemblance(envelope.old, envelope.now)
   const [best] = candidates.sort((a, b) => scoreOf(b) - scoreOf(a))
   const plain = resemblance(old, now)
-  return best && plain < 0.5 && scoreOf(best) > Math.max(plain, 0.3) ? best : undefined
+  if (!best || plain >= 0.5 || scoreOf(best) <= Math.max(plain, 0.3)) return undefined
+  // As with `data` and `meta`, the fields may have been spread over several objects.
+  const hasGoneElsewhere = ([name]: [string, Shape]) =>
+    !now.within.has(name) && (guessNewPath(name, old, now)?.[0] ?? best.key) !== best.key
+  return best.word === 'wrapped' && fieldsOf(old).some(hasGoneElsewhere) ? undefined : best
 }
 
 interface NewField {
