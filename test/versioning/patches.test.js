@@ -77,6 +77,7 @@ describe.each([
     { op: 'remove', path: '/meta' },
     { op: 'replace', path: '/meta', value: {} },
     { op: 'move', from: '/meta', path: '/other' },
+    { op: 'replace', path: '/writer', value: { age: 2 } },
     { op: 'remove', path: '/reader' },
     { op: 'copy', from: '/other', path: '/name' },
     { op: 'replace', path: '/first', value: 'A' },

@@ -56,14 +56,8 @@ export interface NameChanges extends Guess {
   readonly defaults?: Readonly<
     Record<string, Guess & { readonly request?: Filling; readonly response?: Filling }>
   >
-  // Any text is let in beside the known types, since TypeScript widens those of a declaration kept in a variable.
   /** A list gives its first item where one value is wanted. */
-  readonly retyped?: Readonly<
-    Record<
-      string,
-      Guess & { readonly was: ValueType | (string & {}); readonly now: ValueType | (string & {}) }
-    >
-  >
+  readonly retyped?: Readonly<Record<string, Guess & { readonly was: ValueType; readonly now: ValueType }>>
   readonly values?: Readonly<Record<string, ValueChanges>>
   /** Functions from the old value to the current one, and back. They are not called for null. */
   readonly converted?: Readonly<Record<string, Converters>>

@@ -35,6 +35,11 @@ function fill(plan: Plan, edit: Fill): void {
   if (edit.filling !== undefined) plan.fillings.push(edit)
 }
 
+function fillNew(plan: Plan, edit: Fill): void {
+  plan.newFields.push(edit.name)
+  fill(plan, edit)
+}
+
 function fillDefault(plan: Plan, edit: Default, direction: Direction): void {
   const name = direction === 'request' ? edit.name : (plan.fields.get(edit.name)?.name ?? edit.name)
   const filling = edit.isMoved ? undefined : edit[direction]
@@ -59,7 +64,7 @@ function applyEdit(plan: Plan, edit: Edit, direction: Direction): void {
       else fill(plan, edit)
       break
     case 'added':
-      if (isUp) fill(plan, edit)
+      if (isUp) fillNew(plan, edit)
       else drop(plan, edit)
       break
     case 'defaults':

@@ -81,6 +81,8 @@ export class Plan {
   isFused = false
   /** Whether the two versions differ in the fields that they show of this object. */
   hides = false
+  /** In a request's plan, the fields that only the newer version has. */
+  readonly newFields: string[] = []
   /** The old values that stand for several current ones, or share one with another old value. */
   looseValues: ReadonlySet<string> | undefined
 

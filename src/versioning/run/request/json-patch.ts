@@ -39,6 +39,18 @@ function isComparable(value: unknown, plan: Plan | undefined, run: Run): boolean
   })
 }
 
+/** Whether to put this object in place of a stored one would lose a field that the old client cannot see. */
+function losesNewField(value: unknown, plan: Plan | undefined): boolean {
+  if (!plan || plan.converter || !isPlainObject(value)) return false
+  if (plan.union) return losesNewField(value, plan.union.choose(value))
+  const isComputed = (name: string) =>
+    plan.fillings.some((fill) => fill.name === name && typeof fill.filling === 'function')
+  if (plan.newFields.some((name) => !Object.hasOwn(value, name) && !isComputed(name))) return true
+  return Object.entries(value).some(([name, inner]) =>
+    losesNewField(inner, plan.fields.get(name)?.plan ?? plan.entry?.(name)),
+  )
+}
+
 const nested = (steps: Path, value: unknown) =>
   steps.reduceRight((inner, step) => ({ [step]: inner }), value) as Fields
 
@@ -113,6 +125,8 @@ class OperationConverter {
     const target = this.#follow(pointer)
     const computed = this.#computed(target, pointer, op === 'remove' ? undefined : operation.value)
     if (!target.path) return computed
+    if (op === 'replace' && losesNewField(operation.value, target.plan))
+      throw this.#refusal(pointer, 'Replace its fields one by one')
     const result: Fields = { ...operation, path: pointerOf(target.path) }
     if ('value' in operation) result.value = convertValue(operation.value, target.plan, this.#run)
     return [result, ...computed]
