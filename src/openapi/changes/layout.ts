@@ -1,3 +1,4 @@
+import type { Pattern } from '../../routes/pattern.js'
 import type { PathSpelling } from '../../routes/spelling.js'
 import type { Target } from '../../versioning/context.js'
 import { Edits } from '../../versioning/declare/edits.js'
@@ -56,6 +57,10 @@ export class DocumentLayout implements Layout {
     this.#setting = setting
     const shapes = new Shapes(setting.editsBySchema)
     this.planners = { request: new Planner(shapes, 'request'), response: new Planner(shapes, 'response') }
+  }
+
+  get patterns(): Pattern[] {
+    return this.#setting.locations.patterns
   }
 
   operationNamed(key: string): DocumentedOperation | undefined {

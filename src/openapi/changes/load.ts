@@ -3,7 +3,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url'
 import { check, isRecord, isThenable, optionError } from '../../options/checks.js'
 import { messageOf } from '../../text/quote.js'
 import type { Changes } from '../../versioning/declare/changes.js'
-import { readChanges } from '../../versioning/declare/read-changes.js'
+import { readChanges, type VersionEdits } from '../../versioning/declare/read-changes.js'
 import { VERSION_NAME } from '../../versioning/history/version-list.js'
 import { OpenApiError, wholeFile } from '../document/place.js'
 import { readSource, type Source } from '../document/source.js'
@@ -11,17 +11,21 @@ import { readSource, type Source } from '../document/source.js'
 const SECTIONS = ['schemas', 'operations', 'errors']
 
 /** Checks all that can be checked without a document and without the list of versions. */
-export function checkChanges(changes: unknown): asserts changes is Changes {
+export function readAllChanges(changes: unknown): VersionEdits[] {
   const expected = 'an object of changes by old version, such as the awaited result of loadChanges()'
   check(isRecord(changes) && !isThenable(changes), 'changes', expected, changes)
-  for (const [name, given] of Object.entries(changes as Changes)) {
+  return Object.entries(changes as Changes).map(([name, given]) => {
     if (!VERSION_NAME.test(name) || SECTIONS.includes(name))
       throw optionError(
         `changes.${name}`,
         'is no major or other name of a version. Write { 7: { schemas, operations } }',
       )
-    readChanges(given, `changes.${name}`, { hasSchema: () => true })
-  }
+    return readChanges(given, `changes.${name}`, { hasSchema: () => true })
+  })
+}
+
+export function checkChanges(changes: unknown): asserts changes is Changes {
+  readAllChanges(changes)
 }
 
 async function importSource(file: string): Promise<Pick<Source, 'value' | 'placeOf'>> {

@@ -81,6 +81,10 @@ export class Locations {
     this.#table.add(location)
   }
 
+  get patterns(): Pattern[] {
+    return [...this.#byOperation.values()].flat().map(({ pattern }) => pattern)
+  }
+
   of(operation: Operation): readonly Location[] {
     return this.#byOperation.get(operation) ?? []
   }

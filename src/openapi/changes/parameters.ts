@@ -90,8 +90,10 @@ function inheritFields(
   const fields: Field[] = [{ shape, path: [], oldPath: [], above: [] }]
   for (const field of fields) {
     const { path, oldPath, rename } = field
-    if (path.length > 0) inheritValues(root, spell(path), field.shape)
-    for (const end of rename ? ['', '[]'] : [])
+    // The items of a list may each come as `tags[]`.
+    const ends = path.length === 0 ? [] : field.shape.types.has('array') ? ['', '[]'] : ['']
+    for (const end of ends) inheritValues(root, spell(path) + end, field.shape)
+    for (const end of rename ? ends : [])
       root.renamed.push({ ...(rename as Rename), from: [spell(oldPath) + end], to: [spell(path) + end] })
     const isFilled = path.length === 0 && parameter.required
     for (const { removed, added, defaults } of field.shape.edits) {

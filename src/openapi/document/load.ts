@@ -25,7 +25,7 @@ function open(input: OpenApiInput): Source {
       throw new OpenApiError(wholeFile(name), 'a URL is never fetched. Save the document, and name its file')
     return readSource(name.startsWith('file:') ? fileURLToPath(name) : name)
   }
-  check(isRecord(input) && !(input instanceof Promise), 'document', 'a file or an awaited object', input)
+  check(isRecord(input) && !(input instanceof Promise), 'document', 'a file or an object', input)
   return objectSource(input)
 }
 

@@ -1,6 +1,7 @@
 import { checkKeys, checkStrings, checkType } from '../../options/checks.js'
 import type { Changes } from '../../versioning/declare/changes.js'
-import { checkChanges } from '../changes/load.js'
+import { checkConfirmed } from '../../versioning/declare/read-changes.js'
+import { readAllChanges } from '../changes/load.js'
 import type { GivenDocument } from '../document/load.js'
 import type { ByVersion } from '../document/previous.js'
 
@@ -22,7 +23,7 @@ export interface OpenApiOptions {
 
 export function checkOptions(options: OpenApiOptions): void {
   checkKeys(options, '', ['previous', 'changes', 'enforce', 'basePath', 'jsonAlternatives'])
-  checkChanges(options.changes ?? {})
+  for (const edits of readAllChanges(options.changes ?? {})) checkConfirmed(edits)
   checkType(options.enforce, 'enforce', 'boolean')
   checkType(options.basePath, 'basePath', 'string')
   checkStrings(options.jsonAlternatives ?? [], 'jsonAlternatives')

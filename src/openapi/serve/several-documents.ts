@@ -11,6 +11,7 @@ export function joinSteps(
   const both = [first, second]
   return {
     hasMoves: first.hasMoves || second.hasMoves,
+    hasLinks: both.some(({ hasLinks }) => hasLinks !== false),
     operationKeys: both.flatMap(({ operationKeys }) => operationKeys),
     schemaNames: both.flatMap(({ schemaNames = [] }) => schemaNames),
     errors: first.errors ?? second.errors,

@@ -5,16 +5,16 @@ import {
   type Policy,
   type RouteEntry,
   settingsOf,
+  whenLoaded,
   withRoutes,
   withSteps,
 } from '../../policy/policy.js'
 import type { Changes } from '../../versioning/declare/changes.js'
-import { checkConfirmed } from '../../versioning/declare/read-changes.js'
 import type { StepSource } from '../../versioning/history/steps.js'
 import type { VersionList } from '../../versioning/history/version-list.js'
 import { type GivenDocument, loadGiven } from '../document/load.js'
 import type { OpenApiDocument } from '../document/model.js'
-import { type NamedDocuments, previousByName } from '../document/previous.js'
+import { documentsByVersion, type NamedDocuments, previousByName } from '../document/previous.js'
 import { checkOptions, type OpenApiOptions } from './options.js'
 import { type Documents, ServedApi, type Versioning } from './served-api.js'
 import { joinSteps } from './several-documents.js'
@@ -42,7 +42,6 @@ function withDocuments(policy: Policy, documents: Documents, options: OpenApiOpt
     const known = apis.find((api) => api.isFor(versioning))
     if (known) return known
     const api = new ServedApi(documents, options, versioning)
-    for (const planned of api.planned) if (planned) checkConfirmed(planned.step.edits)
     apis.push(api)
     warnOfUndescribed(api.planned)
     for (const text of adviceOn(documents, api.planned, versioning.history)) telemetry.advise(text)
@@ -98,16 +97,18 @@ function loadAll(
 export function withOpenApi(policy: Policy, document: GivenDocument, options: OpenApiOptions = {}): Policy {
   checkOptions(options)
   const previous = previousByName(options.previous)
-  const load = async () => withDocuments(policy, await loadAll(document, previous), options)
   const { telemetry, rules } = settingsOf(policy)
   // What can be checked without the documents does not wait for them.
   inOrder(options.changes, rules.history)
+  documentsByVersion(previous, rules.history)
+  const add = (documents: Documents) =>
+    whenLoaded(policy, (loaded) => withDocuments(loaded, documents, options))
   if ([document, ...previous.map(([, given]) => given)].some((given) => typeof given === 'function'))
-    return deferredPolicy(policy, load)
+    return deferredPolicy(policy, async () => add(await loadAll(document, previous)))
 
   const documents = loadAll(document, previous)
-  if (!(documents instanceof Promise)) return withDocuments(policy, documents, options)
-  const loading = documents.then((loaded) => withDocuments(policy, loaded, options))
+  if (!(documents instanceof Promise)) return add(documents)
+  const loading = documents.then(add)
   loading.catch((error) =>
     telemetry.logError(
       error,

@@ -52,10 +52,14 @@ export function checkParameters(
     const declared = declaredNames(edits[section])
       .filter((name) => name.version === version && !isMovedIn(edits, section)(name))
       .map((name) => ({ option: `${section}.${name.word}`, name: asWritten(name) }))
-    const targets = edits.moved
-      .filter(({ to }) => version === 'current' && to.in === section)
-      .map(({ to, change }) => ({ option: change.id, name: String(to.path[0]) }))
-    const stranger = [...declared, ...targets].find(({ name }) => !allowed.has(fold(name)))
+    const moved = edits.moved.flatMap(({ from, to, change }) => {
+      const end = version === 'current' ? to : from
+      const name = String(end.path[0])
+      // A value may be renamed first, and then moved by its new name.
+      const isRenamed = version === 'previous' && edits.query.renamed.some((rename) => rename.to[0] === name)
+      return end.in === section && !isRenamed ? { option: change.id, name } : []
+    })
+    const stranger = [...declared, ...moved].find(({ name }) => !allowed.has(fold(name)))
     if (!stranger) continue
     const what = `${section === 'query' ? 'query parameter' : 'header'} of [${first.key}] in the ${version} document`
     throw unknownName(`${edits.option}.${stranger.option}`, stranger.name, what, known)
@@ -88,6 +92,17 @@ export function checkBodies(
 ): void {
   const shapesOf = (operations: readonly Operation[], word: 'request' | 'response') =>
     operations.flatMap((operation) => bodySchemasOf(operation)[word]).map((schema) => shapes.of([schema]))
+  for (const { to, change } of edits.moved.filter((move) => move.to.in === 'body')) {
+    const path = [...(edits.request?.wrapped?.path ?? []), ...to.path]
+    shapesAt(shapesOf([now], 'request'), path, (step, known) => {
+      throw unknownName(
+        `${edits.option}.${change.id}`,
+        step,
+        `field of the request of [${now.key}] in the current document`,
+        known,
+      )
+    })
+  }
   for (const word of ['request', 'response'] as const) {
     const declared = edits[word]
     if (!declared) continue

@@ -50,9 +50,8 @@ export class Tags {
 
   /** Most unions have no discriminator, but a field for which each branch lists values of its own. */
   #findConstants(branches: readonly Branch[]): void {
-    const isPlainObject = ({ shape }: Branch) => shape.variants.length === 1 && !shape.types.has('array')
     const [first] = branches
-    if (!first || !branches.every(isPlainObject)) return
+    if (!first || branches.some(({ shape }) => shape.types.has('array'))) return
     for (const name of formOf(first.shape, this.#direction).fields.keys()) {
       const byTag = this.#branchesByValue(name, branches)
       if (!byTag) continue
