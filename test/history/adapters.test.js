@@ -45,7 +45,7 @@ const as = (version, body) => ({
 })
 const says = (name) => () => ({ value: { by: name } })
 
-describe.each(ADAPTERS)('$name', ({ serve }) => {
+describe.each(ADAPTERS)('$name', ({ serve, hasFramework }) => {
   test('each version reaches the current handler through its own steps', async () => {
     const seen = []
     const api = await serve(history(), [
@@ -117,6 +117,29 @@ describe.each(ADAPTERS)('$name', ({ serve }) => {
       saw: ['name'],
     })
     expect((await api.send('/books', as('2.11', { label: 'Emma' }))).json).toEqual({ by: 'new' })
+  })
+
+  // Behind a router of the app's own, the mount cannot see which handler will come.
+  test.runIf(hasFramework)(
+    'a kept handler gets what the step that it does without would refuse',
+    async () => {
+      const versions = { current: says('new'), '2.10': ({ body }) => ({ value: body }) }
+      const api = await serve(history(), [{ method: 'POST', path: '/books', versions }])
+      expect((await api.send('/books', as('2.10', { year: 'long ago' }))).json).toEqual({ year: 'long ago' })
+    },
+  )
+
+  test('a preflight and an excluded path lose their version too', async () => {
+    const routes = [
+      { method: 'OPTIONS', path: '/books', handler: says('cors') },
+      get('/health', says('health')),
+    ]
+    const api = await serve(history({ exclude: ['/health'] }), routes)
+    const headers = { origin: 'https://acme.test', 'access-control-request-method': 'GET' }
+    expect((await api.send('/v3.0/books', { method: 'OPTIONS', headers })).json).toEqual({ by: 'cors' })
+    expect((await api.send('/v2.9/health', { headers: { accept: 'text/html' } })).json).toEqual({
+      by: 'health',
+    })
   })
 
   test('a route has a first and a last version', async () => {
