@@ -1,8 +1,9 @@
 import { text as textOf } from 'node:stream/consumers'
 import { migrateFields, RefusalError } from 'compatible-with'
 import { inFrontOf } from 'compatible-with/node'
+import { withOpenApi } from 'compatible-with/openapi'
 import { describe, expect, test } from 'vitest'
-import { serveListener } from '../support/http.js'
+import { JSON_BODY, serveListener } from '../support/http.js'
 import { acme } from '../support/policies.js'
 import { answering, serveRelease } from '../support/releases.js'
 
@@ -95,6 +96,22 @@ test.each([
   const { app, json } = await call('POST /x', { body: old, answer: current })
   expect(app.body).toEqual(current)
   expect(json).toEqual(old)
+})
+
+test('an empty parent that the current document lacks is dropped', async () => {
+  const content = {
+    'application/json': { schema: { type: 'object', properties: { priority: { type: 'string' } } } },
+  }
+  const post = { requestBody: { content }, responses: { 200: { description: 'Done' } } }
+  const document = {
+    openapi: '3.1.0',
+    info: { title: 'Transfers', version: '8.0.0' },
+    paths: { '/x': { post } },
+  }
+  const operations = { 'POST /x': { request: { renamed: { 'bank.priority': 'priority' } } } }
+  const policy = withOpenApi(acme({ defaultVersion: 7, changes: { 7: { operations } } }), document)
+  const { send } = await serveListener(inFrontOf(policy, async (req, res) => res.end(await textOf(req))))
+  expect((await send('/x', { body: '{"bank":{}}', headers: JSON_BODY })).text).toBe('{}')
 })
 
 describe('retyped', () => {

@@ -12,9 +12,7 @@ import {
 } from './field-changes.js'
 import { type Path, startsWith, valueAt } from './field-path.js'
 import { Renames } from './renames.js'
-import { BODY, checkWords, entriesOf, type Source } from './source.js'
-
-export { BODY, entriesOf, type Source }
+import { checkWords, entriesOf, type Source } from './source.js'
 
 /** The words that need no named schema. */
 export const KINDS = ['removed', 'renamed', 'added', 'defaults', 'retyped', 'values', 'converted'] as const

@@ -1,14 +1,12 @@
 import { RefusalError } from '../../negotiation/refusal.js'
 import type { Conversion, HeaderChanges, HeaderReader } from '../conversion.js'
 import type { Fields } from '../declare/field-path.js'
-import { type ParameterEdits, readParameterEdits } from '../declare/read-operation.js'
+import type { ParameterEdits } from '../declare/read-operation.js'
 import type { Plan } from './plan.js'
 import { planOfEdits } from './plan-edits.js'
 import { convertPairs, convertText, formatQuery, parseQuery } from './request/query.js'
 import { type Run, responseRun, runRequest, type Scope } from './run.js'
 import { fill } from './value/fill.js'
-
-export { type ParameterEdits, readParameterEdits }
 
 function convertHeaders(header: HeaderReader, plan: Plan, run: Run): HeaderChanges {
   const sent: Fields = {}

@@ -56,7 +56,7 @@ export function rewriteLink(
 /** A URL in angle brackets, or a quoted parameter, which may hold such brackets too. */
 const LINK_TARGET = /<([^<>]*)>|"(?:[^"\\]|\\.)*"/g
 
-export function convertLinkHeaders(header: HeaderReader, convert: (url: string) => string): HeaderChanges {
+function convertLinkHeaders(header: HeaderReader, convert: (url: string) => string): HeaderChanges {
   const changes: Record<string, string> = {}
   for (const name of ['location', 'content-location', 'link']) {
     const text = header(name)

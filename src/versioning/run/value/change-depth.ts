@@ -134,6 +134,9 @@ export function convertWithMoves(
   }
   let result = convertRest(rest)
   if (run.patch) for (const move of untouched) checkParents(result, move, run)
+  // Only a document can tell that the newer version lacks a parent which came empty.
+  if (run.direction === 'request' && plan.kept)
+    for (const { from } of untouched) result = pruned(result, from, plan, run)
   if (taken.length === 0) return result
   for (const [{ from }] of taken) result = pruned(result, from, plan, run)
   for (const [move, value] of taken.sort(([a], [b]) => a.to.length - b.to.length)) {
