@@ -66,7 +66,7 @@ export class PartByPart {
   #take(chunk: Uint8Array): MaybePromise<void> {
     const end = this.#options.framing.findEnd(chunk)
     if (end === undefined) return this.#keep(chunk)
-    this.#keep(chunk.subarray(0, end))
+    this.#rest.push(chunk.subarray(0, end))
     const converting = this.#convert(false)
     this.#keep(chunk.subarray(end))
     return converting
@@ -84,8 +84,8 @@ export class PartByPart {
     this.#rest = []
     this.#restBytes = 0
     return andThen(this.#options.framing.convert(parts, isLast), (converted) => {
-      if (converted.length === 0) return undefined
-      return this.#deflater ? this.#deflater.write(toBytes(converted)) : this.#options.output(converted)
+      if (converted.length > 0 && !this.#deflater) this.#options.output(converted)
+      return converted.length > 0 ? this.#deflater?.write(toBytes(converted)) : undefined
     })
   }
 }

@@ -17,7 +17,7 @@ import { setMethod } from '../shared/properties.js'
 import { firstVersionsOf } from '../shared/versioned.js'
 import { isValue, markNumbersLast, noteAssignedValues, noteOwnType } from './body.js'
 import { findLastParser, type ParsedRequest, runParsersOnStandIn, watchParsers } from './parsers.js'
-import { hasRoute, patternOf, placesOf, spellingsOfRouters } from './routes.js'
+import { hasRoute, hasRouteAheadOfMount, patternOf, placesOf, spellingsOfRouters } from './routes.js'
 
 /** koa-mount has taken this off the path. */
 const baseOf = ({ mountPath }: ParameterizedContext) =>
@@ -96,10 +96,7 @@ export class KoaRequest extends NodeHookRequest implements MiddlewareRequest, Pa
     if (!`${path}/`.startsWith(`${base}/`) || isInRouter) throw cannotMove(IS_ROUTED)
     super.showTarget({ method, path: path.slice(base.length) || '/' })
     this.#showOriginalUrl(withPath(ctx.originalUrl, path))
-    const places = placesOf(ctx)
-    const mountAt = places.findIndex(({ handler }) => isMount(handler))
-    const isSkipped = places.some(({ layer }, at) => layer && at < mountAt && !ctx.matched?.includes(layer))
-    if (isSkipped) throw cannotMove(SKIPS_MIDDLEWARE)
+    if (hasRouteAheadOfMount(ctx)) throw cannotMove(SKIPS_MIDDLEWARE)
   }
 
   /** `ctx.URL` is made from it, and caches take their key from it. */

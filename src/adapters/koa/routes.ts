@@ -47,6 +47,15 @@ export function placesOf({ app, path, method, host }: ParameterizedContext): Pla
   return places
 }
 
+/** Whether a router ahead of the mount has a route for the request as it is now, which has not run. */
+export function hasRouteAheadOfMount({ app, path, method, matched }: ParameterizedContext): boolean {
+  const ahead = app.middleware.slice(0, Math.max(app.middleware.findIndex(isMount), 0))
+  const layers = ahead.flatMap(
+    (middleware) => routerOf(middleware)?.match?.(path, method).pathAndMethod ?? [],
+  )
+  return layers.some((layer) => isRoute(layer) && !matched?.includes(layer))
+}
+
 /** The handlers of the route that is running. */
 export function handlersOf({ matched = [], routerPath, method }: ParameterizedContext): object[] {
   const layers = (matched as Layer[]).filter(

@@ -128,7 +128,9 @@ class NodeAnswer implements AnswerSink {
       callBack()
       if (flow.wantsMore && !this.#isClientBehind) this.#emitDrain()
     })
-    return flow.wantsMore && !working && !this.#isClientBehind
+    // Until it has the head, `compression` below us keeps the listeners for 'drain' where none can call them.
+    const canWait = this.#state !== 'held' || this.#inner.on === Object.getPrototypeOf(res).on
+    return flow.wantsMore && !(working && canWait) && !this.#isClientBehind
   }
 
   /** `compression` keeps the listeners for 'drain' on a stream of its own, which its `on` returns. */

@@ -26,9 +26,10 @@ export interface Translation {
   readonly maxBytes: number
 }
 
-// Past this, a list is no longer held back whole. Compressed JSON is about a tenth of its size.
+// Past this, a list is no longer held back whole.
 const HOLD_BYTES = 1_048_576
-const HOLD_COMPRESSED_BYTES = HOLD_BYTES / 8
+// Few answers inflate to more than this many times their size.
+const MOST_INFLATION = 1024
 
 /** A translation, with what `AnswerFlow` needs to run it. It has either a converter or a replacement. */
 export class BodyTranslation implements Translation {
@@ -70,7 +71,7 @@ export class BodyTranslation implements Translation {
   /** How much of the body is held back before `partByPart` takes over. */
   get holdBytes(): number {
     if (!this.#hasParts) return this.maxBytes
-    return Math.min(this.maxBytes, this.#coding ? HOLD_COMPRESSED_BYTES : HOLD_BYTES)
+    return Math.min(HOLD_BYTES, this.#coding ? this.maxBytes / MOST_INFLATION : this.maxBytes)
   }
 
   /** The head of an answer that goes out in parts. */
