@@ -12,11 +12,14 @@ const MOST_ECHOES = 100
 const JWT = /(?<![\w-])eyJ[\w-]{6,}\.[\w-]{6,}\.[\w-]*/g
 const BEARER = /\b(Bearer )[\w.~+/=-]{16,}/g
 const USER_IN_URL = /(:\/\/)[^\s/@:]*:[^\s/@]*@/g
+
+// Each of these captures what leads up to a value, the value's name, and the value.
 const PARAMETER = /((?:^|[?&#;])([^\s?&#;=<>"]{1,100})=)([^\s&#<>"]+)/g
 const ELEMENT = /(<([\w:.-]{1,100})(?:\s[^<>]{0,500})?>)(<!\[CDATA\[[^\]]*\]\]>|[^<]+)/g
 const QUOTED = /((?<![\w-])([\w-]{1,100})["']?\s{0,9}[:=]\s{0,9}["'])((?:\\.|[^"\\\n>])+)/g
 const LINE = /^([ \t-]{0,40}([\w-]{1,100})[ \t]{0,9}[:=][ \t]{0,9})([^\s"'].*)$/gm
 const INPUT = /(\b(?:name)=["']([^"']{1,100})["'][^<>]{0,200}?\b(?:value|content)=["'])([^"']+)/g
+
 const DATE_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:\d\d)$/
 
 /** Takes the secrets out of the parts of one exchange, and remembers them, since an answer may repeat one. */
@@ -36,6 +39,10 @@ export class Redactor {
     return (
       this.#named.size > 0 && [name, ...name.split(/[.[\]]/)].some((part) => this.#named.has(wordsOf(part)))
     )
+  }
+
+  #isSecretField(name: string): boolean {
+    return isSecretField(name) || this.#isNamed(name)
   }
 
   #hide(secret: string): string {
@@ -64,7 +71,9 @@ export class Redactor {
     const isCallback = /[?&#]state=/.test(text)
     const isSecret = (name: string) =>
       isSecretParameter(name) || this.#isNamed(name) || (isCallback && name === 'code')
-    return this.#hidePairs(text, PARAMETER, isSecret)
+    // A text may hold JSON, or a GraphQL query with its arguments.
+    const rest = /["']/.test(text) ? this.#hidePairs(text, QUOTED, (name) => this.#isSecretField(name)) : text
+    return this.#hidePairs(rest, PARAMETER, isSecret)
       .replace(USER_IN_URL, '$1')
       .replace(JWT, REDACTED)
       .replace(BEARER, `$1${REDACTED}`)
@@ -72,8 +81,8 @@ export class Redactor {
 
   /** A body that could not be read as data, such as XML, HTML or broken JSON. */
   document(text: string): string {
-    const isSecret = (name: string) => isSecretField(name) || this.#isNamed(name)
-    const patterns = [ELEMENT, INPUT, QUOTED, LINE]
+    const isSecret = (name: string) => this.#isSecretField(name)
+    const patterns = [ELEMENT, INPUT, LINE]
     return this.text(patterns.reduce((rest, pattern) => this.#hidePairs(rest, pattern, isSecret), text))
   }
 
@@ -86,7 +95,7 @@ export class Redactor {
     if (Array.isArray(value)) return value.map((item) => this.data(item, isSecret, depth + 1))
     if (!isContainer(value)) return isSecret && typeof value !== 'boolean' && value !== null ? 0 : value
     const isSecretHere = (name: string) =>
-      isSecretField(name) || this.#isNamed(name) || (name === 'code' && 'grant_type' in value)
+      this.#isSecretField(name) || (name === 'code' && 'grant_type' in value)
     return Object.fromEntries(
       Object.entries(value).map(([name, item]) => [
         name,

@@ -188,6 +188,7 @@ describe('secrets', () => {
       'application/x-www-form-urlencoded',
       'grant_type=code&code=s3cret&client_secret=s3cret&a=kept&person%5BsocialSecurity%5D=s3cret2',
     ],
+    ['application/json', JSON.stringify({ query: 'mutation { logIn(name: "kept", password: "s3cret") }' })],
     ['application/yaml', 'password: s3cret\na: kept\n'],
     [
       'application/xml',

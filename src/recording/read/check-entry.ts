@@ -36,7 +36,7 @@ export function checkEntry(value: unknown): asserts value is HarEntry {
 }
 
 // What a browser loads to show a page.
-const PAGE_RESOURCES = new Set(['script', 'stylesheet', 'image', 'font', 'media', 'manifest', 'ping'])
+const PAGE_RESOURCES = new Set(['script', 'stylesheet', 'image', 'font', 'media', 'manifest'])
 
 /** A browser also saves what it blocked, with the status 0, and URLs such as `data:`. */
 export const isAnsweredCall = ({ request, response, _resourceType = '' }: HarEntry) =>

@@ -17,7 +17,7 @@ export interface RecordingOptions {
   readonly maxBodyBytes?: number
 }
 
-const SHORTEST_TOKEN = 16
+const TOKEN = /^\S{16,}$/
 const REMEMBERED_TOKENS = 10_000
 
 class Recorder {
@@ -77,7 +77,7 @@ class Recorder {
   }
 
   #remember(secrets: Iterable<string>): void {
-    for (const secret of secrets) if (secret.length >= SHORTEST_TOKEN) this.#tokens.add(secret)
+    for (const secret of secrets) if (TOKEN.test(secret)) this.#tokens.add(secret)
     for (const oldest of this.#tokens) {
       if (this.#tokens.size <= REMEMBERED_TOKENS) break
       this.#tokens.delete(oldest)

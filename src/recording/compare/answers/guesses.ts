@@ -70,7 +70,7 @@ export function guessNewPath(name: string, old: Shape, now: Shape): readonly str
       String(value).length > 2 && typeof value !== 'boolean' && value !== null
     const sharesValue = field.examples.some((value) => isTelling(value) && shape.examples.includes(value))
     const alike = likeness(name, path.at(-1) ?? '')
-    const sharesFields = field.within.size > 0 && resemblance(field, shape) > 0.5
+    const sharesFields = field.within.size > 0 && resemblance(field, shape) >= 0.5
     return 2 * Number(sharesValue || sharesFields) + (alike >= 0.6 ? alike : 0)
   }
   const [best] = candidates.sort((a, b) => scoreOf(b) - scoreOf(a))
