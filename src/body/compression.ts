@@ -113,10 +113,8 @@ export function openCoder(
         if (direction === 'undo') return void stream.write(bytes, done)
         stream.write(bytes)
         // zlib's own default would also forget what it has learnt of the text.
-        stream.flush(
-          format === 'gzip' || format === 'deflate' ? zlib.constants.Z_SYNC_FLUSH : undefined,
-          done,
-        )
+        if (format === 'gzip' || format === 'deflate') stream.flush(zlib.constants.Z_SYNC_FLUSH, done)
+        else stream.flush(done)
       }),
     end: () =>
       during((done) => {

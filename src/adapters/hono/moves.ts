@@ -73,7 +73,9 @@ function decoded(path: string): string {
 export function reroute(c: Context, { method, path }: Target, ignoresFinalSlash: boolean): void {
   const known = matches.get(c)
   if (!known)
-    throw cannotMove("Hono's router was not found. Use inFrontOf(policy, app.fetch) of compatible-with/fetch")
+    throw cannotMove(
+      "Hono's router was not found, as with hono/tiny or a second copy of Hono. Use inFrontOf(policy, app.fetch) of compatible-with/fetch",
+    )
   const routed = decoded(ignoresFinalSlash ? path.replace(/(?<=.)\/$/, '') : path)
   const [entries] = known.match
   const [now, paramValues] = known.find(method === 'HEAD' ? 'GET' : method, routed)
