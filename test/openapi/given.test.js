@@ -180,3 +180,21 @@ test('what a broken reference hides is not refused, and the operator is told onc
     expect.stringContaining('[#/components/parameters/Gone]: nothing is there'),
   ])
 })
+
+test('the breaks that nothing covers are logged once, with the declaration to add', async () => {
+  const loggedWith = async (options) => {
+    const logger = recordingLogger()
+    const policy = withOpenApi(acme({ logger }), api('title'), { previous: api('titles'), ...options })
+    await (await appBehind(policy.with({ routes: {} })))(8, 'GET /book')
+    return logger.events.map(({ message }) => message)
+  }
+  expect(await loggedWith()).toEqual([
+    expect.stringMatching(
+      /1 break from version 7 to 8.*\n.*Book\.titles.*Declare: schemas: \{Book: \{renamed: \{titles: title\}/,
+    ),
+  ])
+  expect(
+    await loggedWith({ changes: { 7: { schemas: { Book: { renamed: { titles: 'title' } } } } } }),
+  ).toEqual([])
+  expect(await loggedWith({ accept: ['property-removed:Book.*'] })).toEqual([])
+})

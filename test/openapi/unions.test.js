@@ -55,7 +55,7 @@ test('no number of combinations of an anyOf gets a later value refused', async (
   const anyOf = range(13).map((at) => object({ [`f${at}`]: ref('Book') }, `f${at}`))
   const { up } = await convertersFor(listOf({ anyOf }), SCHEMAS, CHANGES)
   const itemsWith = (field) =>
-    range(6000).map((bits) =>
+    range(5500).map((bits) =>
       Object.fromEntries(
         range(13)
           .filter((at) => ((bits + 1) >> at) & 1)

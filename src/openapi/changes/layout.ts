@@ -73,6 +73,10 @@ export class DocumentLayout implements Layout {
     return operation && this.describe(operation)
   }
 
+  hasSchema(name: string): boolean {
+    return schemasNamed(this.#setting.document, name).length > 0
+  }
+
   planOf(name: string, direction: Direction): Plan | undefined {
     const [schema] = schemasNamed(this.#setting.document, name)
     const planner = this.planners[direction]

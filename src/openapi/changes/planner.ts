@@ -9,7 +9,7 @@ import type { Shape, Shapes } from './shape.js'
 import { Union } from './unions/union.js'
 
 /** A union within unions occurs in many combinations. Past this many, it is judged by the values that come. */
-const MAX_CHECKS = 16
+const MAX_CHECKS = 8
 
 const changesWholeValue = ({ values, converted, retyped, link, fieldNames }: Edits) =>
   values.length > 0 || [converted, retyped, link, fieldNames].some(Boolean)

@@ -8,6 +8,8 @@ import { type Choice, choicesOf } from './choices.js'
 /** The schema of some entries of a map. */
 export interface Entries {
   readonly shape: Shape
+  /** A pattern applies to a declared field too, and `additionalProperties` does not. */
+  readonly isPatterned: boolean
   matches(name: string): boolean
 }
 
@@ -38,7 +40,8 @@ export class Shapes {
   derived = new WeakMap<object, unknown>()
   readonly #schemasByEdits = new Map<Edits, Schema[]>()
   readonly #ids = new Map<object, number>()
-  readonly #known = new Map<string, Shape>()
+  /** By the ids of all that they are made of. Most are one schema alone, and are also found by that. */
+  readonly #known = new Map<string | Schema, Shape>()
   #limit: number | undefined
 
   constructor(editsBySchema: ReadonlyMap<Schema, Edits> = new Map()) {
@@ -57,7 +60,9 @@ export class Shapes {
   }
 
   #partsOf(schemas: readonly Schema[]): Schema[] {
-    return partsOf(schemas).filter((part) => this.editsBySchema.has(part) || !isWrapper(part))
+    return partsOf(schemas).filter(
+      (part) => this.#ids.has(part) || this.editsBySchema.has(part) || !isWrapper(part),
+    )
   }
 
   #idOf = (item: object): number => {
@@ -67,15 +72,20 @@ export class Shapes {
 
   /** `inherited` are the changes that were declared on something which holds the value. */
   of(schemas: readonly Schema[], inherited: readonly Edits[] = [], settled: readonly object[] = []): Shape {
+    const only = schemas.length === 1 && inherited.length + settled.length === 0 ? schemas[0] : undefined
+    const usual = only && this.#known.get(only)
+    if (usual) return usual
     const written = this.#partsOf(schemas)
     const editsWith = (parts: readonly Schema[]) =>
       withHeld([...inherited, ...parts.flatMap((part) => this.editsBySchema.get(part) ?? [])])
-    const held = this.heldBy(editsWith(written))
+    const own = editsWith(written)
+    const held = this.heldBy(own)
     const parts = held.length > 0 ? this.#partsOf([...written, ...held]) : written
-    const edits = editsWith(parts)
+    const edits = held.length > 0 ? editsWith(parts) : own
     const key = [written, edits, settled].map((items) => items.map(this.#idOf).sort()).join(' ')
     const shape = this.#known.get(key) ?? new Shape(this, { written, parts, edits, settled })
     this.#known.set(key, shape)
+    if (only) this.#known.set(only, shape)
     return shape
   }
 
@@ -106,6 +116,7 @@ export class Shape {
   readonly #settled: readonly object[]
   #types: ReadonlySet<JsonType> | undefined
   #choices: readonly Choice[] | undefined
+  #entries: readonly Entries[] | undefined
   #variants: readonly Shape[] | undefined
 
   constructor(shapes: Shapes, { written, parts, edits, settled }: Ingredients) {
@@ -162,17 +173,11 @@ export class Shape {
   /** By its current name. */
   field(name: string): Shape {
     const declared = this.properties.get(name)
-    const entries = this.entries.filter(({ matches }) => !declared && matches(name))
-    const patterned = this.parts
-      .flatMap((part) => [...(part.patternProperties ?? [])])
-      .filter(([pattern]) => compilePattern(pattern)?.test(name))
-    const schemas = [
-      ...(declared ?? []),
-      ...patterned.map(([, schema]) => schema),
-      ...entries.flatMap(({ shape }) => shape.written),
-    ]
+    const entries = this.entries.filter(
+      ({ matches, isPatterned }) => (isPatterned || !declared) && matches(name),
+    )
     return this.shapes.of(
-      schemas,
+      [...(declared ?? []), ...entries.flatMap(({ shape }) => shape.written)],
       this.edits.flatMap(({ inner }) => [inner.get(name) ?? [], inner.get(EVERY_ENTRY) ?? []].flat()),
     )
   }
@@ -190,17 +195,22 @@ export class Shape {
     return edits ? this.shapes.of(this.written, [edits, ...this.edits], this.#settled) : this
   }
 
-  get entries(): Entries[] {
-    return this.parts.flatMap((part) => {
+  get entries(): readonly Entries[] {
+    this.#entries ??= this.parts.flatMap((part) => {
       const patterned = [...(part.patternProperties ?? [])].map(([source, schema]) => {
         const pattern = compilePattern(source)
-        return { shape: this.shapes.of([schema]), matches: (name: string) => pattern?.test(name) === true }
+        return {
+          shape: this.shapes.of([schema]),
+          isPatterned: true,
+          matches: (name: string) => pattern?.test(name) === true,
+        }
       })
       const other = part.additionalProperties ?? part.unevaluatedProperties
       if (!other || other.type?.length === 0) return patterned
       const matches = (name: string) => !patterned.some((entries) => entries.matches(name))
-      return [...patterned, { shape: this.shapes.of([other]), matches }]
+      return [...patterned, { shape: this.shapes.of([other]), isPatterned: false, matches }]
     })
+    return this.#entries
   }
 
   /** In a dotted path, a list stands for each of its items. Without an index, those after a tuple. */

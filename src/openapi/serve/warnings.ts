@@ -1,11 +1,8 @@
 import { toEntry } from '../../negotiation/listed-type.js'
 import type { PolicyOptions } from '../../policy/options.js'
 import { excerpt, list } from '../../text/quote.js'
-import type { VersionList } from '../../versioning/history/version-list.js'
 import type { PlannedStep } from '../changes/history.js'
-import { isErrorStatus, type OpenApiDocument, type Operation } from '../document/model.js'
-import { showFile } from '../document/place.js'
-import type { Documents } from './served-api.js'
+import { isErrorStatus, type Operation } from '../document/model.js'
 
 /** Tells once of the types that a document lists and the policy refuses. The app would else learn of it from its clients. */
 export class CrossSiteWarning {
@@ -53,21 +50,4 @@ export function warnOfUndescribed(steps: readonly (PlannedStep | undefined)[]): 
   process.emitWarning(
     `compatible-with: the requests of ${excerpt(list(keys))} are converted, but their answers have no schema and are not. If they have a body, describe it, or declare its [response]`,
   )
-}
-
-function adviceOnReferences({ unresolved: [first, ...others] }: OpenApiDocument): string[] {
-  if (!first) return []
-  const more = others.length > 0 ? `, and so it is with ${others.length} more` : ''
-  return [
-    `${showFile(first.place)}: ${first.problem}${more}. What such a reference stands for is neither checked nor converted.`,
-  ]
-}
-
-/** What the operator should hear of at start-up, though it does not stop the server. */
-export function adviceOn(
-  { current, previous }: Documents,
-  _steps: readonly (PlannedStep | undefined)[],
-  _history: VersionList,
-): string[] {
-  return [current, ...previous.map(([, document]) => document)].flatMap(adviceOnReferences)
 }

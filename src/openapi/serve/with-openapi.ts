@@ -18,7 +18,8 @@ import { documentsByVersion, type NamedDocuments, previousByName } from '../docu
 import { checkOptions, type OpenApiOptions } from './options.js'
 import { type Documents, ServedApi, type Versioning } from './served-api.js'
 import { joinSteps } from './several-documents.js'
-import { adviceOn, CrossSiteWarning, warnOfUndescribed } from './warnings.js'
+import { describeBreaks, describeUnresolved } from './start-up-log.js'
+import { CrossSiteWarning, warnOfUndescribed } from './warnings.js'
 
 export type { OpenApiOptions }
 
@@ -36,6 +37,9 @@ function withDocuments(policy: Policy, documents: Documents, options: OpenApiOpt
   const { steps: earlier, telemetry } = settingsOf(policy)
   // The policy's changes are the first document's, so a further one has only those that it is given.
   const isFurther = documentSources.has(earlier.source)
+  for (const document of [documents.current, ...documents.previous.map(([, older]) => older)])
+    for (const text of describeUnresolved(document)) telemetry.advise(text)
+
   const apis: ServedApi[] = []
   function apiFor(given: Versioning): ServedApi {
     const versioning = isFurther ? { ...given, changes: inOrder(options.changes, given.history) } : given
@@ -44,7 +48,7 @@ function withDocuments(policy: Policy, documents: Documents, options: OpenApiOpt
     const api = new ServedApi(documents, options, versioning)
     apis.push(api)
     warnOfUndescribed(api.planned)
-    for (const text of adviceOn(documents, api.planned, versioning.history)) telemetry.advise(text)
+    for (const text of describeBreaks(api.planned, versioning.history, options.accept)) telemetry.advise(text)
     return api
   }
 

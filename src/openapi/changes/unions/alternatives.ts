@@ -10,7 +10,7 @@ import type { Shape } from '../shape.js'
 import { agreeOn, differingFields } from './compare-plans.js'
 import { BROKEN_RULE, confusions, distance } from './distance.js'
 import { formOf, jsonTypeOf } from './form.js'
-import { type Branch, Tags } from './tags.js'
+import { type Branch, distinctBranches, Tags } from './tags.js'
 
 /** How many levels of a value are read to tell its branch. */
 const MAX_DEPTH = 3
@@ -72,15 +72,16 @@ export class Alternatives {
     if (this.#choice.keyword === 'discriminator') return
     const { tagged } = this.#tags
     if (tagged.size === this.branches.length) return
-    const changed = this.branches.filter(({ plan }) => plan !== this.rest)
+    const distinct = distinctBranches(this.branches, this.#direction)
+    const branches = this.branches.filter((branch) => !distinct.has(branch))
     const earlier: Branch[] = []
-    const seen = new Set<Branch>()
-    for (const branch of this.branches) {
-      const others = branch.plan === this.rest ? changed.filter((other) => seen.has(other)) : earlier
-      for (const other of others)
+    const earlierChanged: Branch[] = []
+    for (const branch of branches) {
+      const isChanged = branch.plan !== this.rest
+      for (const other of isChanged ? earlier : earlierChanged)
         if (other.plan !== branch.plan && !(tagged.has(other) && tagged.has(branch))) yield [other, branch]
       earlier.push(branch)
-      seen.add(branch)
+      if (isChanged) earlierChanged.push(branch)
     }
   }
 

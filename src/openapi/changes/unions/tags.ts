@@ -85,3 +85,38 @@ export class Tags {
 /** A tag says nothing of a value that is no object. */
 const hasOtherValues = ({ shape }: Branch) =>
   [...shape.types].some((type) => type !== 'object' && type !== 'null')
+
+/** Every name that a value of a shape may have in either version, whichever branches of its own unions it is. */
+function namesIn(shape: Shape): Set<string> {
+  const schemas = new Set(shape.parts)
+  for (const choice of shape.choices) for (const branch of choice.branches) schemas.add(branch)
+  for (const schema of schemas) {
+    if (shape.parts.includes(schema)) continue
+    const heirs = schema.discriminator?.mapping.values() ?? []
+    for (const next of [...(schema.allOf ?? []), ...(schema.oneOf ?? []), ...(schema.anyOf ?? []), ...heirs])
+      schemas.add(next)
+  }
+  const edits = [
+    ...shape.edits,
+    ...[...schemas].flatMap((schema) => shape.shapes.editsBySchema.get(schema) ?? []),
+  ]
+  return new Set([
+    ...[...schemas].flatMap(({ properties, required = [] }) => [...(properties?.keys() ?? []), ...required]),
+    ...edits.flatMap(({ renamed, removed }) => [
+      ...renamed.map(({ from }) => String(from[0])),
+      ...removed.map(({ name }) => name),
+    ]),
+  ])
+}
+
+/** The branches that are objects, and require a field which no other has. They need no comparison with the others. */
+export function distinctBranches(branches: readonly Branch[], direction: Direction): Set<Branch> {
+  const counts = new Map<string, number>()
+  for (const { shape } of branches)
+    for (const name of namesIn(shape)) counts.set(name, (counts.get(name) ?? 0) + 1)
+  const hasOwnField = ({ shape }: Branch) =>
+    [...formOf(shape, direction).fields].some(
+      ([name, { isRequired }]) => isRequired && counts.get(name) === 1,
+    )
+  return new Set(branches.filter((branch) => !hasOtherValues(branch) && hasOwnField(branch)))
+}
