@@ -2,21 +2,23 @@ import { fileURLToPath } from 'node:url'
 import { createPolicy } from 'compatible-with'
 import { yaml } from 'compatible-with/codecs'
 import { compatibleWith } from 'compatible-with/express'
-import { loadOpenApi, withOpenApi } from 'compatible-with/openapi'
+import { withOpenApi } from 'compatible-with/openapi'
+import { withRecording } from 'compatible-with/testing'
 import compression from 'compression'
 import cors from 'cors'
 import express from 'express'
 import validator from 'express-openapi-validator'
-import changes from './changes.js'
+import declared from './changes.js'
 import { verifySignature } from './signature.js'
 
 const VERSION = '8.4.0'
 export const documentOf = (major) => fileURLToPath(new URL(`openapi/${major}.yaml`, import.meta.url))
 
-const [now, previous] = await Promise.all([loadOpenApi(documentOf(8)), loadOpenApi(documentOf(7))])
-const policy = createPolicy({ vendor: 'acme', version: VERSION, codecs: [yaml()] })
+/** `recording` is a folder for what clients send and get. Without one, nothing is recorded. */
+export function createApp({ changes = declared, recording } = {}) {
+  const policy = createPolicy({ vendor: 'acme', version: VERSION, changes, codecs: [yaml()] })
+  const documented = withOpenApi(policy, documentOf(8), { previous: documentOf(7) })
 
-export function createApp() {
   let books = [{ id: 1, title: 'Kindred', author: 'Octavia Butler', status: 'available' }]
 
   function bookOf(id) {
@@ -27,7 +29,7 @@ export function createApp() {
 
   const app = express()
   app.use(cors())
-  app.use(compatibleWith(withOpenApi(policy, now, { previous, changes })))
+  app.use(compatibleWith(withRecording(documented, recording)))
 
   // From here on, the app knows only version 8.
   app.use(compression())
@@ -50,6 +52,9 @@ export function createApp() {
     res.status(204).end()
   })
   app.get('/books/:id', (req, res) => res.json(bookOf(req.params.id)))
+  app.get('/search', (req, res) =>
+    res.json({ data: books.filter((book) => book.author === req.query.author) }),
+  )
   app.post('/webhooks/loans', ({ body }, res) =>
     res.json(Object.assign(bookOf(body.book), { status: body.status })),
   )
@@ -58,7 +63,7 @@ export function createApp() {
   app.get('/count', (_req, res) => res.json({ count: books.length }))
 
   app.use((error, _req, res, next) =>
-    error.status < 500 ? res.status(error.status).json({ error: error.message }) : next(error),
+    error.status < 500 ? res.status(error.status).json({ detail: error.message }) : next(error),
   )
   return app
 }

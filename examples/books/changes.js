@@ -1,4 +1,4 @@
-/** @type {import('compatible-with/openapi').Changes} */
+/** @type {import('compatible-with').Changes} */
 export default {
   7: {
     schemas: {
@@ -8,6 +8,12 @@ export default {
     },
     operations: {
       'GET /books': { query: { renamed: { state: 'status' } } },
+      'GET /search': {
+        was: 'GET /authors/{author}/books',
+        moved: { 'path.author': 'query.author' },
+        response: { wrapped: 'data' },
+      },
     },
+    errors: { renamed: { error: 'detail' }, fieldNames: ['detail'] },
   },
 }

@@ -29,11 +29,19 @@ const STEPS = [
   ['A version that is too old', '/books', accepting(asks(6))],
   ["curl's default form type", '/books', post({ title: 'Emma' }, 'application/x-www-form-urlencoded')],
   ['A misspelled parameter', '/books?auther=Austen', {}],
-  ["Version 7 meets the app's validator", '/books', post({ name: 1984 }, asks(7), asks(7))],
+  [
+    "The error of the app's validator, in the shape and names of 7",
+    '/books',
+    post({ name: 1984 }, asks(7), asks(7)),
+  ],
   ['An unsigned webhook call', '/webhooks/loans', loan],
   ['A signed one, in version 7', '/webhooks/loans', signed(loan)],
-  ['The same book in version 8', '/books?status=on_loan', {}],
   ['Version 7 of a renamed parameter and its value', '/books?state=lent', accepting(asks(7))],
+  [
+    'Version 7 of GET /search, which has moved and got an envelope',
+    '/authors/Octavia%20Butler/books',
+    accepting(asks(7)),
+  ],
 ]
 
 function print(mark, firstLine, headers, body = '') {
@@ -55,4 +63,4 @@ for (const [title, path, request] of STEPS) {
 server.close()
 server.closeAllConnections()
 
-showProof()
+await showProof()

@@ -1,22 +1,16 @@
-import { createPolicy, migrateFields } from 'compatible-with'
-import { compatibleWith, versioned } from 'compatible-with/fastify'
+import { createPolicy } from 'compatible-with'
+import { compatibleWith } from 'compatible-with/fastify'
 import Fastify from 'fastify'
+import { changes } from './changes.js'
 import { listen } from './listen.js'
 
 const app = Fastify()
-app.register(compatibleWith, { policy: createPolicy({ vendor: 'acme', version: '8.4.0' }) })
+await app.register(compatibleWith, { policy: createPolicy({ vendor: 'acme', version: '8.4.0', changes }) })
 
-// A version 7 body is migrated before this schema is checked.
+// A version 7 body is converted before this schema is checked.
 const schema = { body: { type: 'object', required: ['title'] } }
 
-app.post(
-  '/books',
-  { schema },
-  versioned({
-    current: async (request) => ({ id: 1, title: request.body.title }),
-    7: migrateFields({ renamed: { name: 'title' } }),
-  }),
-)
+app.post('/books', { schema }, async (request) => ({ id: 1, title: request.body.title }))
 
 await app.ready()
 listen(app.server)

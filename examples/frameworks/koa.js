@@ -1,22 +1,17 @@
 import { createServer } from 'node:http'
 import Router from '@koa/router'
-import { createPolicy, migrateFields } from 'compatible-with'
-import { compatibleWith, versioned } from 'compatible-with/koa'
+import { createPolicy } from 'compatible-with'
+import { compatibleWith } from 'compatible-with/koa'
 import Koa from 'koa'
+import { changes } from './changes.js'
 import { listen } from './listen.js'
 
-const router = new Router().post(
-  '/books',
-  versioned({
-    current(ctx) {
-      ctx.body = { id: 1, title: ctx.request.body?.title }
-    },
-    7: migrateFields({ renamed: { name: 'title' } }),
-  }),
-)
+const router = new Router().post('/books', (ctx) => {
+  ctx.body = { id: 1, title: ctx.request.body?.title }
+})
 
 const app = new Koa()
-app.use(compatibleWith(createPolicy({ vendor: 'acme', version: '8.4.0' })))
+app.use(compatibleWith(createPolicy({ vendor: 'acme', version: '8.4.0', changes })))
 app.use(router.routes())
 
 listen(createServer(app.callback()))

@@ -1,13 +1,11 @@
 import { createServer } from 'node:http'
-import { createPolicy, migrateFields } from 'compatible-with'
-import { compatibleWith, versioned } from 'compatible-with/node'
+import { createPolicy } from 'compatible-with'
+import { compatibleWith } from 'compatible-with/node'
+import { changes } from './changes.js'
 import { listen } from './listen.js'
 
-const policy = createPolicy({ vendor: 'acme', version: '8.4.0' })
+const policy = createPolicy({ vendor: 'acme', version: '8.4.0', changes })
 
-const createBook = versioned({
-  current: (_req, _res, { body }) => ({ id: 1, title: body?.title }),
-  7: migrateFields({ renamed: { name: 'title' } }),
-})
+const createBook = (_req, _res, { body }) => ({ id: 1, title: body?.title })
 
 listen(createServer(compatibleWith(policy, createBook)))

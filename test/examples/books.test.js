@@ -42,6 +42,20 @@ test('the demo prints each answer and exits', async () => {
   expect(stdout).toContain('{Book: {renamed: {name: title}}}')
 })
 
+test('the demo shows a moved route, an envelope and a converted error', async () => {
+  const { stdout } = await runNode(['examples/books/demo.js'])
+  expect(stdout).toMatch(
+    /> GET \/authors\/Octavia%20Butler\/books\n[^#]*has moved[^#]*< \[\{"id":1,"name":"Kindred"/,
+  )
+  expect(stdout).toContain('< {"error":"request/body/name must be string"}')
+})
+
+test('the documents of the example have no break that is not covered or accepted', async () => {
+  const args = 'openapi diff openapi/7.yaml openapi/8.yaml --changes changes.js --accept accepted.txt'
+  const result = await runNode(['../../dist/cli/main.js', ...args.split(' ')], { cwd: 'examples/books' })
+  expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining('0 breaking') })
+})
+
 test('the manual shows the changes that are run', () => {
   expect(read('examples/books/changes.js')).toContain(blocksIn('docs/openapi.md', 'js')[0])
 })

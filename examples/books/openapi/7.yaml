@@ -36,6 +36,7 @@ paths:
             schema: { $ref: "#/components/schemas/Book" }
       responses:
         201: { description: The new book., content: *book }
+        400: { $ref: "#/components/responses/Error" }
     delete:
       summary: Deletes every book.
       responses:
@@ -48,6 +49,19 @@ paths:
       responses:
         200: { description: The book., content: *book }
         404: { description: There is no such book. }
+  /authors/{author}/books:
+    get:
+      summary: Finds an author's books.
+      parameters:
+        - { name: author, in: path, required: true, schema: { type: string } }
+      responses:
+        200:
+          description: The books.
+          content:
+            application/json:
+              schema:
+                type: array
+                items: { $ref: "#/components/schemas/Book" }
   /count:
     get:
       summary: Counts the books.
@@ -74,6 +88,16 @@ paths:
         403: { description: The signature is wrong. }
         404: { description: There is no such book. }
 components:
+  responses:
+    Error:
+      description: The request is wrong.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [error]
+            properties:
+              error: { type: string }
   schemas:
     Book:
       type: object

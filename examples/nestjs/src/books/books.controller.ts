@@ -1,5 +1,4 @@
 import { Body, Controller, Get, Post, Version } from '@nestjs/common'
-import { migrateFields } from 'compatible-with'
 import { CompatibleWith, Negotiated } from 'compatible-with/nestjs'
 import { Book, NewBook } from './book'
 
@@ -8,9 +7,8 @@ import { Book, NewBook } from './book'
 export class BooksController {
   private readonly books: Book[] = []
 
-  // Version 7 called the title `name`. One method serves both.
+  // One method serves both versions, through the changes in app.module.ts.
   @Post()
-  @CompatibleWith({ migrate: { 7: migrateFields({ renamed: { name: 'title' } }) } })
   create(@Body() { title }: NewBook, @Negotiated('version') addedInVersion: number) {
     const known = this.books.find((book) => book.title === title)
     if (known) return known
