@@ -151,5 +151,22 @@ test('a transfer between balance accounts keeps its meaning over three steps', a
 
 test('what the steps do not carry is logged at start-up', async () => {
   const { logged } = await serveMock(EVERY_DOCUMENT)
-  expect(logged.join('\n')).toMatch(/from version 3 to 4[^\n]*(\n .*)*Transaction\.instructedAmount/)
+  const idsIn = (message) => [...message.matchAll(/^ {2}(\S+): /gm)].map(([, id]) => id).sort()
+  expect(logged.map(idsIn)).toEqual([
+    [
+      'max-length-changed:TransferInfo.description',
+      'property-optional:Transfer.id',
+      'property-removed:CounterpartyInfo.paymentInstrumentId',
+      'property-removed:Transfer.counterparty.paymentInstrumentId',
+    ],
+    [
+      'additional-properties-changed:Amount',
+      'additional-properties-changed:InvalidField',
+      'max-length-changed:Amount.currency',
+      'max-length-changed:Transfer.referenceForBeneficiary',
+      'min-length-changed:Amount.currency',
+      'value-added:Transaction.type:subsidization',
+    ],
+    ['category', 'eventId', 'instructedAmount', 'type'].map((name) => `property-removed:Transaction.${name}`),
+  ])
 })

@@ -1,9 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs'
+import { setTimeout } from 'node:timers/promises'
 import { loadOpenApi, withOpenApi } from 'compatible-with/openapi'
 import { expect, test } from 'vitest'
 import { planOperations } from '../../src/openapi/changes/operations.js'
 import { recordingContext } from '../support/conversions.js'
-import { acme } from '../support/policies.js'
+import { acme, recordingLogger } from '../support/policies.js'
 import { inCorpus } from './corpus.js'
 
 // The other files are parts of documents.
@@ -37,4 +38,15 @@ test("a change deep in Elasticsearch's queries is made wherever a query occurs",
     return { query, aggregations: { all: { filter: query } } }
   }
   expect(conversion.request(bodyWith('all'), recordingContext('application/json'))).toEqual(bodyWith('must'))
+})
+
+test("the breaks between Elasticsearch's majors are logged just after start-up", async () => {
+  const logger = recordingLogger()
+  const [previous, now] = ['8.17.json', '9.0-pre.json'].map((name) => inCorpus('openapi/elasticsearch', name))
+  withOpenApi(policy.with({ logger }), now, { previous })
+  expect(logger.events).toEqual([])
+  await setTimeout(1)
+  expect(logger.events.map(({ message }) => message)).toEqual([
+    expect.stringMatching(/^compatible-with: Nothing covers \d+ breaks/),
+  ])
 })

@@ -369,3 +369,18 @@ test('old names may be those of what stood in the place of a schema', async () =
     'names [writer], which is no field',
   )
 })
+
+test('operations that no request tells apart share their changes', async () => {
+  const get = (name, schema) => ({
+    get: { parameters: [query(name, text)], responses: { 200: json(schema) } },
+  })
+  const paths = { '/nodes/{id}': get('a', text), '/nodes/{metric}': get('b', ref('Book')) }
+  expect((await (await serve(paths))(7, 'GET /nodes/1', { answer: now })).json).toEqual(old)
+  const operations = {
+    'GET /nodes/{metric}': { query: { renamed: { y: 'b' } } },
+    'GET /nodes/{id}': { query: { renamed: { x: 'a' } } },
+  }
+  expect((await (await serve(paths, { operations }))(7, 'GET /nodes/1?x=1&y=2')).seen.route).toBe(
+    'GET /nodes/1?a=1&b=2',
+  )
+})

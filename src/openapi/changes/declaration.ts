@@ -12,6 +12,7 @@ import { DocumentLayout } from './layout.js'
 import { appPathOf, Locations, type Mounting } from './locations.js'
 import { completeValues } from './old-values.js'
 import { type Shape, Shapes } from './shape.js'
+import { mergeTwins } from './twins.js'
 
 /** The changes from one version to the next, and the documents that they are about. */
 export interface Declaration {
@@ -34,6 +35,8 @@ export interface Declaration {
 export class DocumentedDeclaration {
   readonly declaration: Declaration
   readonly edits: VersionEdits
+  /** The same, as the step is compiled from it. */
+  readonly mergedEdits: VersionEdits
   readonly editsBySchema = new Map<Schema, Edits>()
   /** What is declared for each operation of the newer document by its own key. */
   readonly editsByOperation = new Map<Operation, OperationEdits>()
@@ -54,6 +57,7 @@ export class DocumentedDeclaration {
       hasSchema: (name) => schemasNamed(document, name).length > 0,
     })
     this.locations = new Locations(document, mounting)
+    this.mergedEdits = mergeTwins(this.edits, this.locations)
     this.oldLocations = previous && new Locations(previous, mounting)
     for (const [name, edits] of this.edits.schemas)
       for (const schema of schemasNamed(document, name)) this.editsBySchema.set(schema, edits)
@@ -96,7 +100,7 @@ export class DocumentedDeclaration {
 
   /** The declared operations by their routes. It throws for a `was` or a `moved` that cannot work. */
   get table(): OperationTable {
-    this.#table ??= new OperationTable(this.edits.operations, this.layout)
+    this.#table ??= new OperationTable(this.mergedEdits.operations, this.layout)
     return this.#table
   }
 

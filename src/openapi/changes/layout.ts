@@ -13,6 +13,7 @@ import { type OpenApiDocument, type Operation, partsOfPath, schemasNamed } from 
 import { joinPath } from '../document/urls.js'
 import type { Schema } from '../schema/model.js'
 import { jsonSchemaOf, requestPlans, responsePlans, shapeOfBody } from './bodies.js'
+import { bodySchemasOf } from './counterparts.js'
 import type { Location, Locations } from './locations.js'
 import { planOtherErrors } from './other-errors.js'
 import { inheritSchemaEdits, type Planners } from './parameters.js'
@@ -49,6 +50,7 @@ export class DocumentLayout implements Layout {
   readonly #setting: LayoutSetting
   readonly #documented = new Map<Operation, DocumentedOperation>()
   readonly #operations = new Map<DocumentedOperation | undefined, Operation>()
+  readonly #twins = new Map<Operation, Operation>()
   readonly #linkEdits = new Map<Edits, Edits>()
   #linkPlanner: Planner | undefined
   readonly #otherErrors = new Map<BodyEdits | undefined, Plan | undefined>()
@@ -69,8 +71,29 @@ export class DocumentLayout implements Layout {
   }
 
   operationAt(target: Target, spellings: readonly PathSpelling[]): DocumentedOperation | undefined {
-    const operation = this.#setting.locations.at(target, spellings)
+    const locations = this.#setting.locations.at(target, spellings)
+    const operation = locations.length > 1 ? this.#chooseTwin(locations) : locations[0]?.operation
     return operation && this.describe(operation)
+  }
+
+  /** Of operations that no request tells apart, the one that is declared first counts, or else one that changes. */
+  #chooseTwin(locations: readonly Location[]): Operation {
+    const twins = locations.map(({ operation }) => operation)
+    const [first] = twins as [Operation]
+    const mayChange = (operation: Operation) => {
+      const schemas = [
+        ...Object.values(bodySchemasOf(operation)).flat(),
+        ...operation.parameters.flatMap(({ schema }) => schema ?? []),
+      ]
+      return Object.values(this.planners).some((planner) => planner.mayChange(planner.shapes.of(schemas)))
+    }
+    const chosen =
+      this.#twins.get(first) ??
+      [...this.#setting.editsByOperation.keys()].find((operation) => twins.includes(operation)) ??
+      twins.find(mayChange) ??
+      first
+    this.#twins.set(first, chosen)
+    return chosen
   }
 
   hasSchema(name: string): boolean {

@@ -1,3 +1,4 @@
+import { forMethod } from '../../routes/choose.js'
 import { type Pattern, readDocumentedPattern } from '../../routes/pattern.js'
 import type { PathSpelling } from '../../routes/spelling.js'
 import { RouteTable } from '../../routes/table.js'
@@ -21,6 +22,7 @@ export interface Mounting {
 /** One path at which the app sees an operation. */
 export interface Location {
   readonly operation: Operation
+  readonly method: string
   readonly base: string
   readonly path: string
   readonly pattern: Pattern
@@ -72,6 +74,7 @@ export class Locations {
     const appBase = appPathOf(base, this.#mounting).replace(/\/$/, '')
     const location = {
       operation,
+      method: operation.method,
       base: appBase,
       path,
       pattern: readDocumentedPattern(path),
@@ -89,6 +92,15 @@ export class Locations {
     return this.#byOperation.get(operation) ?? []
   }
 
+  /** The first operation that has the same method and path as this one. Most often it is the only one. */
+  firstTwinOf(operation: Operation): Operation {
+    const [location] = this.of(operation)
+    return (
+      (location && this.#taken.get(routeKeyOf({ method: operation.method, path: location.path }))) ??
+      operation
+    )
+  }
+
   /** The operation that a key names: by its `operationId`, or by its path with or without the base. */
   named(name: string): Operation | undefined {
     const [method = '', path = ''] = name.trim().split(/\s+/)
@@ -96,16 +108,14 @@ export class Locations {
     return this.#byName.get(name) ?? this.#taken.get(key) ?? this.#byRoute.get(key)
   }
 
-  /** The operation that serves a request. Frameworks answer HEAD through the GET handler. */
-  at({ method, path }: Target, spellings: readonly PathSpelling[]): Operation | undefined {
+  /** The operations that may serve a request: one, or several twins. Frameworks answer HEAD through the GET handler. */
+  at({ method, path }: Target, spellings: readonly PathSpelling[]): Location[] {
     for (const spelling of spellings) {
       for (const locations of this.#table.find(path, spelling).paths) {
-        const found =
-          locations.find(({ operation }) => operation.method === method) ??
-          locations.find(({ operation }) => method === 'HEAD' && operation.method === 'GET')
-        if (found) return found.operation
+        const found = forMethod(locations, method)
+        if (found.length > 0) return found
       }
     }
-    return undefined
+    return []
   }
 }

@@ -11,7 +11,7 @@ export class DocumentedStep extends DocumentedDeclaration {
 
   /** The step with no check of its names, which plans an operation when it is first asked for it. */
   get unchecked(): CompiledStep {
-    this.#compiled ??= compileStep(this.edits, { layout: this.layout })
+    this.#compiled ??= compileStep(this.mergedEdits, { layout: this.layout })
     return this.#compiled
   }
 

@@ -9,6 +9,7 @@ import {
   withRoutes,
   withSteps,
 } from '../../policy/policy.js'
+import type { Telemetry } from '../../policy/telemetry.js'
 import type { Changes } from '../../versioning/declare/changes.js'
 import type { StepSource } from '../../versioning/history/steps.js'
 import type { VersionList } from '../../versioning/history/version-list.js'
@@ -33,6 +34,23 @@ function inOrder(changes: Changes | undefined, history: VersionList): Versioning
   return history.all.slice(0, -1).map((version) => byVersion.get(version))
 }
 
+/** With more operations and schemas than this, comparing two documents takes longer than all else at start-up. */
+const MAX_COMPARED_AT_ONCE = 1000
+
+/** Large documents are compared once start-up has returned, so that the app can open its connections meanwhile. */
+function logBreaks(describe: () => string[], { current, previous }: Documents, telemetry: Telemetry): void {
+  function log(): void {
+    try {
+      for (const text of describe()) telemetry.advise(text)
+    } catch (error) {
+      telemetry.logError(error, 'compatible-with: the OpenAPI documents could not be compared')
+    }
+  }
+  const size = previous.length * (current.operations.length + current.schemas.size)
+  if (size > MAX_COMPARED_AT_ONCE) setTimeout(log).unref()
+  else log()
+}
+
 function withDocuments(policy: Policy, documents: Documents, options: OpenApiOptions): Policy {
   const { steps: earlier, telemetry } = settingsOf(policy)
   // The policy's changes are the first document's, so a further one has only those that it is given.
@@ -48,7 +66,7 @@ function withDocuments(policy: Policy, documents: Documents, options: OpenApiOpt
     const api = new ServedApi(documents, options, versioning)
     apis.push(api)
     warnOfUndescribed(api.planned)
-    for (const text of describeBreaks(api.planned, versioning.history, options.accept)) telemetry.advise(text)
+    logBreaks(() => describeBreaks(api.planned, versioning.history, options.accept), documents, telemetry)
     return api
   }
 
