@@ -36,7 +36,9 @@ export function writeGuesses(
 ): void {
   const guesses = steps.map(({ name, old }) => {
     if (name === undefined)
-      throw new UsageError(`--write needs --major or --versions, since ${old.file} has no info.version`)
+      throw new UsageError(
+        `--write needs --major or --versions, since ${old.file} has no version's name in info.version`,
+      )
     return [name, guessesFor(findings.filter(({ step = name }) => step === name))]
   })
   const text = toStartingFile({

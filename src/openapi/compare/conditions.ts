@@ -3,7 +3,7 @@ import type { JsonType, Schema } from '../schema/model.js'
 import { enumOf, includesValue, partsOf } from '../schema/parts.js'
 import type { Comparison } from './comparison.js'
 import { type Effect, innerSite, show } from './difference.js'
-import { effectOf, ruleOf } from './limits.js'
+import { effectOf, matchesAll, ruleOf } from './limits.js'
 import type { Side } from './side.js'
 
 /** Whether some schemas rule nothing out, apart from what `harmless` names. */
@@ -123,6 +123,7 @@ function compareDependencies(comparison: Comparison): void {
         .flatMap((map) => [...map].map(([key, schema]) => ({ key: nameOn(side, key), schema }))),
     )
     for (const key of new Set([...oldEntries, ...entries].map(({ key }) => key))) {
+      if (keyword === 'patternProperties' && matchesAll(key)) continue
       const under = (all: typeof entries) =>
         all.filter((entry) => entry.key === key).map(({ schema }) => schema)
       compareDemand(comparison, keyword, under(oldEntries), under(entries), key)

@@ -1,12 +1,13 @@
 import { EVERY_ENTRY } from '../../versioning/declare/edits.js'
 import type { Schema } from '../schema/model.js'
-import { typesOf } from '../schema/parts.js'
+import { partsOf, typesOf } from '../schema/parts.js'
 import { compilePattern } from '../schema/pattern.js'
 import type { Comparison } from './comparison.js'
 import { compareDefault } from './defaults.js'
 import { fieldSite, innerSite } from './difference.js'
 import { type Fields, fieldsOf, hasFlag } from './field.js'
 import { compareFields } from './fields.js'
+import { matchesAll } from './limits.js'
 import type { Side } from './side.js'
 
 export function compareItems(comparison: Comparison): void {
@@ -34,25 +35,32 @@ export function compareItems(comparison: Comparison): void {
 }
 
 const othersOf = ({ parts }: Side): Schema[] =>
-  parts.flatMap((part) => part.additionalProperties ?? part.unevaluatedProperties ?? [])
+  parts.flatMap((part) => {
+    // TypeBox writes a map with a pattern that every name has.
+    const [, everyEntry] = [...(part.patternProperties ?? [])].find(([pattern]) => matchesAll(pattern)) ?? []
+    return everyEntry ?? part.additionalProperties ?? part.unevaluatedProperties ?? []
+  })
 
 function compareOthers(comparison: Comparison): void {
   const [old, now] = [othersOf(comparison.old), othersOf(comparison.now)]
   if (old.length + now.length === 0) return
   const [oldPart, nowPart] = [comparison.old, comparison.now].map(
-    (side) => side.partWith('additionalProperties') ?? side.partWith('unevaluatedProperties'),
+    (side) =>
+      side.partWith('additionalProperties') ??
+      side.partWith('unevaluatedProperties') ??
+      side.partWith('patternProperties'),
   )
-  const [wasClosed, isClosed] = [old, now].map((schemas) => typesOf(schemas).size === 0)
-  if (!wasClosed && !isClosed)
+  const [wasClosed, isNowClosed] = [old, now].map((schemas) => typesOf(schemas).size === 0)
+  if (!wasClosed && !isNowClosed)
     comparison.compareWithin({
       old,
       now,
       site: innerSite(comparison.holder(oldPart, nowPart), '.*'),
       edits: comparison.editsWithin(EVERY_ENTRY),
     })
-  else if (wasClosed !== isClosed) {
-    const says = `${isClosed ? 'no longer' : 'now'} allows properties that it does not name`
-    const effect = isClosed ? 'narrows' : 'widens'
+  else if (wasClosed !== isNowClosed) {
+    const says = `${isNowClosed ? 'no longer' : 'now'} allows properties that it does not name`
+    const effect = isNowClosed ? 'narrows' : 'widens'
     comparison.note({
       ...comparison.at(oldPart, nowPart),
       rule: 'additional-properties-changed',
@@ -62,12 +70,22 @@ function compareOthers(comparison: Comparison): void {
   }
 }
 
-/** The part that forbids a field which another part lists. `additionalProperties` sees only its own part. */
+const isFalse = (schema: Schema | undefined) => schema?.type?.length === 0
+const isClosed = (part: Schema) => isFalse(part.additionalProperties ?? part.unevaluatedProperties)
+
+/** The part that forbids a field which another part lists. A closed part sees only its own properties. */
 function forbiddenBy({ parts }: Side, name: string): Schema | undefined {
-  const isNamed = ({ properties, patternProperties }: Schema) =>
+  const mayName = ({ properties, patternProperties }: Schema) =>
     properties?.has(name) ||
     [...(patternProperties?.keys() ?? [])].some((key) => compilePattern(key)?.test(name))
-  return parts.find((part) => part.additionalProperties?.type?.length === 0 && !isNamed(part))
+  // `unevaluatedProperties` also sees into the schemas that its part includes.
+  const sees = (part: Schema) =>
+    part.additionalProperties
+      ? mayName(part)
+      : partsOf(part).some(
+          (inner) => mayName(inner) || (inner.oneOf ?? inner.anyOf ?? inner.if ?? inner.dependentSchemas),
+        )
+  return parts.find((part) => isClosed(part) && !sees(part))
 }
 
 function noteForbidden(comparison: Comparison, old: Fields, now: Fields): void {
@@ -77,14 +95,13 @@ function noteForbidden(comparison: Comparison, old: Fields, now: Fields): void {
     const part = before && forbiddenBy(comparison.now, name)
     if (!part || forbiddenBy(comparison.old, before.name)) continue
     // Generators write an intersection as an `allOf` of closed schemas, and their servers take the fields of all.
-    const closed = comparison.now.parts.filter((other) => other.additionalProperties?.type?.length === 0)
-    if (closed.length > 1) continue
+    if (comparison.now.parts.filter(isClosed).length > 1) continue
     comparison.note({
       rule: 'property-forbidden',
       effect: 'breaking',
       site: fieldSite(comparison.holder(before.part, field.part), name),
       place: part.place,
-      says: 'is now refused, since [additionalProperties: false] does not see the properties of another [allOf] part',
+      says: 'is now refused, since a closed schema does not see the properties of another [allOf] part',
     })
   }
 }

@@ -1,8 +1,11 @@
+import { functionContext } from '../../versioning/context.js'
+import type { Converter } from '../../versioning/declare/field-changes.js'
 import { admits } from '../schema/admits.js'
+import { partsOf } from '../schema/parts.js'
 import type { Comparison } from './comparison.js'
 import { declare, type Site, show, spell } from './difference.js'
 import type { Field } from './field.js'
-import { Side } from './side.js'
+import { openUnions, Side } from './side.js'
 import { currentValueOf } from './values.js'
 
 /** `10`, `"10"` and `[10]` are the same in a query string. */
@@ -16,8 +19,26 @@ function sharedName(old: Side, now: Side): string | undefined {
   return names.every((name) => old.has(name) && now.has(name)) ? names[0] : undefined
 }
 
+/** A function that throws, or needs more of a request than its value, gives nothing. */
+function gives(convert: Converter, value: unknown, isWanted: (result: unknown) => boolean): boolean {
+  try {
+    return isWanted(convert(structuredClone(value), functionContext({ version: 0, warn() {} }, {})))
+  } catch {
+    return false
+  }
+}
+
 const mayHaveDefault = ({ schemas }: Field) =>
-  schemas.some((schema) => schema.default !== undefined || schema.allOf)
+  schemas.some((schema) => schema.default !== undefined || (schema.allOf ?? schema.anyOf ?? schema.oneOf))
+
+/** A value that may be null often has its default in the other branch. */
+function defaultOf(side: Side): unknown {
+  const own = side.parts.find((part) => part.default !== undefined)
+  return (
+    (own ?? partsOf(openUnions(side.parts).flat()).find((part) => part.default !== undefined))?.default ??
+    undefined
+  )
+}
 
 /**
  * Compares what a client gets for leaving a field out of a request. A server applies the default of a parameter,
@@ -34,13 +55,13 @@ export function compareDefault(
   const filled = comparison.fillingFor(key)
   if (old.required || now.required || !(filled ?? [old, now].some(mayHaveDefault))) return
   const [before, after] = [new Side(old.schemas), new Side(now.schemas)]
-  const [was, is] = [before.all('default')[0], after.all('default')[0]]
+  const [was, is] = [defaultOf(before), defaultOf(after)]
   const edits = [
     ...comparison.editsWithin(key),
     ...after.parts.flatMap((part) => comparison.context.editsOf(part)),
   ]
   const meant = was === undefined ? undefined : currentValueOf(comparison.context, edits, was)
-  const text = isParameter ? asText : asData
+  const text = isParameter || edits.some(({ retyped }) => retyped) ? asText : asData
   const isSame = text(meant) === text(is)
   const at = {
     rule: 'default-changed',
@@ -64,6 +85,7 @@ export function compareDefault(
   }
   if (isSame) return
   const isConverted = edits.some(({ converted, retyped }) => converted?.request ?? retyped)
+  const convert = edits.find(({ converted }) => converted?.request)?.converted?.request
   const isTaken =
     meant !== undefined &&
     [meant, ...(isParameter ? [spell(meant)] : [])].some((value) => admits(now.schemas, value))
@@ -71,6 +93,10 @@ export function compareDefault(
     ...at,
     effect: isParameter && !isConverted ? 'breaking' : 'unclear',
     says: isParameter ? change : `${change}, which matters only if the server applies it`,
+    isRefuted:
+      convert && was !== undefined
+        ? () => gives(convert, isParameter ? asText(was) : was, (result) => text(result) === text(is))
+        : undefined,
     advice: isTaken ? `Send ${show(meant)} to keep what you had.` : undefined,
     declaration: isTaken ? declare(site, 'defaults', { request: meant }) : undefined,
     hint: isTaken

@@ -18,6 +18,9 @@ export interface Site {
 /** A part of one major's changes. */
 export type Declaration = Readonly<Record<string, unknown>>
 
+/** For each declared function, the schemas that it has passed to `context.convert`. */
+export type SeenCalls = ReadonlyMap<unknown, ReadonlySet<string>>
+
 export interface Note {
   readonly rule: string
   readonly effect: Effect
@@ -36,8 +39,8 @@ export interface Note {
   readonly needsFunction?: boolean
   /** The conversion of a response hides a whole field, or which value it has, so a client cannot send it back. */
   readonly loses?: 'field' | 'value' | undefined
-  /** A function that takes a value over, and the schemas for any of which it would have to call `convert`. */
-  readonly hidden?: { readonly by: unknown; readonly schemas: readonly string[] }
+  /** For a doubt about a function: whether running it, or having seen it run, shows that there is no cause. */
+  readonly isRefuted?: ((seen: SeenCalls) => boolean) | undefined
   /** The label that the site has in the current version, where a declaration gives it another. */
   readonly becomes?: string | undefined
 }

@@ -31,7 +31,7 @@ export interface FieldSets {
   /** What the old side says of a field that it does not name. */
   unnamed?(name: string): readonly Schema[]
   /** The schemas to compare for a field that both sides have. */
-  valuesOf?(old: Field, now: Field): { old: readonly Schema[]; now: readonly Schema[] }
+  valuesOf?(old: Field, now: Field): { old: readonly Schema[]; now: readonly Schema[]; isText?: boolean }
 }
 
 export const hasFlag = (field: Field, flag: 'readOnly' | 'writeOnly') =>

@@ -138,12 +138,14 @@ class FieldComparison {
     const fillsNull =
       filled && !this.#declared('added', key) && !this.#shortfall(filled, comparison.isRequest ? now : old)
     comparison.compareWithin({
-      ...(sets.valuesOf?.(old, now) ?? { old: old.schemas, now: now.schemas }),
+      old: old.schemas,
+      now: now.schemas,
       site: valueSite,
       place: now.place,
       edits,
       isText: sets.noun !== 'property' || comparison.input.isText,
       nullFilledBy: fillsNull ? filled.change : undefined,
+      ...sets.valuesOf?.(old, now),
     })
   }
 

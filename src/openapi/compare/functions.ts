@@ -51,7 +51,7 @@ function noteHidden(comparison: Comparison, functions: Functions): void {
       effect: 'unclear',
       says: `is taken over by a function, so the changes of ${show(name)} are not applied within it`,
       hint: `Call context.convert(${JSON.stringify(name)}, value) in the function, or accept this if it does that work itself.`,
-      hidden: { by: convert, schemas },
+      isRefuted: (seen) => schemas.some((schema) => seen.get(convert)?.has(schema)),
     })
   }
 }

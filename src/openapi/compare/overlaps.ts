@@ -1,8 +1,11 @@
+import { isRecord } from '../../options/checks.js'
 import { admits } from '../schema/admits.js'
+import { isKeyword } from '../schema/keywords.js'
 import { type Alternative, describeAlternative, mayOverlap } from './alternatives.js'
 import type { Comparison } from './comparison.js'
 import { type Note, show } from './difference.js'
 import { exampleOf, surelyFits } from './example.js'
+import type { Side } from './side.js'
 
 /** A union of the reader that is a `oneOf`, and what the writer sends to it. */
 export interface ExclusiveUnion {
@@ -17,6 +20,13 @@ export interface ExclusiveUnion {
 const branchesThatFit = (among: readonly Alternative[], value: unknown, fits = surelyFits) =>
   among.filter(({ branch }) => branch && fits([branch], value))
 
+/** The type of a branch that says nothing else. */
+function plainTypeOf({ schemas, types }: Side): string | undefined {
+  const keywords = Object.keys(schemas.at(-1)?.raw ?? {}).filter(isKeyword)
+  const isPlain = keywords.length > 0 && keywords.every((key) => key === 'type' || key === 'nullable')
+  return isPlain ? [...types].filter((type) => type !== 'null').join() : undefined
+}
+
 /** An old request that fits two branches, with the branches. */
 function findRefused({ sent, taken, wasExclusive }: ExclusiveUnion) {
   const examples = sent.flatMap(({ side, branch }) =>
@@ -27,9 +37,14 @@ function findRefused({ sent, taken, wasExclusive }: ExclusiveUnion) {
   // A document whose branches overlapped before uses `oneOf` loosely, and its server does too.
   if (wasExclusive && examples.some((value) => branchesThatFit(sent, value, admits).length > 1))
     return undefined
-  for (const value of examples) {
+  // An `anyOf` also took the fields of several branches at once.
+  const together = Object.assign({}, ...examples.filter(isRecord))
+  const wasTaken = !wasExclusive && sent.length > 1 && branchesThatFit(sent, together).length > 0
+  for (const value of wasTaken ? [...examples, together] : examples) {
     const branches = branchesThatFit(taken, value)
-    if (branches.length > 1) return { value, branches }
+    // Generators list one type twice, as `string` and as a nullable `string`, and mean nothing by it.
+    const kinds = branches.map(({ side }) => plainTypeOf(side) ?? side)
+    if (new Set(kinds).size > 1) return { value, branches }
   }
   return undefined
 }

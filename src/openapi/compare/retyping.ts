@@ -44,7 +44,10 @@ export function guessRetyping(site: Site, old: Side, now: Side): Declaration | u
   if (list && [undefined, 'list'].includes(valueTypeOf(itemsOf(list)))) return undefined
   const [was, is] = [old, now].map((side, at) => {
     if (types[at] === 'number' && types.includes('date-time')) return 'unix-time'
-    return list && types[at] === 'string' && speaksOfCommas(side) ? 'commas' : types[at]
+    // One text under a plural name holds several things.
+    return list && types[at] === 'string' && (speaksOfCommas(side) || /s$/.test(site.path.at(-1) ?? ''))
+      ? 'commas'
+      : types[at]
   })
   // Which word stands for true is for `values` to say.
   const isWords = types.includes('boolean') && (old.values ?? now.values) !== undefined

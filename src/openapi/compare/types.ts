@@ -23,6 +23,8 @@ export const takesType = ({ input }: Comparison, reader: Side, type: JsonType) =
 
 export function compareNull(comparison: Comparison): void {
   const { old, now, input } = comparison
+  // Text has no null. Generators allow it where a parameter may be left out.
+  if (input.isText) return
   // From or to anything, null is only one of the types that differ.
   if (input.only || isAny(old) || isAny(now) || old.types.has('null') === now.types.has('null')) return
   const [oldPart, nowPart] = [old, now].map(({ parts }) =>

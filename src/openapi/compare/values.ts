@@ -7,6 +7,7 @@ import { includesValue } from '../schema/parts.js'
 import type { Comparison, ComparisonContext } from './comparison.js'
 import { declare, type Site, show, showAll, spell } from './difference.js'
 import { guessValues } from './guesses.js'
+import { doubtFormat } from './limits.js'
 import type { Side } from './side.js'
 import { compareNull, noteTypeChange, sentTypes, takesType } from './types.js'
 
@@ -82,7 +83,12 @@ function readerTakes({ reader, input }: Comparison): (value: unknown) => boolean
   const listed = reader.values && new Set(reader.values)
   const takes = (value: unknown) =>
     listed && typeof value !== 'object' ? listed.has(value) : admits(reader.schemas, value)
-  return (value) => takes(value) || (input.isText === true && takes(spell(value)))
+  const texts = new Set(input.isText ? reader.values?.map(spell) : [])
+  const takesText = (text: string) =>
+    texts.has(text) ||
+    takes(text) ||
+    (/^(?:true|false|-?(?:0|[1-9]\d*))$/.test(text) && takes(JSON.parse(text)))
+  return (value) => takes(value) || (input.isText === true && takesText(spell(value)))
 }
 
 function compareListed(
@@ -131,9 +137,10 @@ function compareListed(
       comparison.note({ ...note, effect: 'breaking', advice: choices, declaration, hint })
     }
   }
-  const known = new Set(sent)
+  const asSent = (value: unknown) => (input.isText ? spell(value) : value)
+  const known = new Set(sent.map(asSent))
   for (const value of input.only ? [] : (taken ?? [])) {
-    if (typeof value === 'object' ? includesValue(sent, value) : known.has(value)) continue
+    if (typeof value === 'object' ? includesValue(sent, value) : known.has(asSent(value))) continue
     comparison.note({
       ...at,
       rule: spare.rule,
@@ -171,8 +178,10 @@ export function compareValues(comparison: Comparison): boolean {
   const isMapped = edits.some(({ values }) => values.length > 0)
   const isForeign = types.length > 0 && !types.some((type) => takesType(comparison, reader, type))
   if (isForeign && !(sent && (taken || isMapped || comparison.input.isText))) noteTypeChange(comparison, true)
-  else if (sent) compareListed(comparison, sent, taken)
-  else {
+  else if (sent) {
+    compareListed(comparison, sent, taken)
+    doubtFormat(comparison)
+  } else {
     const says = `${isRequest ? 'is now' : 'is no longer'} one of ${showAll(taken ?? [])}`
     const rule = isRequest ? 'enum-added' : 'enum-removed'
     comparison.note({ ...comparison.atKeyword('enum'), rule, effect: 'breaking', says })

@@ -132,7 +132,8 @@ export function judgeDeclarations(
       }
     })
   const moves = served.filter(({ isMoved }) => isMoved)
-  for (const { key, was, route } of edits.operations)
+  // A step that cannot be compiled moves nothing.
+  for (const { key, was, route } of fault === undefined ? edits.operations : [])
     if (
       was.length > 0 &&
       moves.filter((pair) => pair.edits?.was === was || isGeneralRoute(route)).length < was.length

@@ -11,6 +11,7 @@ import { Declared } from './declared.js'
 import type { OpenApiFinding } from './finding.js'
 import type { OperationPair } from './operation-pair.js'
 import { Pairing } from './operations.js'
+import { compareSignIn } from './sign-in.js'
 import { noteUndescribed } from './undescribed.js'
 import { noteLostData } from './write-back.js'
 
@@ -57,6 +58,7 @@ export function compareDocuments(step: DocumentStep): DocumentDiff {
   const { pairs } = pairing
   const kept = pairs.filter((pair) => pair.isKept)
   for (const pair of kept) if (!pair.isReversed) compareServers(pair, step)
+  compareSignIn(kept, old, now)
   const undescribed = new Set(kept.flatMap(noteUndescribed))
   noteLostData(graph, kept)
   const comparisons = graph.explore(pairs.flatMap(({ roots }) => roots))

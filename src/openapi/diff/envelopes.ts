@@ -2,6 +2,7 @@ import type { BodyEdits, Envelope } from '../../versioning/declare/read-body.js'
 import type { Comparison } from '../compare/comparison.js'
 import { declare, fieldSite, type Site, show } from '../compare/difference.js'
 import { type Field, fieldsOf } from '../compare/field.js'
+import { likeness } from '../compare/likeness.js'
 import { Side } from '../compare/side.js'
 import type { Place } from '../document/place.js'
 import type { Schema } from '../schema/model.js'
@@ -28,13 +29,20 @@ function open(
   return { inside, beside }
 }
 
+// In a larger object, a few renamed fields do not decide whether it is the same.
+const MOST_RELATED = 5
+
 /** Whether two schemas likely describe the same thing: they have one name, or mostly the same fields. */
 function areAlike(one: readonly Schema[], other: readonly Schema[]): boolean {
   const [a, b] = [new Side(one), new Side(other)]
   if (a.parts.some(({ name }) => b.has(name))) return true
   if (a.partWith('items') && b.partWith('items')) return true
   const [fields, others] = [fieldsOf(one), fieldsOf(other)]
-  const shared = [...fields.keys()].filter((name) => others.has(name)).length
+  const shared = [...fields.keys()].filter(
+    (name) =>
+      others.has(name) ||
+      (others.size <= MOST_RELATED && [...others.keys()].some((other) => likeness(name, other) > 0)),
+  ).length
   return shared * 2 >= Math.max(fields.size, others.size, 1)
 }
 

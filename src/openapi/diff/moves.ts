@@ -6,6 +6,7 @@ import { type Field, type Fields, fieldsOf } from '../compare/field.js'
 import type { MovedField } from '../compare/fields.js'
 import { fieldAt } from '../compare/renames.js'
 import { type Operation, partsOfPath } from '../document/model.js'
+import { typesOf } from '../schema/parts.js'
 import type { OperationPair } from './operation-pair.js'
 import { parameterFields } from './parameters.js'
 
@@ -58,7 +59,7 @@ function compareMoved(
   old: Field,
   now: Field,
 ): void {
-  const site = from.path.reduce(fieldSite, pair.site(from.in))
+  const site = from.path.reduce(fieldSite, { label: `${pair.old.key} ${from.in}`, path: [] })
   const target = to.path.reduce(fieldSite, pair.site(to.in))
   const where = `${show(to.path.join('.'))} in the ${to.in}`
   if (change) root.used.add(change)
@@ -71,7 +72,8 @@ function compareMoved(
     becomes: change && target.label,
     declaration: declare(pair.site('', 'moved'), nameOf(from), nameOf(to)),
   })
-  if (now.required && !old.required)
+  const wasSent = old.required && (from.in !== 'body' || pair.old.body?.required)
+  if (now.required && !wasSent)
     root.note({
       rule: `${to.in === 'body' ? 'property' : 'parameter'}-required`,
       effect: 'narrows',
@@ -90,6 +92,7 @@ function compareMoved(
       place: now.place,
       edits,
       isText: true,
+      only: [...typesOf(old.schemas)],
     })
 }
 

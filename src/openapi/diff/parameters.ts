@@ -102,7 +102,9 @@ function objectsToSpread(
 const isList = ({ types }: Side) => types.has('array') && !types.has('string')
 
 /** In text, one value is also a list of one. */
-function valuesOf(root: Comparison, old: Field, now: Field) {
+function valuesOf(root: Comparison, old: ParameterField, now: ParameterField) {
+  const isJson = [old, now].every(({ parameter }) => /json/.test(parameter?.mediaType ?? ''))
+  if (isJson) return { old: old.schemas, now: now.schemas, isText: false }
   const sides = { old: new Side(old.schemas), now: new Side(now.schemas) }
   const [writer, reader] = root.isRequest ? (['old', 'now'] as const) : (['now', 'old'] as const)
   const fitsAsItem =

@@ -112,7 +112,12 @@ function noteUnpaired(
     })
   const [gone, come] = [onlyIn(old, now, 0), onlyIn(now, old, 1)]
   const heirs = likelyHeirs(pair, gone, come)
-  const mayHaveChanged = !pair.isReversed && come.some((status) => !isSuccess(status))
+  // An error may also have joined one that was there, whose description then says so.
+  const isRedescribed = (status: string) =>
+    descriptionOf(pair.old, status) !== descriptionOf(pair.now, status)
+  const isNewError = (status: string) =>
+    !isSuccess(status) && (come.includes(status) || (old.has(status) && isRedescribed(status)))
+  const mayHaveChanged = !pair.isReversed && [...now.keys()].some(isNewError)
   for (const status of gone) {
     const heir = heirs.get(status)
     const isDoubtful = mayHaveChanged && isExact(status)
@@ -124,7 +129,7 @@ function noteUnpaired(
       effect: isSuccess(status) ? 'breaking' : error,
       site: pair.site(`response.${status}`),
       place: (old.get(status) as OperationResponse).place,
-      says: `was removed${likely || (isDoubtful && !isSuccess(status) ? ', and may be one of the new errors now' : '')}`,
+      says: `was removed${likely || (isDoubtful && !isSuccess(status) ? ', and may be another error now' : '')}`,
       declaration: heir ? declare(pair.site('', 'status'), status, Number(heir)) : undefined,
     })
   }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path'
 import { optionError } from '../../options/checks.js'
 import { list, quote } from '../../text/quote.js'
+import { VERSION_NAME } from '../../versioning/history/version-list.js'
 import type { OpenApiDocument } from '../document/model.js'
 
 /** The first number of a version such as `7.2.0` or `v71`. */
@@ -28,10 +29,10 @@ const areDistinct = (names: readonly unknown[]) => new Set(names).size === names
 /** Names for documents of which the changes say nothing: majors where they differ, else the versions as written. */
 function ownNames(documents: readonly OpenApiDocument[]): (string | undefined)[] {
   const majors = documents.map((document) => majorOf(document)?.toString())
-  const versions = documents.map(({ version }) => version)
+  const versions = documents.map(({ version = '' }) => (VERSION_NAME.test(version) ? version : undefined))
   const isMinor = (version = '') => /^\d+\.\d+$/.test(version)
   const areMinors = !areDistinct(majors) && areDistinct(versions) && versions.every(isMinor)
-  return documents.map(({ version }, at) => (areMinors ? version : (majors[at] ?? version)))
+  return versions.map((version, at) => (areMinors ? version : (majors[at] ?? version)))
 }
 
 /** Finds each document's key in the changes, or undefined where no way gives an answer. */

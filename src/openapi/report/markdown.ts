@@ -35,7 +35,7 @@ const SECTIONS = [
 
 function itemOf({ subject, message, advice, reason, operations }: OpenApiFinding): string {
   const sentences = [message.slice(subject.length), advice && ` ${advice}`, reason && ` Reason: ${reason}`]
-  const isEvident = operations.length === 1 && subject.startsWith(operations[0] ?? '')
+  const isEvident = operations.length === 1 && message.includes(operations[0] ?? '')
   const where = isEvident ? '' : `\n  In ${showOperations(operations, LISTED_OPERATIONS, asCode)}.`
   return `- ${asCode(subject)}${sentences.map((text) => asProse(text ?? '')).join('')}${where}`
 }

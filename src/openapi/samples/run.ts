@@ -104,15 +104,19 @@ async function testMessage(
   }
 }
 
-/** The findings of functions that seemed to hide a schema's changes, and were then seen to ask for them. */
+/** The ids of the doubts about functions that have turned out to have no cause, wherever they occur. */
 function refutedIds({ comparisons }: DocumentDiff, { converted }: FunctionMonitor): Set<string> {
-  const suspicions = comparisons.flatMap(({ differences }) => differences.filter(({ hidden }) => hidden))
-  const standing = suspicions.filter(
-    ({ hidden }) => !hidden?.schemas.some((name) => converted.get(hidden.by)?.has(name)),
+  const doubts = comparisons.flatMap(({ differences }) =>
+    differences.filter(({ verdict }) => verdict !== 'covered'),
   )
-  const standingIds = new Set(standing.map(idOfDifference))
-  return new Set(suspicions.map(idOfDifference).filter((id) => !standingIds.has(id)))
+  const refuted = new Set(doubts.filter(({ isRefuted }) => isRefuted?.(converted)))
+  const ids = new Set([...refuted].map(idOfDifference))
+  for (const doubt of ids.size > 0 ? doubts : []) if (!refuted.has(doubt)) ids.delete(idOfDifference(doubt))
+  return ids
 }
+
+/** The `response` function of a query parameter is for links, which no sample has. */
+const isForLinks = (keys: readonly string[]) => keys[2] === 'query' && keys.at(-1) === 'response'
 
 /** Runs seeded samples through the real conversions, and has Ajv check what comes out. Returns all findings. */
 export async function testSamples(
@@ -148,7 +152,7 @@ export async function testSamples(
         `gives a client that sent ${show(sent)} back ${show(back)}.`,
       ),
     )
-  for (const keys of monitor.idle)
+  for (const keys of [...monitor.idle].filter((keys) => !isForLinks(keys)))
     findings.push(declared.finding('function-untested', keys, 'unclear', 'was called for no sample.'))
   const refuted = refutedIds(diff, monitor)
   return [...diff.findings.filter(({ id }) => !refuted.has(id)), ...findings]

@@ -32,7 +32,19 @@ describe('what is not modelled', () => {
   const reserved = (allowReserved) =>
     withOperation({ parameters: [{ name: 'q', in: 'query', allowReserved, schema: string }] })
 
+  const signIn = (tokenUrl) => ({
+    ...withOperation({ security: [{ oauth: [] }] }),
+    components: { securitySchemes: { oauth: { type: 'oauth2', flows: { password: { tokenUrl } } } } },
+  })
+
   test.each([
+    [
+      'where tokens come from',
+      signIn('/token'),
+      signIn('/auth'),
+      ['unclear sign-in-changed:security:password.tokenUrl'],
+    ],
+    ["a token's host", signIn('https://a.example/token'), signIn('https://b.example/token'), []],
     [
       'a keyword of a validator',
       posting({ ...string, formatMinimum: '2020' }),

@@ -131,3 +131,43 @@ test("a shared parameter's change is reported once", async () => {
     { id: 'maximum-changed:parameters.size', operations: ['GET /a', 'GET /b'] },
   ])
 })
+
+const paging = (name, page = integer) => [{ name, in: 'query', schema: object({ page }) }]
+const loose = (name, schema = integer) => [{ name, in: 'query', schema }]
+
+test.each([
+  ['an exploded object and its fields', paging('paging'), loose('page')],
+  ["an exploded object's name", paging('paging'), paging('pageable')],
+  ['a deepObject and its brackets', [{ ...paging('by')[0], style: 'deepObject' }], loose('by[page]')],
+  ['listed numbers and their text', loose('a', { enum: ['1'] }), loose('a', { enum: [1] })],
+  ['null and absence', loose('a', { type: ['integer', 'null'] }), loose('a')],
+])('%s are the same in a query string', async (_, one, other) => {
+  const [a, b] = [withOperation({ parameters: one }), withOperation({ parameters: other })]
+  expect([await diff(a, b), await diff(b, a)]).toEqual([[], []])
+})
+
+test("a regrouped parameter's own change is still found", async () => {
+  const findings = await diff(
+    withOperation({ parameters: loose('page', string) }),
+    withOperation({ parameters: paging('paging') }),
+  )
+  expect(failures(findings)).toEqual(['type-changed:GET /books query.page'])
+})
+
+test("a shared schema's default is reported once, with a declaration for each operation", async () => {
+  const get = { parameters: loose('size', { $ref: '#/components/schemas/Size' }) }
+  const api = (size) => documentOf({ '/a': { get }, '/b': { get } }, { Size: { ...integer, default: size } })
+  const [finding, ...others] = await diff(api(100), api(50))
+  expect([finding.id, others]).toEqual(['default-changed:Size', []])
+  expect(failures(await diff(api(100), api(50), { changes: { 7: finding.declaration } }))).toEqual([])
+})
+
+test('an operation goes by its whole URL, wherever a document writes the prefix', async () => {
+  const get = (name) => ({ get: answering(object({ [name]: string })) })
+  const old = documentOf({ '/books': get('name') }, {}, { servers: [{ url: '/api' }] })
+  const now = (name) => documentOf({ '/api/books': get(name) }, {}, { servers: [{ url: '/' }] })
+  expect(await diff(old, now('name'))).toEqual([])
+  expect(failures(await diff(old, now('isbn')))).toEqual([
+    'property-removed:GET /api/books response.200.name',
+  ])
+})

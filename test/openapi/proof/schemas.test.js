@@ -241,3 +241,43 @@ test('many unions on one value are not multiplied out', async () => {
     })
   expect(idsOf(await diff(api('b'), api('c')), 'breaking')).toContain('property-added:Book.c')
 })
+
+test.each([
+  [
+    "TypeBox's map",
+    { type: 'object', additionalProperties: integer },
+    { type: 'object', patternProperties: { '^(.*)$': integer } },
+  ],
+  [
+    "zod's integer",
+    integer,
+    { ...integer, minimum: -Number.MAX_SAFE_INTEGER, maximum: Number.MAX_SAFE_INTEGER },
+  ],
+  [
+    'a closed tuple',
+    list(false, { prefixItems: [string] }),
+    list(false, { prefixItems: [string], maxItems: 1 }),
+  ],
+  ['Base64', { ...string, format: 'byte' }, { ...string, contentEncoding: 'base64' }],
+  ['a file', { ...string, format: 'binary' }, { ...string, contentMediaType: 'application/octet-stream' }],
+  [
+    'a closed object',
+    { ...object({ a: string }), additionalProperties: false },
+    { allOf: [object({ a: string })], unevaluatedProperties: false },
+  ],
+])('%s is no difference at all', async (_, one, other) => {
+  expect([await diff(withBook(one), withBook(other)), await diff(withBook(other), withBook(one))]).toEqual([
+    [],
+    [],
+  ])
+})
+
+test('a map that is written as a pattern still has its entries compared', async () => {
+  const map = (entry) => ({ type: 'object', patternProperties: { '^.*$': entry } })
+  expect(await breaksIn(map(number), map(integer))).toBe('request')
+})
+
+test('each of many listed values is one finding', async () => {
+  const codes = (prefix) => withBook({ enum: Array.from({ length: 3000 }, (_, at) => prefix + at) })
+  expect(failures(await diff(codes('a'), codes('b')))).toHaveLength(6000)
+})

@@ -288,3 +288,38 @@ test('a move from a route that the old document lacks matches nothing', async ()
     /^(declaration-unused|changes-refused):GET \/books/,
   )
 })
+
+test("a function that turns a parameter's old default into the new one leaves no doubt", async () => {
+  const api = (first) =>
+    books({
+      parameters: [query('page', { ...integer, minimum: first, default: first })],
+      responses: { 204: {} },
+    })
+  const run = async (step) => {
+    const page = { request: (old) => Number(old) + step, response: (now) => now - step }
+    return doubts(
+      await diff(api(0), api(1), { changes: { 7: onList({ query: { converted: { page } } }) }, samples: 10 }),
+    )
+  }
+  expect([await run(1), await run(2)]).toEqual([[], ['default-changed:GET /books query.page']])
+})
+
+test('an optional field may move into an optional object', async () => {
+  const changes = { 7: onBook({ renamed: { email: 'contact.email' } }) }
+  const findings = await diff(
+    withBook(object({ email: string })),
+    withBook(object({ contact: object({ email: string }) })),
+    { changes },
+  )
+  expect(findings.map(({ id, verdict }) => `${verdict} ${id}`)).toEqual(['covered renamed:Book.email'])
+})
+
+test('the guide says which field of a converted schema has changed', async () => {
+  const changes = { 7: onBook({ converted: { request: (book) => book, response: (book) => book } }) }
+  const findings = await diff(withBook(object({ a: string })), withBook(object({ a: string, b: string })), {
+    changes,
+  })
+  expect(formatFindings(findings, { format: 'markdown' })).toContain(
+    '`Book` has another form: `Book.b` was added.',
+  )
+})
