@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util'
+import { setFlagsFromString } from 'node:v8'
 import { formatFindings } from '../openapi/report/format.js'
 import { compareRecordings } from '../recording/compare/compare.js'
 import { FINDING_FLAGS, resultPrinter } from './findings.js'
@@ -19,6 +20,8 @@ export function compareCommand(args: string[]): boolean {
   for (const path of [old, now, noise ?? old]) checkExists(path, 'file or folder')
   if (accept !== undefined) checkExists(accept, 'file')
 
+  // Nearly all that is read is soon garbage, and V8 would let the heap grow to four times what is in use.
+  setFlagsFromString('--heap-growing-percent=50')
   const { findings, exchanges, operations, passedOver, cutOff } = compareRecordings(old, now, {
     noise,
     accept,

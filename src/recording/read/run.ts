@@ -36,7 +36,7 @@ export class Run {
   /** How many files end within an entry, as when a process is killed while it writes. */
   cutOff = 0
   readonly #reader = new FileReader()
-  readonly #cache = new Map<Entry, Exchange>()
+  #cache = new Map<Entry, Exchange>()
 
   /** Reads every exchange once, and shows it to `visit`. */
   constructor(path: string, visit: (exchange: Exchange) => void) {
@@ -51,7 +51,8 @@ export class Run {
     const cached = this.#cache.get(entry)
     if (cached) return cached
     const exchange = toExchange(JSON.parse(this.#text(entry.file, entry)))
-    if (this.#cache.size >= CACHED_EXCHANGES) this.#cache.clear()
+    // After `clear()`, V8 links a map's old table to its new one, which would carry every exchange into the old heap.
+    if (this.#cache.size >= CACHED_EXCHANGES) this.#cache = new Map()
     this.#cache.set(entry, exchange)
     return exchange
   }
