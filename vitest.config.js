@@ -13,6 +13,10 @@ const alias = Object.entries(exports)
   }))
   .concat({ find: '#cborg', replacement: fileURLToPath(new URL('src/codecs/peer.ts', import.meta.url)) })
 
+// These start many processes, compile the manual or flood a server. `npm test` leaves them to CI.
+const LONG = ['test/resilience/*.test.js', 'test/docs/code.test.js', 'test/examples/frameworks.test.js']
+const testTimeout = process.env.FUZZ_RUNS ? 0 : 30_000
+
 const project = (test) => ({ resolve: { alias }, test })
 
 export default defineConfig({
@@ -21,9 +25,10 @@ export default defineConfig({
       project({
         name: 'unit',
         include: ['test/**/*.test.js'],
-        exclude: ['test/interop/**', 'test/package/**', 'test/twins/**'],
-        testTimeout: process.env.FUZZ_RUNS ? 0 : 30_000,
+        exclude: ['test/interop/**', 'test/package/**', 'test/twins/**', ...LONG],
+        testTimeout,
       }),
+      project({ name: 'long', include: LONG, testTimeout }),
       project({ name: 'twins', include: ['test/twins/**/*.test.js'], testTimeout: 90_000 }),
       project({ name: 'interop', include: ['test/interop/*.test.js'], testTimeout: 90_000 }),
       project({

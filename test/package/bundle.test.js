@@ -36,7 +36,8 @@ const matching = (paths, pattern) => paths.filter((path) => pattern.test(path))
 test.each(['', '/fetch', '/hono', '/client', '/codecs'])(
   'compatible-with%s bundles without Node, a document loader or the runner',
   async (subpath) => {
-    const { loaded } = await bundle(`export * from 'compatible-with${subpath}'`)
+    const external = subpath === '/hono' ? ['hono/*'] : []
+    const { loaded } = await bundle(`export * from 'compatible-with${subpath}'`, { external })
     expect(loaded.filter((path) => path.startsWith(OURS))).not.toEqual([])
     expect(matching(loaded, ON_TOP)).toEqual([])
     if (subpath !== '/codecs') expect(matching(loaded, /js-yaml/)).toEqual([])

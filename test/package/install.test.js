@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { expectExampleAnswers } from '../support/examples.js'
-import { folderOf } from '../support/files.js'
+import { folderOf, writeFiles } from '../support/files.js'
 import { twin } from '../support/http.js'
 import { runNode, startNode } from '../support/processes.js'
 import { install, manifest, succeed, tarball } from './projects.js'
@@ -56,6 +56,14 @@ test('an install from git serves, has the command, and names a missing peer', as
   expect(await succeed(join(cwd, 'node_modules/.bin', manifest.name), ['--help'])).toContain('Usage:')
   const { stderr } = await runNode(['-e', "require('compatible-with/codecs').cbor()"], { cwd })
   expect(stderr).toContain('Run: npm install cborg')
+})
+
+test('it installs beside another major of Ajv, and the proof says that it ran no samples', async () => {
+  const cwd = await projectWith([tarball, 'ajv@6', 'ajv-formats@1'])
+  const document = (version) => ({ openapi: '3.1.0', info: { title: 'Books', version }, paths: {} })
+  writeFiles(cwd, { '7.json': document('7.0.0'), '8.json': document('8.0.0') })
+  const command = join(cwd, 'node_modules/.bin', manifest.name)
+  expect(await succeed(command, ['openapi', 'diff', '7.json', '8.json'], { cwd })).toMatch(/samples.*Ajv/is)
 })
 
 test('publint and attw are clean', async () => {

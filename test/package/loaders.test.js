@@ -24,7 +24,7 @@ describe.each(['jest@29', 'jest@30'])('%s', (jest) => {
 })
 
 describe('Node', () => {
-  const project = useProject(NEST)
+  const project = useProject([...NEST, 'hono'])
 
   test('import and require give one copy of every entry point', async () => {
     const script = `
