@@ -1,15 +1,13 @@
-import { join } from 'node:path'
+import { json } from 'node:stream/consumers'
+import { inFrontOf } from 'compatible-with/node'
 import { checkSpec } from 'compatible-with/spec'
 import { runTests } from 'compatible-with/testing'
 import { expect, test } from 'vitest'
 import { createApp } from '../../examples/books/app.js'
 import { folderOf } from '../support/files.js'
-import { asVersion, serveListener } from '../support/http.js'
-import { runNode, startNode } from '../support/processes.js'
-import { blocksIn, PAGES, read } from './pages.js'
-
-// Within the package, so that it can be imported by its own name.
-const SCRATCH = 'reports'
+import { JSON_BODY, serveListener } from '../support/http.js'
+import { runNode } from '../support/processes.js'
+import { blocksIn, importBlock, PAGES, read, SCRATCH } from './pages.js'
 
 test('every TypeScript snippet compiles', { timeout: 120_000 }, async () => {
   const snippets = PAGES.flatMap((page) =>
@@ -38,17 +36,19 @@ test('every TypeScript snippet compiles', { timeout: 120_000 }, async () => {
   })
 })
 
-test("the README's server runs, and gives the refusal that it shows", async () => {
-  const onFreePort =
-    "app.listen(0, '127.0.0.1', function () { console.log('http://127.0.0.1:' + this.address().port) })"
-  const server = blocksIn('README.md', 'js')[0].replace('app.listen(3000)', onFreePort)
-  const url = `${await startNode(join(folderOf({ 'server.js': server }, SCRATCH), 'server.js'))}/books`
-  const post = (headers) =>
-    fetch(url, { method: 'POST', headers, body: '{"name":"Emma"}' }).then((answer) => answer.json())
-
-  const [shown] = blocksIn('README.md', 'console')[0].match(/^\{.*/ms)
-  expect(await post({ 'content-type': 'application/x-www-form-urlencoded' })).toEqual(JSON.parse(shown))
-  expect(await post(asVersion(7))).toEqual({ name: 'Emma' })
+test("the preset's page carries typed paths", async () => {
+  const { preset } = await importBlock(blocksIn('docs/elasticsearch.md', 'ts')[0])
+  const api = await serveListener(
+    inFrontOf(preset, async (req, res) =>
+      res.writeHead(200, JSON_BODY).end(JSON.stringify({ url: req.url, body: await json(req) })),
+    ),
+  )
+  const type = 'application/vnd.elasticsearch+json; compatible-with=7'
+  const headers = { accept: type, 'content-type': type }
+  const send = async (method, path) => (await api.send(path, { method, headers, body: '{}\n' })).json
+  expect(await send('PUT', '/books/novel/1')).toEqual({ url: '/books/_doc/1', body: {}, _type: '_doc' })
+  expect(await send('PUT', '/books/novel/1/_create')).toEqual({ url: '/books/_create/1', body: {} })
+  expect(await send('POST', '/books/novel/_bulk')).toEqual({ url: '/books/_bulk', body: {} })
 })
 
 test('the adapter in the docs is the one that is run', () => {

@@ -2,17 +2,13 @@
 import type * as Root from 'compatible-with'
 import type * as ForExpress from 'compatible-with/express'
 import type { Express, RequestHandler } from 'express'
-import type { FastifyInstance } from 'fastify'
 
 declare global {
   const createPolicy: typeof Root.createPolicy
   const compatibleWith: typeof ForExpress.compatibleWith
   const policy: Root.Policy
   const app: Express
-  const fastify: FastifyInstance
   const countBooks: RequestHandler
-  const createBook: RequestHandler
-  const importBooks: RequestHandler
   const listBooks: RequestHandler
   const listBooksV7: RequestHandler
   type Migration = Root.Migration

@@ -1,5 +1,6 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readdirSync } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { createPolicy } from 'compatible-with'
 import { expect, test } from 'vitest'
 import { USAGE } from '../../src/cli/usage.js'
 import { CATALOGUE } from '../../src/negotiation/catalogue.js'
@@ -26,6 +27,32 @@ test('every option is listed', () => {
   ).toEqual(POLICY_OPTIONS.toSorted())
 })
 
+test.each([
+  ['a step', { '?': {} }],
+  ['a schema', { schemas: { Book: { '?': {} } } }],
+  ['an operation', { operations: { 'GET /books': { '?': {} } } }],
+  ['a body', { operations: { 'GET /books': { response: { '?': {} } } } }],
+  ['errors', { errors: { '?': {} } }],
+])('every word of %s is described', (_, step) => {
+  // The error for an unknown word lists those that there are.
+  let words = []
+  try {
+    createPolicy({ vendor: 'acme', version: 8, changes: { 7: step } })
+  } catch ({ message }) {
+    words = /\[([^[]*)\]\.?$/.exec(message)[1].split(', ')
+  }
+  expect(words.length).toBeGreaterThan(2)
+  expect(words.filter((word) => !new RegExp(`\`${word}[\`:]`).test(read('docs/changes.md')))).toEqual([])
+})
+
+test('the architecture page names every folder', () => {
+  const folders = ['src', 'src/openapi']
+    .flatMap((parent) => readdirSync(parent, { withFileTypes: true }))
+    .filter((entry) => entry.isDirectory())
+  const listed = rowsIn(read('docs/architecture.md')).flatMap(([names]) => names.split(', '))
+  expect(folders.map(({ name }) => name).filter((name) => !listed.includes(name))).toEqual([])
+})
+
 test('the limits are those of the code', () => {
   const [settable, fixed] = read('docs/limits.md').split('## Fixed')
   expect(rowsIn(settable).map((row) => row.slice(0, 2))).toEqual(
@@ -39,7 +66,7 @@ test('the limits are those of the code', () => {
 })
 
 test('every flag is described', () => {
-  const pages = read('docs/rest-tests.md') + read('docs/specs.md') + read('docs/proving.md')
+  const pages = ['rest-tests', 'specs', 'proving', 'openapi'].map((name) => read(`docs/${name}.md`)).join('')
   expect(USAGE.match(/--[a-z-]+/g).filter((flag) => !pages.includes(flag))).toEqual([])
 })
 
