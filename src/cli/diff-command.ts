@@ -18,6 +18,9 @@ const FLAGS = {
   samples: TEXT,
   seed: TEXT,
   write: TEXT,
+  'version-path': TEXT,
+  'app-path': TEXT,
+  'base-path': TEXT,
 }
 
 function versionsFrom(versions: string | undefined, major: string | undefined, count: number): string[] {
@@ -53,14 +56,23 @@ export async function diffCommand(args: string[]): Promise<boolean> {
   const [samples, seed] = (['samples', 'seed'] as const).map((flag) => wholeNumber(values[flag], flag))
   const versions = versionsFrom(values.versions, values.major, positionals.length)
   const print = resultPrinter(values)
-  const { write, accept, all = false } = values
+  const {
+    write,
+    accept,
+    all = false,
+    'version-path': pattern,
+    'app-path': app,
+    'base-path': basePath,
+  } = values
+  if (app !== undefined && pattern === undefined) throw new UsageError('--app-path needs --version-path')
+  const versionPath = pattern === undefined ? undefined : { pattern, app }
   const changes = write === undefined ? values.changes : await earlierChangesFor(write, values.changes)
   if (samples && !changes)
     throw new UsageError('--samples tests the conversions of --changes, so give that too')
 
   const documents: OpenApiDocument[] = []
   for (const file of positionals) documents.push(await loadOpenApi(file))
-  const proof = await prove(documents, { changes, accept, versions, samples, seed })
+  const proof = await prove(documents, { changes, accept, versions, versionPath, basePath, samples, seed })
   if (write !== undefined) writeGuesses(write, changes, proof)
 
   const { findings, steps } = proof

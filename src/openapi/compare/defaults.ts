@@ -3,10 +3,11 @@ import type { Converter } from '../../versioning/declare/field-changes.js'
 import { admits } from '../schema/admits.js'
 import { partsOf } from '../schema/parts.js'
 import type { Comparison } from './comparison.js'
-import { declare, type Site, show, spell } from './difference.js'
+import { declare, type Note, type Site, show, spell } from './difference.js'
 import type { Field } from './field.js'
+import type { Filled } from './fillings.js'
+import { currentValueOf } from './mappings.js'
 import { openUnions, Side } from './side.js'
-import { currentValueOf } from './values.js'
 
 /** `10`, `"10"` and `[10]` are the same in a query string. */
 const asText = (value: unknown) => (value === undefined ? undefined : [value].flat().map(spell).join())
@@ -40,6 +41,23 @@ function defaultOf(side: Side): unknown {
   )
 }
 
+/** A declared default covers the change, unless it is another than the old document's. */
+function noteFilled(
+  comparison: Comparison,
+  note: Omit<Note, 'effect'>,
+  { filling, change }: Filled,
+  isOldDefault: (constant: unknown) => boolean,
+): void {
+  comparison.used.add(change)
+  if (typeof filling === 'function') comparison.note({ ...note, effect: 'covered' })
+  else if (isOldDefault(filling))
+    comparison.note({ ...note, effect: 'covered', advice: `Send ${show(filling)} to keep what you had.` })
+  else {
+    const says = `has a declaration that fills in ${show(filling)}, which was not its default`
+    comparison.note({ ...note, effect: 'unclear', says })
+  }
+}
+
 /**
  * Compares what a client gets for leaving a field out of a request. A server applies the default of a parameter,
  * but that of a property is often only a remark.
@@ -70,17 +88,13 @@ export function compareDefault(
   }
   const change = `changed its default from ${showDefault(was)} to ${showDefault(is)}`
   if (filled) {
-    const { filling } = filled
-    const constant = typeof filling === 'function' ? undefined : filling
-    const isWrong = constant !== undefined && meant !== undefined && text(constant) !== text(meant)
     const says = isSame ? 'has another default' : change
-    comparison.used.add(filled.change)
-    comparison.note({
-      ...at,
-      effect: isWrong ? 'unclear' : 'covered',
-      says: isWrong ? `had the default ${show(was)}, but its declaration fills in ${show(constant)}` : says,
-      advice: constant === undefined ? undefined : `Send ${show(constant)} to keep what you had.`,
-    })
+    noteFilled(
+      comparison,
+      { ...at, says },
+      filled,
+      (constant) => meant === undefined || text(constant) === text(meant),
+    )
     return
   }
   if (isSame) return

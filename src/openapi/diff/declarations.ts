@@ -7,7 +7,7 @@ import type { Route } from '../../versioning/declare/route.js'
 import { changesIn, type Declared } from './declared.js'
 import type { OpenApiFinding } from './finding.js'
 import type { OperationPair } from './operation-pair.js'
-import { ANY_OPERATION, statusChangeId } from './responses.js'
+import { ANY_OPERATION, statusChangeId } from './response-keys.js'
 import { hasUndescribed } from './undescribed.js'
 
 /** One declaration, and its keys in the step's changes. A status has no `Change`, and goes by a name. */

@@ -34,8 +34,9 @@ export class Declared {
       previous: step.old,
       changes: step.changes,
       major: step.name ?? 0,
+      mounting: step.mounting,
     }
-    this.#planned = new DocumentedStep(declaration as Declaration)
+    this.#planned = step.planned ?? new DocumentedStep(declaration as Declaration)
     this.edits = this.#planned.edits
     this.schemas = this.#planned.editsBySchema
     this.successors = this.#planned.successors
@@ -43,7 +44,7 @@ export class Declared {
       for (const change of [operation.query, operation.headers].flatMap(changesIn))
         this.#owners.set(change, operation)
     try {
-      if (step.changes) this.#planned.compile()
+      if (step.changes && !step.planned) this.#planned.compile()
     } catch (error) {
       this.fault = messageOf(error).replace(/^compatible-with: (?:option )?/, '')
     }
@@ -65,6 +66,11 @@ export class Declared {
   /** The key under which an operation's changes are declared, or would be. */
   keyOf(operation: Operation): string {
     return this.#planned.editsByOperation.get(operation)?.key ?? operation.key
+  }
+
+  /** The path of an old operation, as the step sees it. */
+  pathOf(old: Operation): string {
+    return this.#planned.targetOfOld(old).path
   }
 
   #planOf(old: Operation) {
@@ -94,7 +100,7 @@ export class Declared {
 
   /** The same step with other functions. */
   withChanges(map: (changes: unknown) => unknown): Declared {
-    return new Declared({ ...this.step, changes: map(this.step.changes) })
+    return new Declared({ ...this.step, planned: undefined, changes: map(this.step.changes) })
   }
 
   /** A finding about the declaration at some keys of the step's changes. */

@@ -1,16 +1,18 @@
+import type { Mounting } from '../changes/locations.js'
+import type { DocumentedStep } from '../changes/step.js'
 import type { Comparison } from '../compare/comparison.js'
 import { schemaSite } from '../compare/difference.js'
 import { ComparisonGraph } from '../compare/graph.js'
 import type { OpenApiDocument } from '../document/model.js'
 import type { Place } from '../document/place.js'
 import { objectSource } from '../document/source.js'
-import { compareServers } from './access.js'
 import { collectFindings } from './collect.js'
 import { judgeDeclarations } from './declarations.js'
 import { Declared } from './declared.js'
 import type { OpenApiFinding } from './finding.js'
 import type { OperationPair } from './operation-pair.js'
 import { Pairing } from './operations.js'
+import { compareServers } from './servers.js'
 import { compareSignIn } from './sign-in.js'
 import { noteUndescribed } from './undescribed.js'
 import { noteLostData } from './write-back.js'
@@ -23,6 +25,10 @@ export interface DocumentStep {
   readonly name: string | undefined
   readonly next: string | undefined
   readonly changes: unknown
+  /** Where the app sees the documents' paths. */
+  readonly mounting: Mounting
+  /** The server's own reading of all this, where there is one already. */
+  readonly planned?: DocumentedStep | undefined
   /** Where the changes of all versions have some keys. */
   placeOf(keys: readonly string[]): Place
 }
@@ -68,14 +74,11 @@ export function compareDocuments(step: DocumentStep): DocumentDiff {
   return { declared, pairs, comparisons, findings, undescribed: [...undescribed] }
 }
 
-/** What breaks a client of `old` in spite of one step's changes. `name` is the old version's. */
-export function findBreaks(
-  old: OpenApiDocument,
-  now: OpenApiDocument,
-  changes: unknown,
-  name?: string,
-): OpenApiFinding[] {
+/** What breaks a client of a step's older document, in spite of its changes. */
+export function findBreaks(planned: DocumentedStep): OpenApiFinding[] {
+  const { document: now, previous: old, changes, major, mounting = {} } = planned.declaration
+  if (!old) return []
   const { placeOf } = objectSource(undefined)
-  const { findings } = compareDocuments({ old, now, changes, name, next: undefined, placeOf })
-  return findings.filter(({ verdict }) => verdict === 'breaking')
+  const step = { old, now, changes, name: String(major), next: undefined, mounting, planned, placeOf }
+  return compareDocuments(step).findings.filter(({ verdict }) => verdict === 'breaking')
 }

@@ -8,7 +8,7 @@ import { fieldAt } from '../compare/renames.js'
 import { type Operation, partsOfPath } from '../document/model.js'
 import { typesOf } from '../schema/parts.js'
 import type { OperationPair } from './operation-pair.js'
-import { parameterFields } from './parameters.js'
+import { parameterFields } from './parameter-fields.js'
 
 type Spot = Pick<Location, 'in' | 'path'>
 type Parts = Record<Location['in'], Fields>

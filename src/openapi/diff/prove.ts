@@ -1,5 +1,7 @@
 import { check, checkKeys, checkType } from '../../options/checks.js'
 import type { Changes } from '../../versioning/declare/changes.js'
+import type { PathOption } from '../../versioning/history/version-path.js'
+import { mountingOf } from '../changes/history.js'
 import { checkChanges, loadChanges } from '../changes/load.js'
 import { checkDocument, type OpenApiDocument } from '../document/model.js'
 import { wholeFile } from '../document/place.js'
@@ -10,7 +12,7 @@ import { testSamples } from '../samples/run.js'
 import { type Accept, applyAccepted, readAccepted } from './accepted.js'
 import { compareDocuments, type DocumentStep } from './diff.js'
 import { type OpenApiFinding, worstFirst } from './finding.js'
-import { nameVersions } from './versions.js'
+import { nameVersions, versionPathOf } from './versions.js'
 
 export interface OpenApiDiffOptions {
   /** The declared changes, or their file. The documents are then judged as a client meets them, after conversion. */
@@ -21,6 +23,10 @@ export interface OpenApiDiffOptions {
   readonly major?: number
   /** In place of `major`, the old version's name, such as a date. */
   readonly version?: string
+  /** The policy's `versionFrom.path`, for documents that have the version in their paths. */
+  readonly versionPath?: PathOption
+  /** The `basePath` of `withOpenApi`. */
+  readonly basePath?: string
   /** How many samples of each message to run through the conversions. It needs Ajv 8. Default: 0. */
   readonly samples?: number
   /** The same seed gives the same samples. Default: 1. */
@@ -59,12 +65,18 @@ function stepsOf(
   const names = nameVersions(documents, Object.keys(changes), options.versions)
   const placeOf = placesIn(options.changes)
   const byName = new Map(Object.entries(changes))
+  const mounting = mountingOf(documents, {
+    basePath: options.basePath,
+    versionPath: versionPathOf(options.versionPath, names),
+    current: names.at(-1),
+  })
   return documents.slice(1).map((now, at) => ({
     old: documents[at] as OpenApiDocument,
     now,
     name: names[at],
     next: names[at + 1],
     changes: byName.get(names[at] ?? ''),
+    mounting,
     placeOf,
   }))
 }
@@ -122,12 +134,22 @@ export async function diffOpenApi(
 ): Promise<OpenApiFinding[]> {
   checkDocument(old, 'old')
   checkDocument(now, 'now')
-  checkKeys(options, '', ['changes', 'accept', 'major', 'version', 'samples', 'seed'])
+  checkKeys(options, '', [
+    'changes',
+    'accept',
+    'major',
+    'version',
+    'versionPath',
+    'basePath',
+    'samples',
+    'seed',
+  ])
   for (const name of ['major', 'samples', 'seed'] as const) {
     const { [name]: value = 0 } = options
     check(Number.isSafeInteger(value) && value >= 0, name, 'a whole number', value)
   }
   checkType(options.version, 'version', 'string')
+  checkType(options.basePath, 'basePath', 'string')
   const { major, version = major?.toString(), samples = 0, ...others } = options
   const versions = version === undefined ? [] : [version]
   return (await prove([old, now], { ...others, samples, versions })).findings

@@ -1,7 +1,8 @@
 import { basename } from 'node:path'
 import { optionError } from '../../options/checks.js'
 import { list, quote } from '../../text/quote.js'
-import { VERSION_NAME } from '../../versioning/history/version-list.js'
+import { VERSION_NAME, VersionList } from '../../versioning/history/version-list.js'
+import { type PathOption, VersionPath } from '../../versioning/history/version-path.js'
 import type { OpenApiDocument } from '../document/model.js'
 
 /** The first number of a version such as `7.2.0` or `v71`. */
@@ -85,4 +86,19 @@ function isBetween(...names: readonly (string | undefined)[]): boolean {
   const [first = '', middle = '', last = ''] = names
   const comesBefore = (one: string, other: string) => one.localeCompare(other, 'en', { numeric: true }) < 0
   return patterns.size === 1 && comesBefore(first, middle) && comesBefore(middle, last)
+}
+
+/** Reads the version in a path as a policy with these versions does. */
+export function versionPathOf(
+  option: PathOption | undefined,
+  names: readonly (string | undefined)[],
+): VersionPath | undefined {
+  if (option === undefined) return undefined
+  const versions = names.map((name = '', at) => ({
+    name,
+    number: at + 1,
+    schedule: undefined,
+    end: Infinity,
+  }))
+  return new VersionPath(option, new VersionList(versions, true))
 }

@@ -4,12 +4,10 @@ import { essenceOf } from '../../media-type/parse.js'
 import type { Conversion, ConversionContext, Move } from '../../versioning/conversion.js'
 import type { Direction } from '../../versioning/run/plan.js'
 import { spell } from '../compare/difference.js'
-import type { DocumentStep } from '../diff/diff.js'
 import { isDataType } from '../diff/formats.js'
 import type { OperationPair } from '../diff/operation-pair.js'
-import { pairResponses, statusFor } from '../diff/responses.js'
+import { pairResponses, statusFor } from '../diff/response-keys.js'
 import type { Contents, Operation, Parameter } from '../document/model.js'
-import { templateOf } from '../document/urls.js'
 import type { Schema } from '../schema/model.js'
 import { changeHeaders, objectOf, read, survives, write } from './parameters.js'
 
@@ -43,25 +41,23 @@ const sentIn = ({ parameters }: Operation, location: Parameter['in']) =>
 const overTheWire = (value: unknown) => (value === undefined ? undefined : parseJson(stringifyJson(value)))
 
 /** The parts of one operation's messages that its conversion touches. */
-class OperationMessages {
+export class OperationMessages {
   readonly #pair: OperationPair
   readonly #conversion: Conversion
-  readonly #step: DocumentStep
 
-  constructor(pair: OperationPair, conversion: Conversion, step: DocumentStep) {
+  constructor(pair: OperationPair, conversion: Conversion) {
     this.#pair = pair
     this.#conversion = conversion
-    this.#step = step
   }
 
   #contextFor(parts: Values = {}, search = '') {
-    const { method, path: template } = this.#pair.old
-    const path = templateOf(template).replace(/\{([^}]*)\}/g, (_, name) =>
-      encodeURIComponent(spell(parts[name] ?? 1)),
-    )
-    const sent = { method, path, search, host: undefined, header: () => undefined }
+    const { old, declared } = this.#pair
+    const path = declared
+      .pathOf(old)
+      .replace(/\{([^}]*)\}/g, (_, name) => encodeURIComponent(spell(parts[name] ?? 1)))
+    const sent = { method: old.method, path, search, host: undefined, header: () => undefined }
     const requestType = dataOf(this.#pair.old.body?.content)?.type
-    const { name, next } = this.#step
+    const { name, next } = declared.step
     const version = /^\d+$/.test(name ?? '') ? Number(name) : 0
     return {
       version,
@@ -188,33 +184,4 @@ class OperationMessages {
       )
     }
   }
-}
-
-export interface MessageGroup {
-  readonly message: Message
-  readonly operations: Set<string>
-}
-
-/** Messages with the same schemas are tested once, unless they are patches or have changes of their own. */
-export function distinctMessages(
-  pairs: readonly OperationPair[],
-  conversionOf: (pair: OperationPair) => Conversion | undefined,
-  step: DocumentStep,
-): MessageGroup[] {
-  const groups = new Map<string, MessageGroup>()
-  const numbers = new Map<unknown, number>()
-  const numberOf = (thing: unknown) => numbers.get(thing) ?? numbers.set(thing, numbers.size).size - 1
-  for (const pair of pairs.filter(({ isReversed, isKept }) => isKept && !isReversed)) {
-    const conversion = conversionOf(pair)
-    const messages = conversion && new OperationMessages(pair, conversion, step)
-    for (const message of messages ? [...messages.requests(), ...messages.responses()] : []) {
-      const { direction, from, to } = message
-      const isPatch = direction === 'request' && pair.now.method === 'PATCH'
-      const key = [direction, from, to, isPatch, pair.edits?.[direction]].map(numberOf).join()
-      const group = groups.get(key) ?? { message, operations: new Set() }
-      groups.set(key, group)
-      group.operations.add(pair.label)
-    }
-  }
-  return [...groups.values()]
 }

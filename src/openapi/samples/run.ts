@@ -9,7 +9,8 @@ import type { Validators } from './ajv.js'
 import { FunctionMonitor } from './function-monitor.js'
 import { Sampler } from './generate.js'
 import { KnownBreaks } from './known-breaks.js'
-import { distinctMessages, type Message, type MessageGroup } from './messages.js'
+import { distinctMessages, type MessageGroup } from './message-groups.js'
+import type { Message } from './messages.js'
 import { Random } from './random.js'
 import { retypedValues } from './retyped-values.js'
 import { shrink } from './shrink.js'
@@ -135,7 +136,7 @@ export async function testSamples(
   )
 
   const findings: OpenApiFinding[] = []
-  for (const group of distinctMessages(pairs, ({ old }) => watched.conversionOf(old), declared.step)) {
+  for (const group of distinctMessages(pairs, ({ old }) => watched.conversionOf(old))) {
     const { label, direction, from } = group.message
     const outermost = [from, ...(from.properties?.values() ?? [])]
     const matters = (schema: typeof from) => outermost.includes(schema) || changed.has(schema)

@@ -21,14 +21,7 @@ export function describeUnresolved({ unresolved: [first, ...others] }: OpenApiDo
 }
 
 function uncoveredBreaks(step: DocumentedStep, accept: Accept): OpenApiFinding[] {
-  const { document, previous, changes, major, mounting } = step.declaration
-  if (!previous) return []
-  // The policy says where the app is mounted, so the documents' servers do not.
-  const isMounted = mounting?.basePath !== undefined || mounting?.versionPath !== undefined
-  const breaks = findBreaks(previous, document, changes, String(major))
-  return applyAccepted(breaks, readAccepted(accept)).filter(
-    ({ id, verdict }) => verdict === 'breaking' && !(isMounted && id.startsWith('base-path-')),
-  )
+  return applyAccepted(findBreaks(step), readAccepted(accept)).filter(({ verdict }) => verdict === 'breaking')
 }
 
 /** Tells of the breaks that nothing covers: one text for each step that has both of its documents. */

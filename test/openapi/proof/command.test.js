@@ -173,3 +173,23 @@ test('a document may come from a git revision', SLOW, async () => {
     'main:api.json:1: Book.name was removed',
   )
 })
+
+test('documents with the version in their paths are read as the policy reads requests', SLOW, async () => {
+  const api = (major, path, name) =>
+    documentOf(
+      { [`/v${major}${path}/{id}`]: { get: answering(object({ [name]: string })) } },
+      {},
+      { info: { version: `${major}.0.0` }, servers: [{ url: '/api' }] },
+    )
+  const operations = {
+    'GET /api/books/{id}': { was: 'GET /api/titles/{id}', response: { renamed: { name: 'title' } } },
+  }
+  const folder = folderOf({
+    '7.json': api(7, '/titles', 'name'),
+    '8.json': api(8, '/books', 'title'),
+    'changes.json': { 7: { operations } },
+  })
+  expect(
+    await cli(folder, '7.json 8.json --changes changes.json --version-path /api/v{version}'),
+  ).toMatchObject({ code: 0, stdout: '0 breaking, 2 covered\n' })
+})

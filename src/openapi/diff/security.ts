@@ -1,9 +1,6 @@
 import { declare, fieldSite, show, showAll } from '../compare/difference.js'
 import type { Operation } from '../document/model.js'
-import { basesOf, routeKeyOf, urlsOf } from '../document/urls.js'
-import type { DocumentStep } from './diff.js'
 import type { OperationPair } from './operation-pair.js'
-import { majorOf } from './versions.js'
 
 type Way = Operation['security'][number]
 
@@ -56,36 +53,6 @@ export function compareSecurity(pair: OperationPair): void {
       place: pair.now.place,
       says: `now takes one of ${showAll(now.map(showWay))}, and no longer ${show(showWay(had))}`,
       declaration: guessRename(pair, had, now),
-    })
-  }
-}
-
-/** Hosts differ between deployments, but a base path is a part of every URL that a client knows. */
-export function compareServers(pair: OperationPair, step: DocumentStep): void {
-  const [bases, now] = [basesOf(pair.old), basesOf(pair.now).map((base) => base || '/')]
-  const urls = urlsOf(pair.now).map((path) => routeKeyOf({ method: '', path }))
-  const isServed = (base: string) =>
-    now.includes(base || '/') ||
-    urlsOf(pair.old, [base]).some((path) => urls.includes(routeKeyOf({ method: '', path })))
-  // A document without servers may be served anywhere, and so may its template take any base.
-  if (pair.old.servers.length === 0 || pair.now.servers.length === 0 || pair.successor?.by === 'template')
-    return
-  const versions = [[step.name, step.next], [step.old, step.now].map(majorOf)]
-  for (const base of bases.filter((own) => !isServed(own)).map((own) => own || '/')) {
-    const isVersioned = versions.some(([old, next]) =>
-      now.includes(
-        base.replace(/[^/]+/g, (part) =>
-          part.replace(/^v/, '') === String(old) ? part.replace(String(old), String(next)) : part,
-        ),
-      ),
-    )
-    pair.root('request').note({
-      rule: 'base-path-removed',
-      detail: base,
-      effect: isVersioned ? 'unclear' : 'breaking',
-      site: { label: 'servers', path: [] },
-      place: pair.now.place,
-      says: `moved from ${show(base)} to ${showAll(new Set(now))}${isVersioned ? ', and the document does not say whether each major keeps its own' : ''}`,
     })
   }
 }
