@@ -12,12 +12,16 @@ import declared from './changes.js'
 import { verifySignature } from './signature.js'
 
 const VERSION = '8.4.0'
-export const documentOf = (major) => fileURLToPath(new URL(`openapi/${major}.yaml`, import.meta.url))
+const fileOf = (path) => fileURLToPath(new URL(path, import.meta.url))
+export const documentOf = (major) => fileOf(`openapi/${major}.yaml`)
 
 /** `recording` is a folder for what clients send and get. Without one, nothing is recorded. */
 export function createApp({ changes = declared, recording } = {}) {
   const policy = createPolicy({ vendor: 'acme', version: VERSION, changes, codecs: [yaml()] })
-  const documented = withOpenApi(policy, documentOf(8), { previous: documentOf(7) })
+  const documented = withOpenApi(policy, documentOf(8), {
+    previous: documentOf(7),
+    accept: fileOf('accepted.txt'),
+  })
 
   let books = [{ id: 1, title: 'Kindred', author: 'Octavia Butler', status: 'available' }]
 
