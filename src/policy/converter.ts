@@ -4,7 +4,7 @@ import { suggest } from '../query/unknown.js'
 import { quote } from '../text/quote.js'
 import type { ResponseConversion } from '../versioning/conversion.js'
 import { compose } from '../versioning/history/compose.js'
-import { remember } from '../versioning/history/remember.js'
+import { remember } from '../versioning/remember.js'
 import type { Policy } from './options.js'
 import { compilePolicy } from './policy.js'
 

@@ -6,7 +6,7 @@ import { readPattern } from '../routes/pattern.js'
 import type { PathSpelling } from '../routes/spelling.js'
 import { RouteTable } from '../routes/table.js'
 import { messageOf } from '../text/quote.js'
-import { remember } from '../versioning/history/remember.js'
+import { remember } from '../versioning/remember.js'
 import { mergeOptions, POLICY_OPTIONS, type PolicyOptions } from './options.js'
 import { compileSettings, type Settings } from './settings.js'
 

@@ -18,9 +18,8 @@ import type { Direction, Plan } from './run/plan.js'
 import { EditsPlanner, planOfEdits } from './run/plan-edits.js'
 import type { Rerouting } from './run/request/move.js'
 import { type QueryDown, queryDown, rewriteLink, withLinks } from './run/response/links.js'
-import { linksOnly } from './run/response/links-only.js'
 import { moveLinkBack } from './run/response/move-link-back.js'
-import type { Scope } from './run/run.js'
+import { report, type Scope } from './run/run.js'
 import { convertValue } from './run/value/convert.js'
 import type { Step } from './step.js'
 
@@ -69,6 +68,7 @@ export class CompiledStep implements Step {
     const answers = [
       ...declared.schemas.values(),
       ...operations.flatMap(({ response }) => response?.edits ?? []),
+      ...(errors ? [errors.edits] : []),
     ]
     this.hasLinks = [...reachedFrom(answers)].some(({ link }) => link)
     const documented = layout ? layout.patterns : []
@@ -90,6 +90,10 @@ export class CompiledStep implements Step {
 
   find(target: Target, spellings: readonly PathSpelling[]): Conversion | undefined {
     return this.explain(target, spellings).conversion
+  }
+
+  olderTargets(target: Target, spellings: readonly PathSpelling[]): Target[] {
+    return this.#table.olderTargets(target, spellings)
   }
 
   /** For a request of the older version. */
@@ -134,9 +138,14 @@ export class CompiledStep implements Step {
       planOf: (name, direction) => this.#planOf(name, direction),
       convert: (name, value, run) => convertValue(value, this.#planOf(name, run.direction), run),
       paramsOf: route && ((path) => paramsOf(route, path)),
-      link: (url, context) => {
+      link: (url, context, change) => {
         const base = context.sent && (move?.()?.target(context.sent) ?? context.sent).path
-        return rewriteLink(url, context, (link) => this.#linkBack(link, match, context), base)
+        const convert = (link: LinkParts) => {
+          const old = this.#linkBack(link, match, context)
+          if (change && (old.path !== link.path || old.search !== link.search)) report(change, context)
+          return old
+        }
+        return rewriteLink(url, context, convert, base)
       },
     }
   }
@@ -180,13 +189,9 @@ export class CompiledStep implements Step {
     const scope: Scope = this.#scopeOf(match, () => own.move)
     const own = new OperationCompiler(match, edits, this.#parts, scope).compile()
     const down = queryDown(edits.query, scope)
-    const responseHeaders =
-      this.#changesLinks || down ? withLinks(own.responseHeaders, scope.link) : own.responseHeaders
-    const parts: Conversion = {
-      ...own,
-      responseHeaders,
-      linksOnly: linksOnly(edits.response, match.documented, scope),
-    }
+    const link = this.#changesLinks || down ? scope.link : undefined
+    const responseHeaders = link ? withLinks(own.responseHeaders, link) : own.responseHeaders
+    const parts: Conversion = { ...own, responseHeaders, link }
     const conversion = Object.values(parts).some(Boolean) ? { ...parts, warning: false as const } : undefined
     return { conversion, edits, was: match.old?.rerouting, queryDown: down }
   }

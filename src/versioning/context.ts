@@ -49,6 +49,9 @@ export interface ConversionContext extends Pick<MigrationContext, 'version' | 'v
   sharesConversion?(path: string): boolean
 }
 
+/** The context of each of several steps that share a pass. */
+export type ContextAt = (index: number) => ConversionContext
+
 /** A migration may also be called by hand, with no more than a version and `warn`. */
 export type GivenContext = Omit<ConversionContext, 'used'> & Partial<Pick<ConversionContext, 'used'>>
 

@@ -1,6 +1,14 @@
 import { toPlainData } from '../body/plain-data.js'
-import { type ConversionContext, functionContext, type SentHead, type Target } from './context.js'
+import {
+  type ConversionContext,
+  functionContext,
+  type GivenContext,
+  type SentHead,
+  type Target,
+} from './context.js'
+import type { Change } from './declare/edits.js'
 import { type Migration, migrated } from './declare/migration.js'
+import type { Envelope } from './declare/read-body.js'
 import type { Plan } from './run/plan.js'
 
 export type { ConversionContext, SentHead, Target }
@@ -9,6 +17,13 @@ export type { ConversionContext, SentHead, Target }
 export type HeaderChanges = Readonly<Record<string, string | undefined>>
 export type HeaderReader = (name: string) => string | undefined
 
+/** What is declared of an answer: the newer version's envelope, the plan for what is inside, and the older one's. */
+export interface Outline {
+  readonly wrapped?: Envelope | undefined
+  readonly plan: Plan | undefined
+  readonly unwrapped?: Envelope | undefined
+}
+
 export interface ResponseConversion {
   /** Converts plain data, and leaves it as it is. It returns a promise only where a user's function does. */
   value(data: unknown, context: ConversionContext): unknown
@@ -16,11 +31,15 @@ export interface ResponseConversion {
   json?(text: string, context: ConversionContext): string | undefined
   /** Whether a list converts to the list of its converted items, so that a long one can go in parts. */
   readonly convertsItems?: boolean
-  /** Present where this plan is all that it does, and needs no context, so that it can be fused with another. */
-  readonly plan?: Plan | undefined
+  readonly outline?: Outline | undefined
+  /** Whether its outline is all that it does, and its plan needs no context, so that it can share a pass with others. */
+  readonly isFusable?: boolean | undefined
   /** Whether it tells the operator of an envelope that the declaration has missed. */
-  readonly advises?: boolean
+  readonly advises?: boolean | undefined
 }
+
+/** It reports `change`, if there is one, where the link leads elsewhere in the older version. */
+export type LinkConverter = (url: string, context: GivenContext, change?: Change) => string
 
 /** The parts of a request between which a value can move. */
 export interface RequestParts {
@@ -60,8 +79,8 @@ export interface Conversion {
   skipsRequest?(type: string): boolean
   /** For an answer with this status of the current major, and this plain type. For an event stream: each event's data. */
   response?(status: number, type: string): ResponseConversion | undefined
-  /** Leaves an answer in the newer shape, and passes only its `links` through `context.links`. */
-  linksOnly?(status: number, type: string): ResponseConversion | undefined
+  /** Takes a URL of the newer version down. It is absent where the step changes no URL. */
+  link?: LinkConverter | undefined
   responseHeaders?(header: HeaderReader, status: number, context: ConversionContext): HeaderChanges
   /** The previous major's status for one of the current major. */
   status?(status: number): number

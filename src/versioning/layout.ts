@@ -26,7 +26,7 @@ export interface DocumentedOperation {
   parameters(declared: ParameterEdits): ParameterEdits
   /** Refuses a query string that the older version does not take, by its old names. It runs before that is converted. */
   checkQuery?(search: string, edits: ParameterEdits): void
-  /** Plans that visit only the `links` of a whole answer of the newer version, envelope included. */
+  /** It is never asked for. */
   links?(declared: BodyEdits | undefined): ResponsePlans | undefined
   request(declared: BodyEdits | undefined): RequestPlans | undefined
   /** `declared` is for a status below 400, and `errors` for any other. */

@@ -6,12 +6,14 @@ import type { Conversion, ResponseConversion, Target } from './conversion.js'
 export interface Step {
   /** Whether any of its conversions has a `move`. */
   readonly hasMoves: boolean
-  /** Whether any of its conversions may have `linksOnly`. */
+  /** Whether it declares `links` anywhere. */
   readonly hasLinks?: boolean
   /** The keys of `operations` that no document has checked, such as `GET /books/{id}`, as the next version has them. */
   readonly operationKeys: readonly string[]
   /** What it does to a request of the older version, and to its answer. One operation always gets the same object. */
   find(target: Target, spellings: readonly PathSpelling[]): Conversion | undefined
+  /** What the older version called for a request of the newer one. Without it, that is taken to be the same. */
+  olderTargets?(target: Target, spellings: readonly PathSpelling[]): readonly Target[]
   /** Every path pattern that `find` compares. Undefined where a document does not list its own. */
   readonly patterns?: readonly Pattern[] | undefined
   /** Its `errors` alone, for a route that has code of its own for the older version. */

@@ -1,6 +1,6 @@
 import { createPolicy, migrateFields } from 'compatible-with'
 import { inFrontOf } from 'compatible-with/node'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { JSON_BODY, serveListener } from '../support/http.js'
 
 /** An app that tells what it got, with the headers that `answer` gives it. */
@@ -217,4 +217,96 @@ test('a query parameter has a first and a last version, by name', async () => {
     'In version 2.10 this route takes none',
   )
   expect((await send('2.11', 'GET /a?fresh=1')).status).toBe(200)
+})
+
+describe('a field that one step declares as a link', () => {
+  const moves = [
+    { 'GET /b/{id}': { was: 'GET /a/{id}', query: { renamed: { p: 'page' } } } },
+    {
+      'GET /list': {
+        was: 'GET /all',
+        response: { renamed: { next: 'paging.next', 'rows.url': 'rows.self' } },
+      },
+    },
+    {
+      'GET /b/{id}': {
+        query: { converted: { page: { request: (n) => n - 1, response: (n) => Number(n) + 1 } } },
+      },
+    },
+    { 'GET /list': { response: { wrapped: 'data' } }, 'GET /c/{id}': { was: 'GET /b/{id}' } },
+  ]
+  const [early, late] = [
+    ['next', 'rows.url'],
+    ['paging.next', 'rows.self'],
+  ]
+  const declaring = (...places) =>
+    moves.map((operations, at) => {
+      if (!places.includes(at)) return operations
+      const key = at === 0 ? 'GET /all' : 'GET /list'
+      const response = { ...operations[key]?.response, links: at === 0 ? early : late }
+      return { ...operations, [key]: { ...operations[key], response } }
+    })
+  const note = '/c/1'
+  const oldShape = (url) => ({ next: url, rows: [{ url, note }] })
+  const newShape = (url) => ({ paging: { next: url }, rows: [{ self: url, note }] })
+  const answer = () => ({ value: { data: newShape('/c/1?page=2') } })
+
+  describe.each([[0], [1], [2], [3], [0, 1, 2, 3]].map((places) => [places]))('in the steps %j', (places) => {
+    test.each([
+      ['a header', { header: 'V' }, () => ''],
+      ['the path', { path: '/v{version}' }, (version) => `/v${version}`],
+    ])('is converted once by every step, with the version in %s', async (_, versionFrom, prefixOf) => {
+      const { send } = await serve({ ...history(...declaring(...places)), versionFrom }, answer)
+      const get = async (version, path) => (await send(version, `GET ${prefixOf(version)}${path}`)).json
+      expect(await get(1, '/all')).toEqual(oldShape(`${prefixOf(1)}/a/1?p=3`))
+      expect(await get(2, '/all')).toEqual(oldShape(`${prefixOf(2)}/b/1?page=3`))
+      expect(await get(3, '/list')).toEqual(newShape(`${prefixOf(3)}/b/1?page=3`))
+      expect(await get(4, '/list')).toEqual(newShape(`${prefixOf(4)}/b/1?page=2`))
+      expect(await get(5, '/list')).toEqual({ data: newShape(`${prefixOf(5)}/c/1?page=2`) })
+    })
+  })
+
+  test('is one at every depth of a schema that holds itself, and in an error', async () => {
+    const thread = (changes) => ({
+      schemas: { Post: changes },
+      operations: { 'GET /t': { response: 'Post' } },
+    })
+    const changes = {
+      1: { ...thread({ links: ['url'], holds: { kids: 'Post' } }), errors: { links: ['help'] } },
+      2: thread({ renamed: { kids: 'replies' }, holds: { replies: 'Post' } }),
+      3: { operations: { 'GET /new': { was: 'GET /old' } } },
+    }
+    const { send } = await serve({ versions: [1, 2, 3, 4], changes }, ({ url }) =>
+      url === '/t'
+        ? { value: { replies: [{ replies: [{ url: '/new' }] }] } }
+        : { status: 404, value: { help: '/new' } },
+    )
+    expect((await send(1, 'GET /t')).json).toEqual({ kids: [{ kids: [{ url: '/old' }] }] })
+    expect((await send(3, 'GET /t')).json).toEqual({ replies: [{ replies: [{ url: '/old' }] }] })
+    expect((await send(3, 'GET /x')).json).toEqual({ help: '/old' })
+  })
+
+  test('is none where its name has been dropped and used again, or its route given to another operation', async () => {
+    const { send } = await serve(
+      history(
+        { 'GET /t': { response: { links: ['ref'] } }, 'GET /u': { response: { links: ['ref'] } } },
+        { 'GET /t': { response: { removed: ['ref'], added: ['ref'] } }, 'GET /v': { was: 'GET /u' } },
+        { 'GET /new': { was: 'GET /old' } },
+      ),
+      () => ({ value: { ref: '/new' } }),
+    )
+    const refs = await Promise.all(
+      ['/t', '/u', '/v'].map(async (path) => (await send(3, `GET ${path}`)).json.ref),
+    )
+    expect(refs).toEqual(['/new', '/new', '/old'])
+  })
+
+  test('is not warned of where it only keeps the version', async () => {
+    const options = {
+      ...history({ 'GET /t': { response: { links: ['next'] } } }),
+      versionFrom: { path: '/v{version}' },
+    }
+    const { send } = await serve(options, () => ({ value: { next: '/t' } }))
+    expect(await send(undefined, 'GET /v1/t')).toMatchObject({ json: { next: '/v1/t' }, warnings: [] })
+  })
 })

@@ -1,13 +1,13 @@
 import type { HeaderRules } from '../../negotiation/header-rules.js'
 import type { PathSpelling } from '../../routes/spelling.js'
 import { type Conversion, conversionOf, type Target } from '../conversion.js'
+import { remember } from '../remember.js'
 import { compose } from './compose.js'
 import type { Migrations } from './migrate.js'
 import { besideKeptHandler, besideMigration, convertsBody } from './own-code.js'
-import { remember } from './remember.js'
 import type { Sequence } from './sequence.js'
 import type { Steps } from './steps.js'
-import { linksStage, versionStage } from './version-links.js'
+import { versionStage } from './version-links.js'
 import type { Choice } from './versions.js'
 
 /** A request, as the chain looks it up. Its method and path are as they were sent. */
@@ -70,21 +70,21 @@ export class Chain {
 
     const target = versionPath && isInPath ? { method, path: versionPath.toApp(path) } : request
     const isInUrl = isInPath || this.#keepsQuery
-    const found = this.#steps.find(version, target, spellings, isInUrl)
-    const { linksOnly } = found
+    const found = this.#steps.find(version, target, spellings)
     let { sequence } = found
     if (choice?.previous || this.#migrations.size > 0 || this.#until < current) {
       sequence = this.#rememberingOwnCode(sequence, version, choice)
     }
-    if (linksOnly) sequence = sequence.followedBy(BEFORE_ALL, linksStage(linksOnly))
 
     const key = isInPath ? this.#keyInPath : this.#key
-    if (!sequence.composed.has(key)) {
-      const stages = sequence.stages().sort((a, b) => a.version - b.version)
+    const composed = remember(sequence.composed, found.earlier, () => new Map())
+    if (!composed.has(key)) {
       const first = { version: BEFORE_ALL, conversion: versionStage(isInPath ? versionPath : undefined) }
-      sequence.composed.set(key, compose(isInUrl ? [first, ...stages] : stages, this.#rules))
+      const stages = [...(isInUrl ? [first] : []), ...sequence.stages()]
+      const earlier = found.earlier.stages().map(({ conversion }) => conversion)
+      composed.set(key, compose(stages, this.#rules, { earlier, hasLinks: this.#steps.hasLinks }))
     }
-    return sequence.composed.get(key)
+    return composed.get(key)
   }
 
   /** Whether links get a version that the query names. With `migrate` alone, they are the app's own business. */

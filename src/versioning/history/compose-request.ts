@@ -1,26 +1,26 @@
 import { andThen } from '../../body/maybe-promise.js'
 import { isThenable } from '../../options/checks.js'
 import type { Conversion, HeaderChanges, Move, RequestParts } from '../conversion.js'
-import { fuseRequests } from '../run/fuse.js'
+import { fuseRequests } from '../run/fuse/requests.js'
 import { type Composition, Passage, withChanges } from './stage-context.js'
 
 // A request meets the stages from the oldest to the newest.
 
-type Work<Value> = (value: Value, passage: Passage) => Value | PromiseLike<Value>
+type Work<Value, Setting = Passage> = (value: Value, setting: Setting) => Value | PromiseLike<Value>
 
 /** Does each piece of work on the result of the one before. It returns a promise only if one of them does. */
-export function inTurn<Value>(
-  works: readonly Work<Value>[],
+export function inTurn<Value, Setting>(
+  works: readonly Work<Value, Setting>[],
   value: Value,
-  passage: Passage,
+  setting: Setting,
   from = 0,
 ): Value | Promise<Value> {
   let result = value
   for (let at = from; at < works.length; at++) {
-    const next = (works[at] as Work<Value>)(result, passage)
+    const next = (works[at] as Work<Value, Setting>)(result, setting)
     if (isThenable(next)) {
       return Promise.resolve(next as PromiseLike<Value>).then((settled) =>
-        inTurn(works, settled, passage, at + 1),
+        inTurn(works, settled, setting, at + 1),
       )
     }
     result = next

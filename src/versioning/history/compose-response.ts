@@ -1,64 +1,68 @@
-import type { Conversion, HeaderChanges, ResponseConversion } from '../conversion.js'
-import { fuseResponses } from '../run/fuse.js'
+import type { Conversion, ConversionContext, HeaderChanges, ResponseConversion } from '../conversion.js'
+import { fuseResponses } from '../run/fuse/responses.js'
 import { inTurn, stagesWith } from './compose-request.js'
+import { linkPasses } from './link-passes.js'
 import { type Composition, Passage, withChanges } from './stage-context.js'
 
 // An answer meets the stages from the newest to the oldest, and each sees the status that the one before it gave.
 
-/** One pass over a body, which may do the work of several stages. */
-interface Pass {
+/** A conversion of the body, and the place of the stage whose context it gets. */
+interface Placed {
   readonly place: number
   readonly conversion: ResponseConversion
 }
 
 // The app chooses the type, and may take it from a client.
 const MAX_CACHED_ANSWERS = 100
+/** More passes than this are quicker when they share one parse. */
+const MAX_PASSES_OVER_TEXT = 3
 
-/** Joins neighbours wherever they can be one pass. It works by halves, so that a long history is not copied at each step. */
-function fuse(passes: Pass[]): Pass[] {
-  if (passes.length < 2) return passes
-  const half = passes.length >> 1
-  const newer = fuse(passes.slice(0, half))
-  const older = fuse(passes.slice(half))
-  const [before, after] = [newer.at(-1), older[0]] as [Pass, Pass]
-  const conversion = fuseResponses(before.conversion, after.conversion)
-  if (!conversion) return [...newer, ...older]
-  return [...newer.slice(0, -1), { place: before.place, conversion }, ...older.slice(1)]
-}
-
-function passesFor({ stages }: Composition, sentStatus: number, type: string): Pass[] {
-  const passes: Pass[] = []
+function conversionsFor(
+  { stages, earlier, hasLinks }: Composition,
+  sentStatus: number,
+  type: string,
+): Placed[] {
   let status = sentStatus
-  for (const [place, stage] of [...stages.entries()].reverse()) {
-    const conversion = stage.conversion.response?.(status, type)
-    status = stage.conversion.status?.(status) ?? status
-    if (conversion) passes.push({ place, conversion })
-  }
-  return fuse(passes)
+  const answers = [...earlier, ...stages.map(({ conversion }) => conversion)]
+    .reverse()
+    .map((conversion, back) => {
+      const body = conversion.response?.(status, type)
+      status = conversion.status?.(status) ?? status
+      const place = stages.length - 1 - back
+      return { place, body, outline: body?.outline, link: place < 0 ? undefined : conversion.link }
+    })
+  const links = hasLinks ? linkPasses(answers.toReversed()) : []
+  return answers
+    .slice(0, stages.length)
+    .flatMap(({ place, body }) =>
+      [links[earlier.length + place], body].flatMap((conversion) =>
+        conversion ? { place, conversion } : [],
+      ),
+    )
 }
 
-function composePasses(composition: Composition, passes: readonly Pass[]): ResponseConversion | undefined {
-  const [first] = passes
-  if (!first) return undefined
-  const works = passes.map(
-    ({ conversion, place }) =>
-      (data: unknown, passage: Passage) =>
-        conversion.value(data, passage.contextAt(place)),
-  )
-  // Several passes share one parse, so only a single one works on the text.
-  const hasText = passes.length === 1 && first.conversion.json !== undefined
+function composeBody(composition: Composition, placed: readonly Placed[]): ResponseConversion | undefined {
+  if (placed.length === 0) return undefined
+  const passes = fuseResponses(placed.map(({ conversion }) => conversion))
+  const works = passes.map(({ value }) => value)
+  function contextsOf(context: ConversionContext) {
+    const passage = Passage.of(composition, context)
+    return (index: number) => passage.contextAt((placed[index] as Placed).place)
+  }
+  function convertText(text: string, context: ConversionContext): string | undefined {
+    const contextAt = contextsOf(context)
+    return passes.reduce<string | undefined>((result, pass) => result && pass.json?.(result, contextAt), text)
+  }
+  const hasText = passes.length <= MAX_PASSES_OVER_TEXT && passes.every(({ json }) => json)
   return {
-    value: (data, context) => inTurn(works, data, Passage.of(composition, context)),
-    json: hasText
-      ? (text, context) =>
-          first.conversion.json?.(text, Passage.of(composition, context).contextAt(first.place))
-      : undefined,
-    convertsItems: passes.every(({ conversion }) => conversion.convertsItems),
+    value: (data, context) => inTurn(works, data, contextsOf(context)),
+    json: hasText ? convertText : undefined,
+    convertsItems: placed.every(({ conversion }) => conversion.convertsItems),
   }
 }
 
 function composeBodies(composition: Composition): Conversion['response'] {
-  if (stagesWith(composition, 'response').length === 0) return undefined
+  if (!composition.hasLinks && stagesWith(composition, 'response').length === 0) return undefined
   const byType = new Map<string, Map<number, ResponseConversion | undefined>>()
   return (status, type) => {
     let byStatus = byType.get(type)
@@ -68,7 +72,7 @@ function composeBodies(composition: Composition): Conversion['response'] {
       byType.set(type, byStatus)
     }
     if (!byStatus.has(status))
-      byStatus.set(status, composePasses(composition, passesFor(composition, status, type)))
+      byStatus.set(status, composeBody(composition, conversionsFor(composition, status, type)))
     return byStatus.get(status)
   }
 }

@@ -1,5 +1,5 @@
 import type { Conversion } from '../conversion.js'
-import { remember } from './remember.js'
+import { remember } from '../remember.js'
 
 /** A conversion, with the version that it leads from. */
 export interface Stage {
@@ -9,8 +9,8 @@ export interface Stage {
 
 /** The conversions that a request meets, in order. Equal sequences are one object, so what is composed for one is shared. */
 export class Sequence {
-  /** What has been composed of it, by a key that stands for the rest of the circumstances. */
-  readonly composed = new Map<string, Conversion | undefined>()
+  /** What has been composed of it, by the sequence before it, and by a key for how the URL names the version. */
+  readonly composed = new WeakMap<Sequence, Map<string, Conversion | undefined>>()
   readonly #before: Sequence | undefined
   readonly #last: Stage | undefined
   readonly #longer = new Map<number, WeakMap<Conversion, Sequence>>()

@@ -2,7 +2,7 @@ import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import { isThenable } from '../../options/checks.js'
 import type { VersionedLinks } from '../context.js'
-import type { ConversionContext, HeaderChanges, HeaderReader, SentHead } from '../conversion.js'
+import type { Conversion, ConversionContext, HeaderChanges, HeaderReader, SentHead } from '../conversion.js'
 import { ClientNames } from './client-names.js'
 import type { Stage } from './sequence.js'
 import { linksFor } from './version-links.js'
@@ -11,6 +11,10 @@ import { linksFor } from './version-links.js'
 export interface Composition {
   readonly stages: readonly Stage[]
   readonly rules: HeaderRules
+  /** What the steps before the client's version do to this operation, the oldest first. Only their `links` count. */
+  readonly earlier: readonly Conversion[]
+  /** Whether a stage may have to convert links that another step declares. */
+  readonly hasLinks: boolean
 }
 
 interface StageResult {

@@ -2,12 +2,12 @@ import type { HeaderRules } from '../../negotiation/header-rules.js'
 import { check, isRecord } from '../../options/checks.js'
 import type { PathSpelling } from '../../routes/spelling.js'
 import { compileStep } from '../compile-step.js'
-import type { Conversion, Target } from '../conversion.js'
+import type { Target } from '../conversion.js'
 import type { Changes } from '../declare/changes.js'
 import { checkConfirmed, readChanges } from '../declare/read-changes.js'
+import { remember } from '../remember.js'
 import type { Step } from '../step.js'
 import { pathShaper } from './path-shape.js'
-import { remember } from './remember.js'
 import { Sequence } from './sequence.js'
 import type { VersionList } from './version-list.js'
 import type { VersionPath } from './version-path.js'
@@ -38,11 +38,8 @@ export interface NumberedStep {
 interface Found {
   /** The conversions on the way to the current version. */
   readonly sequence: Sequence
-  /**
-   * Finds the `links` fields in an answer of the request's version. The steps from that version on may have had no
-   * cause to declare them, so it comes from the newest step before it that did.
-   */
-  readonly linksOnly: Conversion['linksOnly']
+  /** Those of the steps before the request's version, back to the first that declares `links` for its operation. */
+  readonly earlier: Sequence
 }
 
 const MAX_CACHED_TARGETS = 1000
@@ -76,12 +73,12 @@ export class Steps {
   readonly source: StepSource
   /** The sequence of no conversions, from which all others grow. */
   readonly none = new Sequence()
-  readonly #nothing: Found = { sequence: this.none, linksOnly: undefined }
+  readonly #nothing: Found = { sequence: this.none, earlier: this.none }
   readonly #rules: HeaderRules
   readonly #declared: readonly DeclaredStep[]
   #compiled: readonly NumberedStep[] | undefined
-  /** The newest first. */
-  #withLinks: readonly NumberedStep[] = []
+  /** The version of the oldest step that declares `links`. */
+  #firstWithLinks = Infinity
   #shapeOf: ((path: string) => string) | undefined
   readonly #byTarget = new Map<string, { spellings: readonly PathSpelling[]; found: Found }>()
 
@@ -112,38 +109,59 @@ export class Steps {
     )
     const [fault] = compiled.flatMap(({ step }) => step.faults ?? [])
     if (fault) throw fault
-    this.#withLinks = compiled.filter(({ step }) => step.hasLinks).reverse()
+    this.#firstWithLinks = compiled.find(({ step }) => step.hasLinks)?.version ?? Infinity
     const patterns = compiled.map(({ step }) => step.patterns)
     if (patterns.every((each) => each !== undefined)) this.#shapeOf = pathShaper(patterns.flat())
     this.#compiled = compiled
     return compiled
   }
 
-  /** What a request of this version meets. `needsLinks` says that its URL names the version. */
-  find(version: number, target: Target, spellings: readonly PathSpelling[], needsLinks: boolean): Found {
+  get hasLinks(): boolean {
+    return this.#firstWithLinks !== Infinity
+  }
+
+  /** What a request of this version meets. */
+  find(version: number, target: Target, spellings: readonly PathSpelling[]): Found {
     const steps = this.compile()
-    const asksForLinks = needsLinks && this.#withLinks.length > 0
-    if (!asksForLinks && version > (steps.at(-1)?.version ?? -Infinity)) return this.#nothing
+    const looksBack = version > this.#firstWithLinks
+    if (!looksBack && version > (steps.at(-1)?.version ?? -Infinity)) return this.#nothing
     // With one step to ask, remembering would cost more than it saves.
-    const isShort = !asksForLinks && version > (steps.at(-2)?.version ?? -Infinity)
-    if (isShort || target.path.length > MAX_CACHED_PATH)
-      return this.#search(version, target, spellings, asksForLinks)
-    const key = `${version} ${asksForLinks} ${target.method} ${this.#shapeOf?.(target.path) ?? target.path}`
+    const isShort = !looksBack && version > (steps.at(-2)?.version ?? -Infinity)
+    if (isShort || target.path.length > MAX_CACHED_PATH) return this.#search(version, target, spellings)
+    const key = `${version} ${target.method} ${this.#shapeOf?.(target.path) ?? target.path}`
     const cached = this.#byTarget.get(key)
     if (cached?.spellings === spellings) return cached.found
     if (this.#byTarget.size === MAX_CACHED_TARGETS) this.#byTarget.clear()
-    const found = this.#search(version, target, spellings, asksForLinks)
+    const found = this.#search(version, target, spellings)
     this.#byTarget.set(key, { spellings, found })
     return found
   }
 
-  #search(version: number, target: Target, spellings: readonly PathSpelling[], needsLinks: boolean): Found {
+  #search(version: number, target: Target, spellings: readonly PathSpelling[]): Found {
     const sequence = this.#walk(version, target, spellings)
-    for (const earlier of needsLinks ? this.#withLinks : []) {
-      const linksOnly = earlier.version < version && earlier.step.find(target, spellings)?.linksOnly
-      if (linksOnly) return { sequence, linksOnly }
+    if (version <= this.#firstWithLinks) return { sequence, earlier: this.none }
+    return { sequence, earlier: this.#walkBack(version, target, spellings) }
+  }
+
+  /** Follows a request back through the routes that it had in older versions, as long as `links` may be found there. */
+  #walkBack(before: number, sent: Target, spellings: readonly PathSpelling[]): Sequence {
+    const steps = this.compile().filter(({ version }) => version >= this.#firstWithLinks && version < before)
+    const tried = new Set<string>()
+    const back = (at: number, newer: Target): Sequence => {
+      const { version, step } = steps[at] as NumberedStep
+      for (const target of step.olderTargets?.(newer, spellings) ?? [newer]) {
+        const key = `${version} ${target.method} ${target.path}`
+        if (tried.has(key)) continue
+        tried.add(key)
+        const earlier = at > 0 ? back(at - 1, target) : this.none
+        const conversion = step.find(target, spellings)
+        if (conversion?.response && (step.hasLinks || earlier !== this.none))
+          return earlier.followedBy(version, conversion)
+        if (earlier !== this.none) return earlier
+      }
+      return this.none
     }
-    return { sequence, linksOnly: undefined }
+    return back(steps.length - 1, sent)
   }
 
   #walk(from: number, sent: Target, spellings: readonly PathSpelling[]): Sequence {

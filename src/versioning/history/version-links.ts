@@ -1,20 +1,22 @@
 import type { HeaderRules } from '../../negotiation/header-rules.js'
 import type { SentHead, VersionedLinks } from '../context.js'
 import type { Conversion } from '../conversion.js'
-
-import { linkHeaders } from '../run/response/links.js'
-import { remember } from './remember.js'
-
+import { keepVersion, withLinks } from '../run/response/links.js'
 import type { VersionPath } from './version-path.js'
 
 // A client that names its version in the URL follows links as they are, so each link must name that version too.
 
-/** The first stage of such a request: it takes the version out of the path, and puts it into the links of headers. */
+const LINKS: Conversion = {
+  warning: false,
+  link: keepVersion,
+  responseHeaders: withLinks(undefined, keepVersion),
+}
+
+/** The first stage of such a request: it takes the version out of the path, and puts it into links. */
 export function versionStage(versionPath: VersionPath | undefined): Conversion {
-  if (!versionPath) return { warning: false, responseHeaders: linkHeaders }
+  if (!versionPath) return LINKS
   return {
-    warning: false,
-    responseHeaders: linkHeaders,
+    ...LINKS,
     move: {
       needsBody: false,
       target: ({ method, path }) => ({ method, path: versionPath.toApp(path) }),
@@ -22,12 +24,6 @@ export function versionStage(versionPath: VersionPath | undefined): Conversion {
     },
   }
 }
-
-const linksStages = new WeakMap<object, Conversion>()
-
-/** A stage that only puts the version into the links of a body. */
-export const linksStage = (response: NonNullable<Conversion['linksOnly']>) =>
-  remember(linksStages, response, (): Conversion => ({ warning: false, response }))
 
 const hasParameter = (search: string, name: string) => new URLSearchParams(`?${search}`).has(name)
 

@@ -27,6 +27,7 @@ export function responseByPlan(plan: Plan, scope?: Scope, status?: number): Resp
     value: (data, context) => convertValue(data, plan, responseRun(context, scope, status)),
     json: (text, context) => convertJson(text, plan, responseRun(context, scope, status)),
     convertsItems: !!plan.items && !plan.tuple && isForEachItem,
-    plan: isSelfContained(plan) ? plan : undefined,
+    outline: { plan },
+    isFusable: isSelfContained(plan),
   }
 }

@@ -1,4 +1,4 @@
-import { isPlainObject } from '../../body/plain-data.js'
+import { isPlainObject, toPlainData } from '../../body/plain-data.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import { excerpt, list } from '../../text/quote.js'
 import { olderName } from '../context.js'
@@ -9,6 +9,14 @@ import type { Run } from './run.js'
 
 /** In a format of lines, each line has an envelope of its own. */
 export const hasLines = (type: string) => /[/+](x-)?(ndjson|jsonl|jsonlines|json-seq)$/.test(type)
+
+/** The value within an envelope. An instance of a class counts as what JSON makes of it. */
+export const contentOf = (data: unknown, path: Path): unknown =>
+  path.reduce(
+    (outer, step) =>
+      valueAt(isPlainObject(outer) || Array.isArray(outer) ? outer : toPlainData(outer), [step]),
+    data,
+  )
 
 export const wrap = (value: unknown, path: Path): unknown =>
   path.reduceRight((inner, step) => ({ [step]: inner }), value)

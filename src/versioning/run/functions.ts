@@ -31,7 +31,7 @@ function contextOf(run: Run): ChangeContext {
   run.functionContext ??= functionContext(run.context, {
     status: run.status,
     paramsOf: scope?.paramsOf,
-    convert: scope && ((schema, value) => scope.convert(schema, value, run)),
+    convert: scope?.convert && ((schema, value) => scope.convert?.(schema, value, run)),
   })
   return run.functionContext
 }

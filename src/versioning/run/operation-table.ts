@@ -218,6 +218,18 @@ export class OperationTable {
     }
   }
 
+  /** The requests of the older version that `find` leads to this one. A part that was dropped is a placeholder. */
+  olderTargets(target: Target, spellings: readonly PathSpelling[]): Target[] {
+    const { entries } = this.atCurrent(target, spellings)
+    const moved = this.old.flatMap(({ operation, rerouting }) => {
+      if (!rerouting || !entries.some((entry) => entry.operation === operation)) return []
+      const { from, to } = rerouting
+      const method = (from.method === to.method ? undefined : from.method) ?? target.method
+      return { method, path: writePath(from, readParts(to, target.path)) }
+    })
+    return this.find(target, spellings).old ? moved : [...moved, target]
+  }
+
   /** The old routes from which a GET of this match can have come, the most specific first. */
   oldRoutesOf({ entries }: Match): Entry[] {
     const isGet = ({ rerouting }: Entry) =>

@@ -182,6 +182,7 @@ export class OperationCompiler {
     if (places.length === 0 || !hasNames) return inner
     const renamer = new ErrorRenamer(new RequestNames(this.#edits, body, this.#query), status)
     return {
+      outline: inner?.outline,
       value(data, context) {
         const renamed = renamer.rename(data, places)
         if (stringifyJson(renamed) !== stringifyJson(data)) report(FIELD_NAMES, context)

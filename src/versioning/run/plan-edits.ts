@@ -44,6 +44,7 @@ function fillDefault(plan: Plan, edit: Default, direction: Direction): void {
   const name = direction === 'request' ? edit.name : (plan.fields.get(edit.name)?.name ?? edit.name)
   const filling = edit.isMoved ? undefined : edit[direction]
   fill(plan, { name, filling, replacesNull: true, change: edit.change })
+  if (filling !== undefined && !plan.fields.has(edit.name)) plan.fields.set(name, { name })
 }
 
 function mapValue(plan: Plan, key: unknown, value: Scalar, change: Change): void {
@@ -122,7 +123,8 @@ export function applyEdits(plan: Plan, all: readonly Edits[], direction: Directi
   plan.looseValues = looseValuesOf(all)
 
   const newNames = [...fields.values()].flatMap(({ name, conflict }) => (conflict && name) || [])
-  for (const name of [...newNames, ...plan.fillings.map(({ name }) => name)]) {
+  const filledNames = plan.fillings.flatMap(({ name, replacesNull }) => (replacesNull ? [] : name))
+  for (const name of [...newNames, ...filledNames]) {
     if (!fields.get(name)?.change) fields.set(name, { ...fields.get(name), name, isContested: true })
   }
 }

@@ -5,6 +5,9 @@ import type { Path } from '../declare/field-path.js'
 /** A request goes up to the newer version, and a response down to the older one. */
 export type Direction = 'request' | 'response'
 
+/** Thrown by a fused plan at a value that its steps must convert in turn, as where two fields could get one name. */
+export const CANNOT_FUSE = new Error('The steps must run in turn')
+
 /** What becomes of one field. */
 export interface FieldPlan {
   /** Its name afterwards. Undefined drops it. */
@@ -77,7 +80,7 @@ export class Plan {
   /** Each takes the place of all the rest: one of some plans, or all of them in turn. */
   union: Branching | undefined
   sequence: readonly Plan[] | undefined
-  /** Whether it stands for the plans of several steps. It then leaves an object with a contested name to those. */
+  /** Whether it stands for the plans of several steps, and so may throw CANNOT_FUSE. */
   isFused = false
   /** Whether the two versions differ in the fields that they show of this object. */
   hides = false

@@ -1,6 +1,7 @@
 import { RefusalError } from '../../negotiation/refusal.js'
 import { optionError } from '../../options/checks.js'
 import { type GivenContext, newerName, olderName } from '../context.js'
+import type { LinkConverter } from '../conversion.js'
 import type { Change } from '../declare/edits.js'
 import type { ChangeContext, RequestHead } from '../declare/migration.js'
 import type { Direction, Plan } from './plan.js'
@@ -8,11 +9,10 @@ import type { Direction, Plan } from './plan.js'
 /** What a plan may ask of the step and the operation that it runs for. */
 export interface Scope {
   /** It throws for a schema that the step does not have. */
-  planOf(schema: string, direction: Direction): Plan | undefined
+  planOf?(schema: string, direction: Direction): Plan | undefined
   /** What `context.convert` does. */
-  convert(schema: string, value: unknown, run: Run): unknown
-  /** Takes a URL of the newer version down. */
-  link(url: string, context: GivenContext): string
+  convert?(schema: string, value: unknown, run: Run): unknown
+  readonly link: LinkConverter
   paramsOf?(path: string): RequestHead['params']
 }
 

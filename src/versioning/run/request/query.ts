@@ -91,7 +91,7 @@ function convertList(pairs: readonly Pair[], name: string, plan: Plan, run: Run)
 function renameBrackets(brackets: string, { text }: Plan, run: Run): string | undefined {
   if (text?.kind !== 'fieldNames' || !/^(\[[^[\]]*\])+$/.test(brackets) || /^\[\d*\]$/.test(brackets))
     return undefined
-  const fields = run.scope?.planOf(text.schema, 'request')
+  const fields = run.scope?.planOf?.(text.schema, 'request')
   const steps = brackets.slice(1, -1).split('][')
   const isDotted = steps[0]?.includes('.')
   const renamed = isDotted

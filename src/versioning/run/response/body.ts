@@ -1,10 +1,8 @@
 import { andThen } from '../../../body/maybe-promise.js'
-import { isPlainObject, toPlainData } from '../../../body/plain-data.js'
 import { optionError } from '../../../options/checks.js'
-import type { ConversionContext, ResponseConversion } from '../../conversion.js'
-import { valueAt } from '../../declare/field-path.js'
+import type { ConversionContext, Outline, ResponseConversion } from '../../conversion.js'
 import type { BodyEdits } from '../../declare/read-body.js'
-import { wrap, wrapJson } from '../envelope.js'
+import { contentOf, wrap, wrapJson } from '../envelope.js'
 import { allOf, callForBody } from '../functions.js'
 import { report, responseRun, type Scope } from '../run.js'
 import { unwrapJson } from '../text/unwrap-json.js'
@@ -22,6 +20,11 @@ export function functionResponse(
   }
 }
 
+export function reportEnvelopes({ wrapped, unwrapped }: Outline, context: ConversionContext): void {
+  if (wrapped) report(wrapped.change, context)
+  if (unwrapped) report(unwrapped.change, context)
+}
+
 /**
  * Takes an answer out of the newer envelope, converts it, and puts it into the older one. With `isOptional`, an
  * answer that lacks the envelope is taken for something else, such as a framework's own error, and left as it is.
@@ -32,13 +35,13 @@ export function withEnvelopes(
   isOptional: boolean,
 ): ResponseConversion | undefined {
   if (!wrapped && !unwrapped) return inner
-  function tell(context: ConversionContext): void {
-    if (wrapped) report(wrapped.change, context)
-    if (unwrapped) report(unwrapped.change, context)
-  }
+  const outline = { wrapped, plan: inner?.outline?.plan, unwrapped }
   return {
+    outline,
+    isFusable: !inner || inner.isFusable,
+    advises: inner?.advises,
     value(data, context) {
-      const content = wrapped ? valueAt(isPlainObject(data) ? data : toPlainData(data), wrapped.path) : data
+      const content = contentOf(data, wrapped?.path ?? [])
       if (wrapped && content === undefined) {
         if (isOptional) return data
         throw optionError(
@@ -46,7 +49,7 @@ export function withEnvelopes(
           `cannot convert this response: it has no [${wrapped.path.join('.')}]`,
         )
       }
-      tell(context)
+      reportEnvelopes(outline, context)
       return andThen(inner ? inner.value(content, context) : content, (result) =>
         wrap(result, unwrapped?.path ?? []),
       )
@@ -55,7 +58,7 @@ export function withEnvelopes(
       const content = unwrapJson(text, wrapped?.path ?? [])
       const result = content && inner ? inner.json?.(content, context) : content
       if (typeof result !== 'string') return undefined
-      tell(context)
+      reportEnvelopes(outline, context)
       return wrapJson(result, unwrapped?.path ?? [])
     },
   }
@@ -65,6 +68,7 @@ export function withEnvelopes(
 export function forEachLine(line: ResponseConversion): ResponseConversion {
   return {
     convertsItems: true,
+    outline: line.outline,
     value(data, context) {
       if (!Array.isArray(data)) return line.value(data, context)
       return allOf(data.map((item) => line.value(item, context)))

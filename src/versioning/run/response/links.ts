@@ -1,5 +1,5 @@
 import type { GivenContext, LinkParts, SentHead } from '../../context.js'
-import type { Conversion, HeaderChanges, HeaderReader } from '../../conversion.js'
+import type { Conversion, HeaderChanges, HeaderReader, LinkConverter } from '../../conversion.js'
 import { Edits } from '../../declare/edits.js'
 import { planOfEdits } from '../plan-edits.js'
 import { convertPairs, type Pair } from '../request/query.js'
@@ -72,14 +72,13 @@ function convertLinkHeaders(header: HeaderReader, convert: (url: string) => stri
   return changes
 }
 
-/** Passes the links in the headers through `context.links`, and does no more. */
-export const linkHeaders: NonNullable<Conversion['responseHeaders']> = (header, _status, context) =>
-  convertLinkHeaders(header, (url) => rewriteLink(url, context, (link) => link))
+/** Passes a link through `context.links`, and does no more. */
+export const keepVersion: LinkConverter = (url, context) => rewriteLink(url, context, (link) => link)
 
 /** Adds the conversion of links to that of the other headers. */
 export function withLinks(
   others: Conversion['responseHeaders'],
-  link: (url: string, context: GivenContext) => string,
+  link: LinkConverter,
 ): Conversion['responseHeaders'] {
   return (header, status, context) => {
     const changes = others?.(header, status, context)

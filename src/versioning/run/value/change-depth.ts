@@ -3,7 +3,7 @@ import { RefusalError } from '../../../negotiation/refusal.js'
 import { olderName } from '../../context.js'
 import type { Rename } from '../../declare/edits.js'
 import { type Fields, type Path, valueAt } from '../../declare/field-path.js'
-import { type Plan, planAt } from '../plan.js'
+import { CANNOT_FUSE, type Plan, planAt } from '../plan.js'
 import { type Run, untranslatable } from '../run.js'
 import { fill, fillingFor } from './fill.js'
 
@@ -122,6 +122,8 @@ export function convertWithMoves(
   const untouched: Rename[] = []
   for (const move of plan.moves) {
     const value = read(rest, move.from, move, run)
+    // The first step would remove a parent that is null, and the next would find none.
+    if (plan.isFused && value === null && valueAt(rest, move.from) !== null) throw CANNOT_FUSE
     const fallback = value == null ? fallbackFor(move, source, plan, run) : undefined
     if (value === undefined && fallback === undefined) {
       untouched.push(move)

@@ -3,8 +3,8 @@ import { isPlainObject, setField, toPlainData } from '../../../body/plain-data.j
 import { RefusalError } from '../../../negotiation/refusal.js'
 import type { Fields } from '../../declare/field-path.js'
 import { call, returned } from '../functions.js'
-import type { FieldPlan, Plan, Retype, WholeFunction } from '../plan.js'
-import { type Run, report } from '../run.js'
+import { CANNOT_FUSE, type FieldPlan, type Plan, type Retype, type WholeFunction } from '../plan.js'
+import type { Run } from '../run.js'
 import { convertWithMoves } from './change-depth.js'
 import { renameInText } from './field-names.js'
 import { fill } from './fill.js'
@@ -12,9 +12,6 @@ import { isListType, retypeValue } from './retype.js'
 
 // An app's own parser has no limit on depth, and the stack has one.
 const MAX_DEPTH = 1000
-
-/** Thrown by a fused plan at a name that two fields could end up with. */
-export const NAME_CLASH = new Error('Two fields could get the same name')
 
 function renamedTo(name: string, source: Fields, plan: Plan): FieldPlan | undefined {
   for (const [from, field] of plan.fields) {
@@ -28,7 +25,7 @@ function convertFields(source: Fields, plan: Plan, run: Run, depth: number): Fie
   let isChanged = false
   for (const key of Object.keys(source)) {
     const field = plan.fields.get(key)
-    if (field?.isContested && plan.isFused) throw NAME_CLASH
+    if (field?.isContested && plan.isFused) throw CANNOT_FUSE
     const name = field ? field.name : key
     if (field?.change) {
       isChanged = true
@@ -75,13 +72,9 @@ function convertList(list: readonly unknown[], plan: Plan, outer: Run, depth: nu
 function convertText(text: string, edit: NonNullable<Plan['text']>, run: Run): string {
   const { scope, direction, context } = run
   if (!scope) return text
-  const result =
-    edit.kind === 'links'
-      ? scope.link(text, context)
-      : renameInText(text, scope.planOf(edit.schema, 'request'), direction)
-  if (result === text) return text
-  if (edit.kind === 'links') report(edit.change, context)
-  else run.used?.add(edit.change)
+  if (edit.kind === 'links') return scope.link(text, context, edit.change)
+  const result = renameInText(text, scope.planOf?.(edit.schema, 'request'), direction)
+  if (result !== text) run.used?.add(edit.change)
   return result
 }
 
