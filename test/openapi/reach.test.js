@@ -15,7 +15,7 @@ import {
   ref,
   text,
 } from '../support/openapi-changes.js'
-import { acme } from '../support/policies.js'
+import { acme, recordingLogger } from '../support/policies.js'
 
 const SCHEMAS = { Book: object({ title: text }), Status: { enum: ['lent', 'sold'] } }
 const CHANGES = { Book: { renamed: { name: 'title' } }, Status: { values: { out: 'lent' } } }
@@ -28,7 +28,7 @@ async function answerAt(url, paths, more, previous) {
     previous: previous && (await loadOpenApi(previous)),
   }
   const header = (name) => (name === 'accept' ? twin(7) : undefined)
-  const exchange = createExchange(withOpenApi(acme(), now, options), {
+  const exchange = createExchange(withOpenApi(acme({ logger: recordingLogger() }), now, options), {
     method: 'GET',
     url,
     header,

@@ -93,3 +93,16 @@ test('a changed schema is found in a generic one', async () => {
   )
   expect(down({ items: [{ title: 'a' }], size: '1' })).toEqual({ items: [{ name: 'a' }], count: '1' })
 })
+
+test("a tag under a branch's new name does not make another branch that one", async () => {
+  const schemas = {
+    A: object({ kind: { const: 'a' }, it: { additionalProperties: text } }, 'kind'),
+    B: object({ kind: { const: 'b' }, it: {} }, 'kind'),
+  }
+  const changes = { A: { removed: ['x'] }, B: { renamed: { type: 'kind' } } }
+  const { up } = await convertersFor({ oneOf: [ref('A'), ref('B')] }, schemas, changes)
+  expect(up({ kind: 'a', it: { one: '1', two: '2' }, x: 1 })).toEqual({
+    kind: 'a',
+    it: { one: '1', two: '2' },
+  })
+})

@@ -4,9 +4,9 @@ import { loadOpenApi, withOpenApi } from 'compatible-with/openapi'
 import { expect, test } from 'vitest'
 import { asVersion, JSON_BODY, serveListener } from '../support/http.js'
 import { documentOf, integer, json, listOf, object, query, text } from '../support/openapi-changes.js'
-import { acme } from '../support/policies.js'
+import { acme, recordingLogger } from '../support/policies.js'
 
-async function serve(document, { previous, policy = acme(), ...options } = {}) {
+async function serve(document, { previous, policy = acme({ logger: recordingLogger() }), ...options } = {}) {
   const both = { ...options, previous: previous && (await loadOpenApi(previous)) }
   const driven = withOpenApi(policy, await loadOpenApi(document), both)
   return serveListener(compatibleWith(driven, (_req, _res, negotiation) => ({ query: negotiation.query })))

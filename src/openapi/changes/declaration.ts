@@ -3,10 +3,11 @@ import { type Edits, reachedFrom } from '../../versioning/declare/edits.js'
 import { readChanges, type VersionEdits } from '../../versioning/declare/read-changes.js'
 import type { OperationEdits } from '../../versioning/declare/read-operation.js'
 import { OperationTable } from '../../versioning/run/operation-table.js'
-import { type OpenApiDocument, type Operation, schemasNamed } from '../document/model.js'
+import { type OpenApiDocument, type Operation, schemasNamed, schemasOf } from '../document/model.js'
 import { pairOperations, type Successor } from '../document/pairing.js'
 import type { Schema } from '../schema/model.js'
 import { bodySchemasOf, findCounterparts } from './counterparts.js'
+import { Dependents } from './dependents.js'
 import { shapesAt } from './fields.js'
 import { DocumentLayout } from './layout.js'
 import { appPathOf, Locations, type Mounting } from './locations.js'
@@ -43,6 +44,7 @@ export class DocumentedDeclaration {
   readonly locations: Locations
   readonly oldLocations: Locations | undefined
   readonly layout: DocumentLayout
+  readonly dependents: Dependents
   readonly #oldShapes = new Shapes()
   #table: OperationTable | undefined
   #successors: Map<Operation, Successor> | undefined
@@ -65,6 +67,7 @@ export class DocumentedDeclaration {
       const operation = this.locations.named(edits.key)
       if (operation && !this.editsByOperation.has(operation)) this.editsByOperation.set(operation, edits)
     }
+    this.dependents = new Dependents(this.editsBySchema.keys())
     const { locations, oldLocations, editsBySchema, editsByOperation } = this
     const answers = [
       ...this.edits.schemas.values(),
@@ -96,6 +99,13 @@ export class DocumentedDeclaration {
         if (body) completeValues(body.edits, () => shapesAt(shapes(), body.unwrapped?.path ?? []))
       }
     }
+  }
+
+  /** Whether the step may do anything to an operation's messages. In a long history, most steps leave most alone. */
+  touches(operation: Operation): boolean {
+    const isGeneral =
+      this.edits.errors !== undefined || this.edits.operations.length > this.editsByOperation.size
+    return isGeneral || this.editsByOperation.has(operation) || schemasOf(operation).some(this.dependents.has)
   }
 
   /** The declared operations by their routes. It throws for a `was` or a `moved` that cannot work. */

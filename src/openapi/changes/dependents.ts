@@ -7,18 +7,15 @@ export const holdsJson = ({ contentSchema, contentMediaType = '', contentEncodin
 
 /** The schemas that describe a value or a part of it. */
 function within(schema: Schema): Schema[] {
-  return subschemasOf({
-    ...schema,
-    not: undefined,
-    if: undefined,
-    contentSchema: holdsJson(schema) ? schema.contentSchema : undefined,
-  })
+  const { not, if: condition, contentSchema } = schema
+  if (!not && !condition && !contentSchema) return subschemasOf(schema)
+  const content = holdsJson(schema) ? contentSchema : undefined
+  return subschemasOf({ ...schema, not: undefined, if: undefined, contentSchema: content })
 }
 
 /** The changed schemas, and all that hold one. It looks at each schema once, and only when asked about it. */
 export class Dependents {
   readonly #found: Set<Schema>
-  readonly #holders = new Map<Schema, Schema[]>()
   readonly #seen = new Set<Schema>()
 
   constructor(changed: Iterable<Schema>) {
@@ -26,24 +23,25 @@ export class Dependents {
   }
 
   has = (start: Schema): boolean => {
-    if (this.#found.size === 0 || this.#seen.has(start)) return this.#found.has(start)
+    if (this.#found.size > 0 && !this.#seen.has(start)) this.#explore(start)
+    return this.#found.has(start)
+  }
+
+  /** All that was seen before is settled, since everything within it was seen with it. */
+  #explore(start: Schema): void {
+    const holders = new Map<Schema, Schema[]>([[start, []]])
     const found = new Set<Schema>()
-    const fresh = [start]
-    this.#seen.add(start)
-    for (const schema of fresh) {
+    for (const schema of holders.keys()) {
       for (const inner of within(schema)) {
         if (this.#found.has(inner)) found.add(schema)
-        const holders = this.#holders.get(inner) ?? []
-        this.#holders.set(inner, holders)
-        holders.push(schema)
-        if (!this.#seen.has(inner)) fresh.push(inner)
-        this.#seen.add(inner)
+        if (!holders.has(inner) && !this.#seen.has(inner)) holders.set(inner, [])
+        holders.get(inner)?.push(schema)
       }
     }
+    for (const schema of holders.keys()) this.#seen.add(schema)
     for (const schema of found) {
       this.#found.add(schema)
-      for (const holder of this.#holders.get(schema) ?? []) found.add(holder)
+      for (const holder of holders.get(schema) ?? []) found.add(holder)
     }
-    return this.#found.has(start)
   }
 }

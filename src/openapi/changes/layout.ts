@@ -9,11 +9,16 @@ import { type Route, routeOf } from '../../versioning/declare/route.js'
 import type { DocumentedOperation, Layout, ResponsePlans } from '../../versioning/layout.js'
 import type { Direction, Plan } from '../../versioning/run/plan.js'
 import { linksOf } from '../../versioning/run/response/links-only.js'
-import { type OpenApiDocument, type Operation, partsOfPath, schemasNamed } from '../document/model.js'
+import {
+  type OpenApiDocument,
+  type Operation,
+  partsOfPath,
+  schemasNamed,
+  schemasOf,
+} from '../document/model.js'
 import { joinPath } from '../document/urls.js'
 import type { Schema } from '../schema/model.js'
 import { jsonSchemaOf, requestPlans, responsePlans, shapeOfBody } from './bodies.js'
-import { bodySchemasOf } from './counterparts.js'
 import type { Location, Locations } from './locations.js'
 import { planOtherErrors } from './other-errors.js'
 import { inheritSchemaEdits, type Planners } from './parameters.js'
@@ -80,13 +85,10 @@ export class DocumentLayout implements Layout {
   #chooseTwin(locations: readonly Location[]): Operation {
     const twins = locations.map(({ operation }) => operation)
     const [first] = twins as [Operation]
-    const mayChange = (operation: Operation) => {
-      const schemas = [
-        ...Object.values(bodySchemasOf(operation)).flat(),
-        ...operation.parameters.flatMap(({ schema }) => schema ?? []),
-      ]
-      return Object.values(this.planners).some((planner) => planner.mayChange(planner.shapes.of(schemas)))
-    }
+    const mayChange = (operation: Operation) =>
+      Object.values(this.planners).some((planner) =>
+        planner.mayChange(planner.shapes.of(schemasOf(operation))),
+      )
     const chosen =
       this.#twins.get(first) ??
       [...this.#setting.editsByOperation.keys()].find((operation) => twins.includes(operation)) ??

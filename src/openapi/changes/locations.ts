@@ -43,7 +43,8 @@ export class Locations {
   readonly #byName = new Map<string, Operation>()
   readonly #byRoute = new Map<string, Operation>()
   readonly #taken = new Map<string, Operation>()
-  readonly #table = new RouteTable<Location>()
+  /** Made at the first request, which for an old version may never come. */
+  #table: RouteTable<Location> | undefined
   readonly #mounting: Mounting
 
   constructor({ operations, servers }: OpenApiDocument, mounting: Mounting) {
@@ -81,7 +82,6 @@ export class Locations {
       isVariable: kind === 'variable',
     }
     this.#byOperation.get(operation)?.push(location)
-    this.#table.add(location)
   }
 
   get patterns(): Pattern[] {
@@ -110,6 +110,11 @@ export class Locations {
 
   /** The operations that may serve a request: one, or several twins. Frameworks answer HEAD through the GET handler. */
   at({ method, path }: Target, spellings: readonly PathSpelling[]): Location[] {
+    if (!this.#table) {
+      this.#table = new RouteTable()
+      for (const locations of this.#byOperation.values())
+        for (const location of locations) this.#table.add(location)
+    }
     for (const spelling of spellings) {
       for (const locations of this.#table.find(path, spelling).paths) {
         const found = forMethod(locations, method)

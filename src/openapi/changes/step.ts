@@ -22,9 +22,10 @@ export class DocumentedStep extends DocumentedDeclaration {
     if (fault) throw fault
   }
 
-  /** Plans every operation, so that a union which cannot be decided throws now, and not for a request. */
+  /** Plans every operation that changes, so that a union which cannot be decided throws now, and not for a request. */
   plan(): CompiledStep {
-    for (const operation of this.declaration.document.operations) this.planOf(operation)
+    for (const operation of this.declaration.document.operations)
+      if (this.touches(operation)) this.planOf(operation)
     return this.unchecked
   }
 

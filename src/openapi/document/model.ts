@@ -123,3 +123,14 @@ export function isErrorStatus(status: string, { responses }: Operation): boolean
 /** The schemas that a declaration means by a name. */
 export const schemasNamed = ({ schemas, copies }: OpenApiDocument, name: string): Schema[] =>
   [schemas.get(name) ?? [], copies.get(name) ?? []].flat()
+
+/** The schemas of an operation's parameters, headers and bodies. */
+export function schemasOf({ parameters, body, responses }: Operation): Schema[] {
+  const answers = [...responses.values()]
+  const headers = answers.flatMap((answer) => [...answer.headers.values()])
+  const contents = [body, ...answers].flatMap((message) => [...(message?.content.values() ?? [])])
+  return [
+    ...[...parameters, ...headers, ...contents].flatMap(({ schema }) => schema ?? []),
+    ...contents.flatMap(({ itemSchema }) => itemSchema ?? []),
+  ]
+}

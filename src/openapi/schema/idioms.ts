@@ -30,6 +30,13 @@ function readNullablePart(schema: Draft): void {
   schema.type = part.type
 }
 
+/** zod and TypeBox write `false` as `{ not: {} }`. */
+function readNever(schema: Draft): void {
+  if (!schema.not || !hasOnly(schema.not)) return
+  schema.type = []
+  schema.not = undefined
+}
+
 /** TypeBox and tsoa write an enum as a union of constants. */
 function readUnionOfConstants(schema: Draft): void {
   for (const keyword of ['anyOf', 'oneOf'] as const) {
@@ -60,6 +67,7 @@ function constantsOf(branch: Schema): readonly unknown[] | undefined {
 
 /** Every keyword of every schema must have been read. */
 export function readIdioms(schemas: readonly Draft[]): void {
+  for (const schema of schemas) readNever(schema)
   for (const schema of schemas) readNullBranches(schema)
   for (const schema of schemas) readNullablePart(schema)
   for (const schema of schemas.toReversed()) readUnionOfConstants(schema)

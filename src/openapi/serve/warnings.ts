@@ -41,9 +41,8 @@ export function warnOfUndescribed(steps: readonly (PlannedStep | undefined)[]): 
   const keys = new Set<string>()
   for (const { step } of steps.filter((planned) => planned !== undefined)) {
     for (const operation of step.declaration.changes ? step.declaration.document.operations : []) {
-      const plan = step.planOf(operation)
-      if (plan?.conversion.request && !plan.edits.response && isUndescribed(operation))
-        keys.add(operation.key)
+      const plan = isUndescribed(operation) && step.touches(operation) ? step.planOf(operation) : undefined
+      if (plan?.conversion.request && !plan.edits.response) keys.add(operation.key)
     }
   }
   if (keys.size === 0) return

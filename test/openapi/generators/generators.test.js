@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { diff, failures, idsOf } from '../proof/documents.js'
+import { diff, failures, idsOf, object, string, withBook } from '../proof/documents.js'
 import { fromTsoa, GENERATORS } from './documents.js'
 
 const usual = GENERATORS['zod-to-openapi 3.1']
@@ -33,4 +33,27 @@ test('tsoa describes the same API as the others', async () => {
   expect(failures(await diff(document, await usual({ isAuthorNullable: true })))).toEqual([
     expect.stringMatching(/^null-added:/),
   ])
+})
+
+test.each([
+  [{ type: ['string', 'null'] }, { anyOf: [string, { nullable: true }] }],
+  [
+    { enum: ['a', 'b'] },
+    {
+      oneOf: [
+        { const: 'b', title: 'B' },
+        { ...string, enum: ['a'] },
+      ],
+    },
+  ],
+  [{ enum: ['a', null] }, { anyOf: [{ const: 'a' }, { type: 'null' }] }],
+  [{ type: 'boolean' }, { anyOf: [{ const: true }, { const: false }] }],
+  [
+    { type: 'object', additionalProperties: false },
+    { type: 'object', additionalProperties: { not: {} } },
+  ],
+  [string, { anyOf: [{ not: {} }, string] }],
+])('%j is no different from %j', async (...spellings) => {
+  const [one, other] = spellings.map((schema) => withBook(object({ field: schema })))
+  expect([await differences(one, other), await differences(other, one)]).toEqual([[], []])
 })

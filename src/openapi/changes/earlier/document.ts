@@ -69,6 +69,7 @@ class EarlierOperations {
 
   /** The operation under each route that it had, the old ones first. */
   of(operation: Operation): Operation[] {
+    if (!this.#step.touches(operation)) return [operation]
     const { table, layout, edits: all } = this.#step
     const edits = editsOf({ ...table.ofDocumented(layout.describe(operation)), documented: undefined })
     const undoParameter = (parameter: Parameter): Parameter => {
@@ -115,7 +116,7 @@ class EarlierOperations {
  */
 export function earlierDocument(step: DocumentedDeclaration): OpenApiDocument {
   const { document } = step.declaration
-  const earlierSchemas = new EarlierSchemas(step.layout.planners.request.shapes)
+  const earlierSchemas = new EarlierSchemas(step.layout.planners.request.shapes, step.dependents)
   const undo = new EarlierOperations(step, earlierSchemas)
   const all = document.operations.flatMap((operation) =>
     undo.of(operation).map((earlier) => ({ earlier, isMoved: earlier.key !== operation.key })),
@@ -134,10 +135,8 @@ export function earlierDocument(step: DocumentedDeclaration): OpenApiDocument {
   const copies = new Map<string, Schema[]>()
   for (const name of new Set([...schemas.keys(), ...document.copies.keys()])) {
     const forms = schemasNamed(document, name).flatMap((schema) => earlierSchemas.formsOf(schema))
-    copies.set(
-      name,
-      forms.filter((form) => form !== schemas.get(name)),
-    )
+    const others = forms.filter((form) => form !== schemas.get(name))
+    if (others.length > 0) copies.set(name, others)
   }
   return { ...document, operations: [...operations.values()], schemas, copies, unresolved: [] }
 }

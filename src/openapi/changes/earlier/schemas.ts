@@ -3,6 +3,7 @@ import type { Path } from '../../../versioning/declare/field-path.js'
 import type { Draft } from '../../schema/keywords.js'
 import { type Discriminator, LIST_KEYWORDS, type Schema } from '../../schema/model.js'
 import { partsOf, propertiesOf } from '../../schema/parts.js'
+import type { Dependents } from '../dependents.js'
 import type { Shapes } from '../shape.js'
 
 /** The keywords whose schemas describe the value itself, or each item of it, and so share its changes. */
@@ -22,16 +23,18 @@ export class EarlierSchemas {
   readonly #made: (readonly [earlier: Draft, later: Schema, edits: readonly Edits[]])[] = []
   readonly #editsBySchema: ReadonlyMap<Schema, Edits>
   readonly #shapes: Shapes
+  readonly #dependents: Dependents
   readonly #known = new Map<Schema, { edits: readonly Edits[]; earlier: Schema }[]>()
 
-  constructor(shapes: Shapes) {
+  constructor(shapes: Shapes, dependents: Dependents) {
     this.#shapes = shapes
+    this.#dependents = dependents
     this.#editsBySchema = shapes.editsBySchema
   }
 
-  /** Every earlier form that was made of a schema. */
+  /** Every earlier form of a schema. One that nothing changed in is its own. */
   formsOf(schema: Schema): Schema[] {
-    return (this.#known.get(schema) ?? []).map(({ earlier }) => earlier)
+    return [...new Set([this.of(schema), ...(this.#known.get(schema) ?? []).map(({ earlier }) => earlier)])]
   }
 
   /** `inherited` are the changes that were declared on something which holds the schema. `finish` fills the result in. */
@@ -40,6 +43,7 @@ export class EarlierSchemas {
       ...inherited,
       ...partsOf(schema).flatMap((part) => this.#editsBySchema.get(part) ?? []),
     ])
+    if (edits.length === 0 && !this.#dependents.has(schema)) return schema
     const versions = this.#known.get(schema) ?? []
     this.#known.set(schema, versions)
     const known = versions.find(

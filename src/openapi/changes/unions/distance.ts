@@ -22,13 +22,15 @@ function distanceOfFields(
   let sum = 0
   let declared = 0
   for (const [name, { shape, isRequired, alias }] of form.fields) {
-    if (Object.hasOwn(value, name)) {
-      declared++
-      if (shape && depth > 0) sum += distance(value[name], shape, direction, depth - 1)
-    } else if (alias !== undefined && Object.hasOwn(value, alias) && !form.fields.has(alias)) {
-      declared++
-      sum += UNDECLARED
-    } else if (isRequired) sum += BROKEN_RULE
+    const hasAlias = alias !== undefined && Object.hasOwn(value, alias) && !form.fields.has(alias)
+    const key = Object.hasOwn(value, name) ? name : hasAlias && alias
+    if (key === false) {
+      if (isRequired) sum += BROKEN_RULE
+      continue
+    }
+    declared++
+    if (key !== name) sum += UNDECLARED
+    if (shape && depth > 0) sum += distance(value[key], shape, direction, depth - 1)
   }
   const others = Object.keys(value).length - declared
   return sum + (form.isClosed && others > 0 ? BROKEN_RULE : 0) + Math.min(others * UNDECLARED, STRAY_NULL - 1)
