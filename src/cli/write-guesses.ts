@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync, writeFileSync } from 'node:fs'
 import { loadChanges } from '../openapi/changes/load.js'
-import type { Proof } from '../openapi/diff/prove.js'
+import type { Proof } from '../openapi/prove.js'
 import { canRewrite, guessesFor, toStartingFile } from '../openapi/report/starting-file.js'
 import { UsageError } from './usage.js'
 

@@ -138,11 +138,20 @@ export class Comparison {
     this.differences.push({ ...note, ...unmendable, direction, verdict: verdictOf(note.effect, direction) })
   }
 
-  /** Takes the certainty from the breaks of some rules. */
-  doubt(rules: RegExp): void {
-    for (const [at, difference] of this.differences.entries())
-      if (difference.verdict === 'breaking' && rules.test(difference.rule))
-        this.differences[at] = { ...difference, verdict: 'unclear', declaration: undefined }
+  /** Makes some differences unclear. `reason` goes on from what each says. */
+  doubt(isInDoubt: (difference: Difference) => boolean, reason: string): void {
+    for (const [at, difference] of this.differences.entries()) {
+      if (!isInDoubt(difference)) continue
+      const says = `${difference.says}, ${reason}`
+      this.differences[at] = {
+        ...difference,
+        verdict: 'unclear',
+        says,
+        declaration: undefined,
+        hint: undefined,
+        needsFunction: false,
+      }
+    }
   }
 
   /** A comparison in the same direction, which counts for nothing until it is among the `children`. */

@@ -30,6 +30,12 @@ class FieldComparison {
     return this.#comparison.edits.flatMap((edits) => edits[kind]).find((presence) => presence.name === name)
   }
 
+  /** Two entries that apply to one message may both declare a field. */
+  #use(kind: 'removed' | 'added', name: string): void {
+    for (const presence of this.#comparison.edits.flatMap((edits) => edits[kind]))
+      if (presence.name === name) this.#comparison.used.add(presence.change)
+  }
+
   #compareKept(key: string, old: Field, now: Field): void {
     const comparison = this.#comparison
     const sets = this.#sets
@@ -60,7 +66,7 @@ class FieldComparison {
 
   /** Notes what the declarations drop, and takes those fields out of the old set. */
   #applyRemovals(): void {
-    const { edits, used } = this.#comparison
+    const { edits } = this.#comparison
     const { old, now } = this.#sets
     const isReplaced = (name: string) =>
       this.#declared('added', name) ?? edits.some(({ renamed }) => renamed.some(({ to }) => to[0] === name))
@@ -68,7 +74,7 @@ class FieldComparison {
       const field = old.get(presence.name)
       if (!field || (now.has(presence.name) && !isReplaced(presence.name))) continue
       old.delete(presence.name)
-      used.add(presence.change)
+      this.#use('removed', presence.name)
       if (!isMoved(presence)) this.#notes.gone(field, presence)
     }
   }
@@ -88,7 +94,7 @@ class FieldComparison {
       } else if (before) this.#compareKept(key, before, field)
       else if (!presence) come.push(field)
       else if (!isMoved(presence)) {
-        comparison.used.add(presence.change)
+        this.#use('added', key)
         this.#notes.come(field, presence)
       }
     }

@@ -1,4 +1,3 @@
-import { mergeDeclarations } from '../diff/finding.js'
 import { type Declaration, declare, fieldSite, pathOf, show, spell } from './difference.js'
 import { type Field, type FieldSets, fieldsOf } from './field.js'
 import { areRelated, isAbbreviated, isRespelled, pairUp, wordsOf } from './likeness.js'
@@ -45,15 +44,17 @@ export function guessRenames(
   come: readonly Field[],
 ): Map<Field, Guess> {
   const guesses = new Map<Field, Guess>()
+  const renames = new Map<Field, Record<string, string>>()
   function guess(from: Field, to: Field, oldPath: readonly string[], path: readonly string[]): void {
     const holder = sets.siteOf(undefined, to)
     const [oldSite, site] = [oldPath.reduce(fieldSite, holder), path.reduce(fieldSite, holder)]
-    const declaration = declare(oldSite, 'renamed', pathOf(site))
+    // Several fields may have left one object.
+    const renamed = { ...renames.get(from), [pathOf(oldSite)]: pathOf(site) }
+    renames.set(from, renamed)
+    const declaration = declare({ ...holder, path: [] }, 'renamed', renamed)
     const [oldName, name] = [show(oldPath.join('.')), show(path.join('.'))]
     const what = oldPath.length > 1 ? `its ${show(oldPath.at(-1))}` : 'it'
-    // Several fields may have left one object.
-    const all = mergeDeclarations([guesses.get(from)?.declaration, declaration])
-    guesses.set(from, { says: `; ${what} was likely renamed to ${name}`, declaration: declaration && all })
+    guesses.set(from, { says: `; ${what} was likely renamed to ${name}`, declaration })
     const place = oldPath.length + path.length > 2 ? 'place' : 'name'
     guesses.set(to, { says: `; it is likely the new ${place} of ${oldName}`, declaration })
   }

@@ -1,10 +1,9 @@
 import { list } from '../../text/quote.js'
 import type { Change } from '../../versioning/declare/edits.js'
-import type { BodyEdits } from '../../versioning/declare/read-body.js'
 import type { ErrorEdits } from '../../versioning/declare/read-changes.js'
 import type { OperationEdits, Statuses } from '../../versioning/declare/read-operation.js'
 import type { Route } from '../../versioning/declare/route.js'
-import { changesIn, type Declared } from './declared.js'
+import { changesIn, changesInBody, type Declared } from './declared.js'
 import type { OpenApiFinding } from './finding.js'
 import type { OperationPair } from './operation-pair.js'
 import { ANY_OPERATION, statusChangeId } from './response-keys.js'
@@ -18,9 +17,6 @@ interface Entry {
   readonly line?: string | undefined
   readonly pairs?: readonly OperationPair[]
 }
-
-const changesInBody = (body: BodyEdits | undefined): Change[] =>
-  body ? [body.wrapped?.change ?? [], body.unwrapped?.change ?? [], changesIn(body.edits)].flat() : []
 
 const isGeneralRoute = (route: Route | undefined) =>
   route && (route.method === undefined || route.pattern.isPrefix)

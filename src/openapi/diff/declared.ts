@@ -1,6 +1,7 @@
 import { messageOf } from '../../text/quote.js'
 import type { Conversion } from '../../versioning/conversion.js'
 import { type Change, type Edits, mergeEdits } from '../../versioning/declare/edits.js'
+import type { BodyEdits } from '../../versioning/declare/read-body.js'
 import type { ErrorEdits, VersionEdits } from '../../versioning/declare/read-changes.js'
 import type { OperationEdits, ParameterEdits } from '../../versioning/declare/read-operation.js'
 import { type Declaration, DocumentedStep } from '../changes/step.js'
@@ -14,6 +15,9 @@ export const changesIn = (edits: Edits): Change[] => [
   ...edits.own.map(({ change }) => change),
   ...[...edits.inner.values()].flatMap(changesIn),
 ]
+
+export const changesInBody = (body: BodyEdits | undefined): Change[] =>
+  body ? [body.wrapped?.change ?? [], body.unwrapped?.change ?? [], changesIn(body.edits)].flat() : []
 
 /** The declared changes of one step, read and compiled as the server does it. */
 export class Declared {

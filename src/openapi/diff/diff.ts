@@ -14,6 +14,7 @@ import type { OperationPair } from './operation-pair.js'
 import { Pairing } from './operations.js'
 import { compareServers } from './servers.js'
 import { compareSignIn } from './sign-in.js'
+import { doubtGuesses } from './unconfirmed.js'
 import { noteUndescribed } from './undescribed.js'
 import { noteLostData } from './write-back.js'
 
@@ -68,6 +69,7 @@ export function compareDocuments(step: DocumentStep): DocumentDiff {
   const undescribed = new Set(kept.flatMap(noteUndescribed))
   noteLostData(graph, kept)
   const comparisons = graph.explore(pairs.flatMap(({ roots }) => roots))
+  doubtGuesses(declared, kept, comparisons)
 
   const used = new Set([...comparisons, ...compareDeclared(graph, declared)].flatMap(({ used }) => [...used]))
   const findings = [...collectFindings(pairs, comparisons), ...judgeDeclarations(declared, used, kept)]

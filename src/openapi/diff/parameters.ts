@@ -1,7 +1,7 @@
 import type { Edits } from '../../versioning/declare/edits.js'
 import type { Comparison } from '../compare/comparison.js'
 import { compareDefault } from '../compare/defaults.js'
-import { fieldSite, type Site } from '../compare/difference.js'
+import { type Difference, fieldSite, type Site } from '../compare/difference.js'
 import type { Fields } from '../compare/field.js'
 import { compareFields } from '../compare/fields.js'
 import { Side } from '../compare/side.js'
@@ -99,6 +99,9 @@ function comparePath(pair: OperationPair): void {
   compareParameterSet(pair.root('request', [], true), pair.site('path'), before, after, 'parameter')
 }
 
+const isUnmatched = ({ rule, verdict }: Difference) =>
+  verdict === 'breaking' && /^(?:parameter|header)-(?:removed|added)$/.test(rule)
+
 /** `moved` has the parameters that move to or from another part of the request. */
 export function compareParameters(pair: OperationPair, moved: { query?: Edits }): void {
   const { old, now, edits, isReversed } = pair
@@ -119,5 +122,6 @@ export function compareParameters(pair: OperationPair, moved: { query?: Edits })
   comparePath(pair)
   // A parameter that is missing from one list may be the one that its document cannot describe.
   if ([old, now].some(({ unresolved }) => unresolved.some(({ part }) => part === 'parameter')))
-    for (const root of pair.roots) root.doubt(/^(?:parameter|header)-(?:removed|added)$/)
+    for (const root of pair.roots)
+      root.doubt(isUnmatched, 'unless it is the one whose reference cannot be followed')
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { diff, integer, object, string, withBook } from './documents.js'
+import { diff, integer, object, ref, string, withBook } from './documents.js'
 
 async function guessed(old, now, word) {
   const findings = await diff(withBook(old), withBook(now))
@@ -54,4 +54,18 @@ test('only a default of the document is suggested as a filling', async () => {
   const now = object({ a: string, b: { ...integer, default: 3 } }, ['a', 'b'])
   expect(await guessed(object({}), now, 'added')).toEqual({ a: {}, b: { request: 3 } })
   expect((await diff(withBook(object({})), withBook(now)))[0].hint).toContain('what fills it in')
+})
+
+test('what rests on an unconfirmed entry is not covered', async () => {
+  const api = (name) =>
+    withBook(object({ [name]: string, by: ref('Writer') }), { Writer: object({ [name]: string }) })
+  const renamed = { name: 'title' }
+  const changes = { 7: { schemas: { Book: { renamed }, Writer: { renamed, unconfirmed: true } } } }
+  expect(
+    (await diff(api('name'), api('title'), { changes })).map(({ verdict, id }) => `${verdict} ${id}`),
+  ).toEqual([
+    'invalid declaration-unconfirmed:Writer',
+    'unclear renamed:Writer.name',
+    'covered renamed:Book.name',
+  ])
 })
