@@ -40,15 +40,15 @@ function jsonScanner(
   }
 }
 
-/** A JSON list goes as several shorter lists. Any other JSON is one part. */
-export function listFraming(convert: Convert): Framing {
+/** A JSON list goes as several shorter lists, if its items can be converted apart. Any other JSON is one part. */
+export function listFraming(convert: Convert, convertsItems: boolean): Framing {
   const findComma = jsonScanner(COMMA, 1)
   let opening: number | undefined
   let isFirst = true
   return {
     findEnd(chunk) {
       opening ??= chunk.find((byte) => byte > 0x20)
-      return opening === OPEN_LIST ? findComma(chunk) : undefined
+      return convertsItems && opening === OPEN_LIST ? findComma(chunk) : undefined
     },
     convert(parts, isLast) {
       if (isFirst && isLast) return convert(parts)

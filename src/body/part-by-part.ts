@@ -1,4 +1,5 @@
-import { type Chunk, joinChunks, toBytes } from './chunks.js'
+import { ByteBuffer } from './byte-buffer.js'
+import { type Chunk, toBytes } from './chunks.js'
 import { type Coder, type Format, openCoder } from './compression.js'
 import type { Framing } from './framing.js'
 import { andThen, type MaybePromise } from './maybe-promise.js'
@@ -21,13 +22,13 @@ export class PartByPart {
   readonly #inflater: Coder | undefined
   readonly #deflater: Coder | undefined
   /** The start of a part that has not ended. */
-  #rest: Uint8Array[] = []
-  #restBytes = 0
+  #rest: ByteBuffer
   #working: Promise<void> | undefined
 
   constructor(options: PartOptions) {
     const { format, output } = options
     this.#options = options
+    this.#rest = new ByteBuffer(options.maxBytes)
     this.#inflater = format && openCoder(format, 'undo', (chunk) => this.#inTurn(() => this.#take(chunk)))
     this.#deflater = format && openCoder(format, 'redo', output)
   }
@@ -66,7 +67,7 @@ export class PartByPart {
   #take(chunk: Uint8Array): MaybePromise<void> {
     const end = this.#options.framing.findEnd(chunk)
     if (end === undefined) return this.#keep(chunk)
-    this.#rest.push(chunk.subarray(0, end))
+    this.#rest.append(chunk.subarray(0, end))
     const converting = this.#convert(false)
     this.#keep(chunk.subarray(end))
     return converting
@@ -74,15 +75,13 @@ export class PartByPart {
 
   #keep(bytes: Uint8Array): void {
     const { maxBytes } = this.#options
-    this.#restBytes += bytes.length
-    if (this.#restBytes > maxBytes) throw overLimit(maxBytes)
-    if (bytes.length > 0) this.#rest.push(bytes)
+    if (this.#rest.length + bytes.length > maxBytes) throw overLimit(maxBytes)
+    this.#rest.append(bytes)
   }
 
   #convert(isLast: boolean): MaybePromise<void> {
-    const parts = toBytes(joinChunks(this.#rest))
-    this.#rest = []
-    this.#restBytes = 0
+    const parts = this.#rest.bytes()
+    this.#rest = new ByteBuffer(this.#options.maxBytes)
     return andThen(this.#options.framing.convert(parts, isLast), (converted) => {
       if (converted.length > 0 && !this.#deflater) this.#options.output(converted)
       return converted.length > 0 ? this.#deflater?.write(toBytes(converted)) : undefined

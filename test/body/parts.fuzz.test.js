@@ -33,7 +33,7 @@ test('a list gives the same however it is cut', () => {
   const convert = (text) => JSON.stringify(JSON.parse(textOf(text)).map(mark))
   const property = fc.property(items, cuts, fc.nat(2), (list, sizes, indent) => {
     const text = ` ${JSON.stringify(list, null, indent)}\n`
-    expect(JSON.parse(through(listFraming(convert), text, sizes))).toEqual(plain(list.map(mark)))
+    expect(JSON.parse(through(listFraming(convert, true), text, sizes))).toEqual(plain(list.map(mark)))
   })
   fc.assert(property, FUZZ)
 })

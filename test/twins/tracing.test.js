@@ -4,7 +4,7 @@ import * as forKoa from 'compatible-with/koa'
 import { beforeEach, describe, expect, test } from 'vitest'
 import { asVersion, serveListener } from '../support/http.js'
 import { acme } from '../support/policies.js'
-import { RENAME } from './harness/books.js'
+import { booksPolicy, RENAME } from './harness/books.js'
 
 // The instrumentation patches what is required after it, for the rest of the process. So this file loads no
 // framework by import, and has no other tests.
@@ -28,6 +28,7 @@ require('node:http')
 const express = require('express')
 const Koa = require('koa')
 const { Router } = require('@koa/router')
+const { bodyParser } = require('@koa/bodyparser')
 
 const seen = (body) => ({ fields: Object.keys(body), trace: trace.getActiveSpan()?.spanContext().traceId })
 const LINES = { consumes: ['application/x-ndjson'] }
@@ -79,5 +80,34 @@ describe.each(Object.keys(APPS))("%s under OpenTelemetry's instrumentation", (na
     expect((await api.send('/narrow', { headers: asVersion(8), body: '{}' })).json.code).toBe(
       'body_forbidden',
     )
+  })
+})
+
+describe("Koa under OpenTelemetry's instrumentation, which wraps every middleware", () => {
+  const serve = (...middleware) => {
+    const answer = (ctx) => Object.assign(ctx, { body: [ctx.request.body, ctx.request.rawBody ?? 'none'] })
+    const app = Object.assign(new Koa(), { silent: true }).use(forKoa.compatibleWith(booksPolicy()))
+    for (const each of middleware) app.use(each)
+    return serveListener(app.use(new Router().post('/', answer).routes()).callback())
+  }
+
+  test.each([
+    [asVersion(8), '{"a":1}'],
+    [{ 'content-type': 'application/yaml' }, 'a: 1'],
+  ])("keeps the parser's limit and rawBody for %j", async (headers, body) => {
+    const api = await serve(bodyParser({ jsonLimit: 20 }))
+    expect((await api.send('/', { headers, body })).json).toEqual([{ a: 1 }, '{"a":1}'])
+    expect((await api.send('/', { headers, body: body.replace('1', `"${'n'.repeat(30)}"`) })).status).toBe(
+      413,
+    )
+  })
+
+  test('without a parser, a check of the body is not passed by', async () => {
+    const api = await serve((ctx, next) => (ctx.request.body?.isAdmin ? ctx.throw(403) : next()))
+    const send = (body) => api.send('/', { headers: asVersion(8), body })
+    expect([(await send('{"isAdmin":true}')).status, (await send('{"a":1}')).json]).toEqual([
+      403,
+      [{ a: 1 }, 'none'],
+    ])
   })
 })

@@ -70,8 +70,9 @@ export class BodyConverter {
     return codec === ndjson || codec === jsonSequence || format.responseType === EVENTS
   }
 
+  /** Whether `framing` can take the body as it comes, although it may find only one part in it. */
   get hasParts(): boolean {
-    return this.isStream || (this.#down?.convertsItems === true && this.#staysJson)
+    return this.isStream || this.#staysJson
   }
 
   get #staysJson(): boolean {
@@ -83,7 +84,7 @@ export class BodyConverter {
     if (format.responseType === EVENTS) return eventFraming((data) => this.#convertToJson(data as string))
     const convert = (parts: Chunk) => andThen(this.convert(parts), ({ body }) => body)
     if (codec === jsonSequence) return sequenceFraming(convert)
-    return codec === ndjson ? lineFraming(convert) : listFraming(convert)
+    return codec === ndjson ? lineFraming(convert) : listFraming(convert, this.#down?.convertsItems === true)
   }
 
   convert(body: Chunk): MaybePromise<Encoded> {

@@ -51,7 +51,10 @@ export class AnswerFlow {
   end(last: Chunk | undefined): void {
     if (!this.wantsMore) return
     const wasOnePiece = this.#held.length === 0
-    const taking = last?.length ? this.write(last) : undefined
+    // A body that is at hand is cut only where that spares memory.
+    const staysWhole = wasOnePiece && !this.#parts && !this.#translation.canCut(last ?? '')
+    if (last?.length && staysWhole) this.#held.push(last)
+    const taking = last?.length && !staysWhole ? this.write(last) : undefined
     this.wantsMore = false
     this.#attempt(() => andThen(taking, () => this.#finish(last !== undefined, wasOnePiece)))
   }

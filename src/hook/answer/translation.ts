@@ -3,6 +3,7 @@ import { formatOfCoding, hasCoders, transform } from '../../body/compression.js'
 import type { Encoded } from '../../body/encode.js'
 import type { MaybePromise } from '../../body/maybe-promise.js'
 import { overLimit, PartByPart } from '../../body/part-by-part.js'
+import { decodeLatin1 } from '../../body/text.js'
 import type { Admission } from '../request/admission.js'
 import { routeForOperator } from '../route-name.js'
 import type { BodyConverter } from './body-converter.js'
@@ -72,6 +73,13 @@ export class BodyTranslation implements Translation {
   get holdBytes(): number {
     if (!this.#hasParts) return this.maxBytes
     return Math.min(HOLD_BYTES, this.#coding ? this.maxBytes / MOST_INFLATION : this.maxBytes)
+  }
+
+  /** Whether a whole body is long, and may fall into several parts. */
+  canCut(body: Chunk): boolean {
+    if (body.length <= this.holdBytes) return false
+    const start = typeof body === 'string' ? body.slice(0, 64) : decodeLatin1(body.subarray(0, 64))
+    return this.#coding !== undefined || !start.trimStart().startsWith('{') || this.#converter.isStream
   }
 
   /** The head of an answer that goes out in parts. */

@@ -1,4 +1,5 @@
 import { format } from 'content-type'
+import { isKnown } from '../../body/compression.js'
 import { essenceOf } from '../../media-type/parse.js'
 import { splitOutsideQuotes } from '../../media-type/split.js'
 import type { Agreement, Outcome } from '../../negotiation/outcome.js'
@@ -76,6 +77,14 @@ export function mustIgnoreRange({ sent, outcome }: Judged, conversion: Conversio
   return conversion.response?.(200, outcome.agreement.responseType) !== undefined
 }
 
+/** An answer must be inflated to be converted, and older releases of Node have no Zstandard. */
+const withoutZstd = (codings: string) =>
+  codings
+    .split(',')
+    .filter((coding) => !coding.includes('zstd'))
+    .join(',')
+    .trim() || 'identity'
+
 function addPreconditions(shown: Shown, { hook, method }: SentRequest, suffix: string): void {
   const cached = headerOf(hook, 'if-none-match')
   const isRead = method === 'GET' || method === 'HEAD'
@@ -99,6 +108,8 @@ export function plainHeaders(judged: Judged): HeaderChanges | undefined {
   if (accept) shown.accept = accept
   if (state) shown['if-match'] = withoutSuffixes(state)
   if (etagSuffix) addPreconditions(shown, sent, etagSuffix)
+  const codings = etagSuffix && judged.convertsBytes ? sent.header('accept-encoding') : undefined
+  if (codings?.includes('zstd') && !isKnown('zstd')) shown['accept-encoding'] = withoutZstd(codings)
   const name = outcome.versionHeader?.toLowerCase()
   if (name && judged.convertsBytes && sent.header(name))
     shown[name] = versionNameOf(settings, settings.rules.current)
