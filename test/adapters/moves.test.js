@@ -41,6 +41,18 @@ describe.each(ADAPTERS)('$name', ({ serve }) => {
     expect((await api.send('/find?q=a&other', AS_7)).json.code).toBe('query_parameter_unknown')
   })
 
+  test('a body that cannot be read is refused where a value must move into it', async () => {
+    const operations = { 'POST /loans': { was: 'POST /borrow/{id}', moved: { 'path.id': 'body.book' } } }
+    const api = await serve(changing(operations, { consumes: ['application/json', 'application/xml'] }), [
+      post('/loans', echo),
+    ])
+    const { json } = await api.send('/borrow/1', {
+      headers: { ...AS_7.headers, 'content-type': twin(7, 'xml') },
+      body: '<a/>',
+    })
+    expect(json.code).toBe('content_type_unsupported')
+  })
+
   test('an async function converts a request', async () => {
     const request = { converted: { request: async ({ name }) => ({ title: await setTimeout(1, name) }) } }
     const api = await serve(changing({ 'POST /books': { request } }), [post('/books', echo)])

@@ -16,7 +16,8 @@ import { addHeadersOnWrite } from '../shared/node-response.js'
 import { setMethod } from '../shared/properties.js'
 import { firstVersionsOf } from '../shared/versioned.js'
 import { isValue, markNumbersLast, noteAssignedValues, noteOwnType } from './body.js'
-import { findLastParser, type ParsedRequest, runParsersOnStandIn, watchParsers } from './parsers.js'
+import { runParsersOnStandIn } from './parser-stand-in.js'
+import { findLastParser, type ParsedRequest, watchParsers } from './parser-turns.js'
 import { hasRoute, hasRouteAheadOfMount, patternOf, placesOf, spellingsOfRouters } from './routes.js'
 
 /** koa-mount has taken this off the path. */

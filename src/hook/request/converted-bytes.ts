@@ -41,3 +41,18 @@ export function encodeForApp(admission: Admission, codec: Codec | undefined, val
   const { boundary } = requestParameters
   return { body, contentType: boundary ? format({ type, parameters: { boundary } }) : type }
 }
+
+/** A body is decoded with exact numbers where its bytes may be written anew. The handler gets those that it asked for. */
+export function withNumbersOfPolicy({ settings }: Admission, value: unknown): unknown {
+  return value === undefined || settings.options.numbers === 'exact'
+    ? value
+    : JSON.parse(stringifyJson(value))
+}
+
+/** Notes whether a move has left the request a body, and tells whether that is a change. One that it makes is JSON. */
+export function notePresence(admission: Admission, moved: unknown): boolean {
+  admission.hasBody = moved !== undefined
+  if (admission.hasBody === admission.sent.hasBody) return false
+  if (admission.hasBody) Object.assign(admission.negotiation, { requestType: 'application/json' })
+  return true
+}

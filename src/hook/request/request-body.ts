@@ -3,11 +3,17 @@ import { isJson } from '../../body/encode.js'
 import { keepExactNumbers } from '../../body/exact-numbers.js'
 import { formCodec, isForm } from '../../body/form.js'
 import { guardBody, isContainer, REFUSE_POISON } from '../../body/guard.js'
-import { isSameJson, stringifyJson } from '../../body/json-codecs.js'
+import { isSameJson } from '../../body/json-codecs.js'
 import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
-import type { RefusalError } from '../../negotiation/refusal.js'
+import { RefusalError } from '../../negotiation/refusal.js'
 import type { Admission } from './admission.js'
-import { asJson, encodeForApp, isOtherSpellingOfJson } from './converted-bytes.js'
+import {
+  asJson,
+  encodeForApp,
+  isOtherSpellingOfJson,
+  notePresence,
+  withNumbersOfPolicy,
+} from './converted-bytes.js'
 import {
   AbortedUpload,
   checkBodyHeaders,
@@ -48,6 +54,7 @@ export class RequestBody {
   readonly #form: Codec | undefined
   #wasRead = false
   #isShownAsJson = false
+  /** Kept for the app's parser, which sets its result where nothing can wait. */
   #asyncResult: { readonly value: unknown } | undefined
 
   constructor(admission: Admission) {
@@ -118,39 +125,36 @@ export class RequestBody {
     const { admission } = this
     if (this.yieldsToParser) admission.refusal = undefined
     if (admission.refusal || (this.codec && !this.#passesChecks(parsed, options))) return undefined
-    const isOurs = this.origin === 'ours'
-    const wasShownAsJson = this.#isShownAsJson
     // The bytes have been read, and the handler is to know what was sent.
-    if (wasShownAsJson) admission.view.showHeaders('body', undefined)
+    if (this.#isShownAsJson) admission.view.showHeaders('body', undefined)
+    const converting = this.#settle(() => this.#takeChecked(parsed))
     this.#isShownAsJson = false
-    const isExact = isOurs && admission.settings.options.numbers === 'exact'
-    if (this.hasCurrentBytes) {
-      admission.negotiation.body = isExact
-        ? keepExactNumbers(parsed, admission.negotiation.body ?? {})
-        : parsed
-      return undefined
-    }
-    // A text parser has made nothing of a document but its text.
-    if (typeof parsed === 'string' && isOurs && typeof this.sent !== 'string') {
-      admission.negotiation.body = parsed
+    return converting
+  }
+
+  #takeChecked(parsed: unknown): MaybePromise<void> {
+    const { negotiation, settings } = this.admission
+    const isOurs = this.origin === 'ours'
+    const withDigitsOf = (ours: unknown) =>
+      isOurs && settings.options.numbers === 'exact' ? keepExactNumbers(parsed, ours) : parsed
+    if (this.hasCurrentBytes) negotiation.body = withDigitsOf(negotiation.body)
+    else if (isOurs && typeof parsed === 'string' && typeof this.sent !== 'string') {
+      // A text parser has made nothing of a document but its text.
+      negotiation.body = parsed
       this.isConverted = false
-      return undefined
+    } else if (this.#asyncResult && isSameJson(parsed, this.sent)) negotiation.body = this.#asyncResult.value
+    else {
+      // Where the parser has done no more than parse, our value is the better one, with its bytes and big integers.
+      const isAsSent = this.#isShownAsJson && isSameJson(parsed, this.sent)
+      return this.convert(isAsSent ? this.sent : withDigitsOf(this.sent), 'app')
     }
-    // Where the parser has done no more than parse, our value is the better one, with its bytes and big integers.
-    const isAsSent = (wasShownAsJson || this.#asyncResult) && isSameJson(parsed, this.sent)
-    if (isAsSent && this.#asyncResult) {
-      admission.negotiation.body = this.#asyncResult.value
-      return undefined
-    }
-    const value = isAsSent ? this.sent : isExact ? keepExactNumbers(parsed, this.sent) : parsed
-    return this.#settle(() => this.convert(value, 'app'))
   }
 
   /** Runs a route's own conversion on `body`, or where the mount has converted that, on what was sent. */
   convertAgain(body: unknown, wasMounts: boolean): void {
-    const isExact = this.isReadFirst && isContainer(this.sent)
-    const value =
-      wasMounts && this.isConverted ? this.sent : isExact ? keepExactNumbers(body, this.sent) : body
+    let value = body
+    if (wasMounts && this.isConverted) value = this.sent
+    else if (this.isReadFirst && isContainer(this.sent)) value = keepExactNumbers(body, this.sent)
     this.converting = this.#settle(() => this.convert(value, this.origin ?? 'app'))
   }
 
@@ -172,7 +176,11 @@ export class RequestBody {
   /** For a body that we cannot read, or a move that makes one of nothing. */
   protected takeUndecoded({ parsed }: BodyOptions): MaybePromise<void> {
     if (parsed !== undefined) return this.takeParsed(parsed)
-    return this.#isMoved ? this.convert(undefined, this.admission.sent.hasBody ? 'app' : 'ours') : undefined
+    if (!this.#isMoved) return undefined
+    if (!this.admission.sent.hasBody) return this.convert(undefined, 'ours')
+    const detail =
+      'The body of this request cannot be read, and so not be moved to its current route. Send it as JSON.'
+    throw new RefusalError('content_type_unsupported', detail)
   }
 
   protected takeParsed(parsed: unknown): MaybePromise<void> {
@@ -195,33 +203,28 @@ export class RequestBody {
     if (!run || !hasWork) return this.#showBytes(body)
     const converted = this.#isMoved ? admission.move(body) : run.conversion.request?.(body, run)
     return andThen(converted, (value) => {
-      if (converted instanceof Promise) this.#asyncResult = { value }
       negotiation.body = value
       this.isConverted = true
-      return this.#showBytes(value)
+      this.#showBytes(value)
+      if (converted instanceof Promise) this.#asyncResult = { value: negotiation.body }
     })
   }
 
   /** Gives the app a converted value as bytes too, where the policy says so or the sent ones cannot serve. */
   #showBytes(value: unknown): void {
-    if (!this.isReadFirst) return
+    if (!this.isReadFirst || this.origin !== 'ours') return
     const { admission, codec } = this
-    const { view, negotiation, settings, sent } = admission
     const form = this.#form
-    const isMadeOrGone =
-      this.#isMoved && (value === undefined) === sent.hasBody && (this.sent ?? value) !== undefined
-    if (isMadeOrGone) admission.hasBody = value !== undefined
-    if (isMadeOrGone && admission.hasBody) Object.assign(negotiation, { requestType: 'application/json' })
-    if (form) negotiation.body = undefined
-    else if (settings.options.numbers !== 'exact' && isData(value))
-      negotiation.body = JSON.parse(stringifyJson(value))
-    if (this.origin !== 'ours' || !(admission.convertsBytes || isMadeOrGone || form)) return
-
-    const isAsSent = value === this.sent && !isOtherSpellingOfJson(admission, codec)
-    const encoded =
-      isAsSent || value === undefined ? undefined : encodeForApp(admission, codec ?? form, value)
-    this.hasCurrentBytes =
-      view.showBody(isAsSent ? undefined : (encoded ?? null)) && (this.isConverted || !isAsSent)
+    // A form is the app's to parse, as it is without us.
+    admission.negotiation.body = form ? undefined : withNumbersOfPolicy(admission, value)
+    const isMadeOrGone = this.#isMoved && notePresence(admission, value)
+    if (!admission.convertsBytes && !isMadeOrGone && !form) return
+    if (value === this.sent && !isOtherSpellingOfJson(admission, codec)) {
+      this.hasCurrentBytes = admission.view.showBody(undefined) && this.isConverted
+      return
+    }
+    const encoded = value === undefined ? null : encodeForApp(admission, codec ?? form, value)
+    this.hasCurrentBytes = admission.view.showBody(encoded)
   }
 
   /** Something ahead of us has read the stream. */
