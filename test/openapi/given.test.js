@@ -1,11 +1,16 @@
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import swagger from '@fastify/swagger'
+import { Controller, Get, Module } from '@nestjs/common'
+import { NestFactory } from '@nestjs/core'
+import { ApiProperty, ApiResponse, SwaggerModule } from '@nestjs/swagger'
 import { compatibleWith } from 'compatible-with/fastify'
+import { CompatibleWithModule } from 'compatible-with/nestjs'
 import { loadOpenApi, withOpenApi } from 'compatible-with/openapi'
 import Fastify from 'fastify'
 import Type from 'typebox'
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { controller, decorated, PLATFORMS } from '../nestjs/app.js'
 import { folderOf } from '../support/files.js'
 import { asVersion } from '../support/http.js'
 import { documentOf, json, object, query, ref, text } from '../support/openapi-changes.js'
@@ -90,6 +95,26 @@ test("a function is called once, when Fastify's document is whole", async () => 
     { name: 'Emma' },
   ])
   expect(document).toHaveBeenCalledTimes(1)
+})
+
+test.each(Object.keys(PLATFORMS))("a function may give Nest's own document, on %s", async (platform) => {
+  class Book {}
+  ApiProperty({ type: String })(Book.prototype, 'title')
+  const find = { with: [Get('book'), ApiResponse({ type: Book })], does: () => answer }
+  let app
+  const policy = withOpenApi(acme({ changes }), () => SwaggerModule.createDocument(app, { openapi: '3.0.0' }))
+  const root = decorated(
+    class {},
+    Module({
+      imports: [CompatibleWithModule.forRoot(policy)],
+      controllers: [controller([Controller()], { find })],
+    }),
+  )
+  app = await NestFactory.create(root, PLATFORMS[platform](), { logger: false })
+  await app.setGlobalPrefix('api').listen(0, '127.0.0.1')
+  onTestFinished(() => app.close())
+  const response = await fetch(`${await app.getUrl()}/api/book`, { headers: asVersion(7) })
+  expect(await response.json()).toEqual({ name: 'Emma' })
 })
 
 test.each(Object.entries({ ...GENERATORS, tsoa: fromTsoa }))(

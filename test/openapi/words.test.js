@@ -2,6 +2,7 @@ import { withOpenApi } from 'compatible-with/openapi'
 import { describe, expect, test } from 'vitest'
 import { twin } from '../support/http.js'
 import {
+  conversionFor,
   documentOf,
   echoing,
   integer,
@@ -383,4 +384,13 @@ test('operations that no request tells apart share their changes', async () => {
   expect((await (await serve(paths, { operations }))(7, 'GET /nodes/1?x=1&y=2')).seen.route).toBe(
     'GET /nodes/1?a=1&b=2',
   )
+})
+
+test("an image is not held to what is declared for its operation's JSON", async () => {
+  const paths = { '/': { post: { requestBody: { content: { 'application/json': {}, 'image/png': {} } } } } }
+  const { skipsRequest } = await conversionFor(paths, SCHEMAS, {
+    schemas: RENAMES,
+    operations: { 'POST /': { request: 'Book' } },
+  })
+  expect(['image/png', 'application/json'].map(skipsRequest)).toEqual([true, false])
 })

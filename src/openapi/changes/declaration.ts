@@ -1,5 +1,5 @@
 import type { VersionChanges } from '../../versioning/declare/changes.js'
-import { type Edits, reachedFrom } from '../../versioning/declare/edits.js'
+import type { Edits } from '../../versioning/declare/edits.js'
 import { readChanges, type VersionEdits } from '../../versioning/declare/read-changes.js'
 import type { OperationEdits } from '../../versioning/declare/read-operation.js'
 import { OperationTable } from '../../versioning/run/operation-table.js'
@@ -69,18 +69,12 @@ export class DocumentedDeclaration {
     }
     this.dependents = new Dependents(this.editsBySchema.keys())
     const { locations, oldLocations, editsBySchema, editsByOperation } = this
-    const answers = [
-      ...this.edits.schemas.values(),
-      ...this.edits.operations.flatMap(({ response }) => response?.edits ?? []),
-    ]
-    const hasLinks = [...reachedFrom(answers)].some(({ link }) => link)
     this.layout = new DocumentLayout({
       document,
       locations,
       oldLocations,
       editsBySchema,
       editsByOperation,
-      hasLinks,
       checkQuery: this.#checkQuery,
     })
     if (previous) this.#completeValues()

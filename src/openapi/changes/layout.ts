@@ -1,14 +1,13 @@
 import type { Pattern } from '../../routes/pattern.js'
 import type { PathSpelling } from '../../routes/spelling.js'
 import type { Target } from '../../versioning/context.js'
-import { Edits } from '../../versioning/declare/edits.js'
+import type { Edits } from '../../versioning/declare/edits.js'
 import type { Path } from '../../versioning/declare/field-path.js'
 import type { BodyEdits } from '../../versioning/declare/read-body.js'
 import type { OperationEdits } from '../../versioning/declare/read-operation.js'
 import { type Route, routeOf } from '../../versioning/declare/route.js'
-import type { DocumentedOperation, Layout, ResponsePlans } from '../../versioning/layout.js'
+import type { DocumentedOperation, Layout } from '../../versioning/layout.js'
 import type { Direction, Plan } from '../../versioning/run/plan.js'
-import { linksOf } from '../../versioning/run/response/links-only.js'
 import {
   type OpenApiDocument,
   type Operation,
@@ -18,11 +17,13 @@ import {
 } from '../document/model.js'
 import { joinPath } from '../document/urls.js'
 import type { Schema } from '../schema/model.js'
-import { jsonSchemaOf, requestPlans, responsePlans, shapeOfBody } from './bodies.js'
+import { jsonSchemaOf, shapeOfBody } from './bodies.js'
 import type { Location, Locations } from './locations.js'
 import { planOtherErrors } from './other-errors.js'
 import { inheritSchemaEdits, type Planners } from './parameters.js'
 import { Planner } from './planner.js'
+import { requestPlans } from './requests.js'
+import { responsePlans } from './responses.js'
 import { Shapes } from './shape.js'
 
 export interface LayoutSetting {
@@ -32,8 +33,6 @@ export interface LayoutSetting {
   readonly oldLocations: Locations | undefined
   readonly editsBySchema: ReadonlyMap<Schema, Edits>
   readonly editsByOperation: ReadonlyMap<Operation, OperationEdits>
-  /** Whether the declaration has `links` anywhere. */
-  readonly hasLinks: boolean
   checkQuery(operation: Operation, search: string, edits: Edits): void
 }
 
@@ -56,8 +55,6 @@ export class DocumentLayout implements Layout {
   readonly #documented = new Map<Operation, DocumentedOperation>()
   readonly #operations = new Map<DocumentedOperation | undefined, Operation>()
   readonly #twins = new Map<Operation, Operation>()
-  readonly #linkEdits = new Map<Edits, Edits>()
-  #linkPlanner: Planner | undefined
   readonly #otherErrors = new Map<BodyEdits | undefined, Plan | undefined>()
 
   constructor(setting: LayoutSetting) {
@@ -135,7 +132,6 @@ export class DocumentLayout implements Layout {
         return edits
       },
       checkQuery: (search, { query }) => this.#setting.checkQuery(operation, search, query),
-      links: (body) => this.#links(operation, body),
       request: (body) => requestPlans(operation, sibling, body, planners.request),
       response: (success, errors) => {
         if (!this.#otherErrors.has(errors))
@@ -148,22 +144,6 @@ export class DocumentLayout implements Layout {
       },
       typeAt: (path) => this.#typeAt(operation, declared?.request, path),
     }
-  }
-
-  /** The same places, with all the changes but `links` left out. */
-  #links(operation: Operation, declared: BodyEdits | undefined): ResponsePlans | undefined {
-    if (!this.#setting.hasLinks) return undefined
-    const copies = this.#linkEdits
-    this.#linkPlanner ??= new Planner(
-      new Shapes(
-        new Map([...this.#setting.editsBySchema].map(([schema, edits]) => [schema, linksOf(edits, copies)])),
-      ),
-      'response',
-    )
-    const edits = new Edits()
-    if (declared) edits.at(declared.wrapped?.path ?? []).holds.set('', linksOf(declared.edits, copies))
-    const success = declared && { edits, wrapped: undefined, unwrapped: undefined }
-    return responsePlans(operation, { success, errors: undefined, otherErrors: undefined }, this.#linkPlanner)
   }
 
   /** A `was` is written as its key is: as the app sees it, or as a document has it, without the base path. */

@@ -62,7 +62,9 @@ export function traceOperations(steps: readonly (PlannedStep | undefined)[]): (O
         if (!step) continue
         const { next, edits } = follow(served, step, before)
         if (!next) return { operation, served, removedBy: place, query }
-        ;[served, query, before] = [next, carry(query, edits), step]
+        served = next
+        query = carry(query, edits)
+        before = step
       }
       return { operation, served, removedBy: undefined, query }
     }),

@@ -16,6 +16,8 @@ export function joinSteps(
     schemaNames: both.flatMap(({ schemaNames = [] }) => schemaNames),
     errors: first.errors ?? second.errors,
     schema: (name) => first.schema?.(name) ?? second.schema?.(name),
+    olderTargets: (target, spellings) =>
+      both.flatMap((step) => step.olderTargets?.(target, spellings) ?? target),
     find(target, spellings) {
       const { documented, entries } = planned.step.table.find(target, spellings)
       return (documented || entries.length > 0 ? second : first).find(target, spellings)
