@@ -49,8 +49,13 @@ openapi diff: reports what NEW breaks for a client of OLD. A document is a file,
   --seed N                 for the samples (default: 1)
   --major N                the old major (default: from the changes, else info.version)
   --versions A,B,C         the documents' versions (default: from the changes and info.version)
+  --version-path PATTERN   the policy's versionFrom.path, such as /api/v{version}
+  --app-path PATH          with --version-path: the path that the app sees in its place
+  --base-path PATH         the basePath of withOpenApi
 
-openapi emit: prints a version's document as the server speaks it; --major is a number or a name
+openapi emit: prints a version's document as the server speaks it
+  --version NAME           in place of --major: a version that has a name
+  --header NAME            in place of --vendor: the header that names the version
 
 Exit codes: 0 success, 1 findings, 2 a wrong call.`
 

@@ -356,9 +356,18 @@ describe('with a second old run', () => {
     expect(heads(run('al', 'bo', 'xy'), run('cy', 'di', 'yx'), run('ed', 'fa', 'xy'))).toEqual([])
   })
 
+  test('two runs may pick the same record by chance', () => {
+    const run = (...ids) => ids.map((id) => call(`GET /books/${id}`, { title: `Book no${id}` }))
+    expect(heads(run(1, 2), run(2, 4), run(1, 3))).toEqual([
+      'unclear value-changed:GET /books/{id} response.200.title',
+    ])
+  })
+
   test('a value that varies in other calls may have agreed by chance', () => {
     const run = (...hits) => hits.map((hit, page) => call(`GET /books?page=${page}`, { hit }))
-    expect(heads(run(true, true), run(false, true), run(true, false))).toEqual([])
+    expect(heads(run(true, true), run(false, true), run(true, false))).toEqual([
+      `unclear value-changed:${AT}.hit`,
+    ])
   })
 })
 

@@ -65,7 +65,7 @@ export class Shape {
 
 export interface ShapeValues {
   /** A hash of each answer's column, by the answer's position among those of its call. */
-  readonly digests: (number | undefined)[]
+  readonly digests: number[]
   sorting?: Sorting | undefined
   hasUnknown: boolean
 }

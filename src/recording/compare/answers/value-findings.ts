@@ -3,8 +3,6 @@ import { stringifyPart } from '../../../body/json-codecs.js'
 import { quote } from '../../../text/quote.js'
 import type { Entry } from '../../read/run.js'
 import { Redactor } from '../../secrets.js'
-import { hashOf } from '../hash.js'
-import { entryOf } from '../leaves.js'
 import { showCall } from '../report.js'
 import type { BySide } from '../runs.js'
 import { AS_SENT, ITEMS, nameAt } from './answer.js'
@@ -14,47 +12,41 @@ import { siteWithin } from './place.js'
 import type { Shape } from './shape.js'
 import { type ValueChange, ValueCheck } from './values.js'
 
-const MOST_VALUES = 100
-
 function showValue(value: unknown): string {
   if (Array.isArray(value)) return `a list of ${value.length}`
   if (isContainer(value)) return 'an object'
   return typeof value === 'string' ? new Redactor().document(value) : stringifyPart(value)
 }
 
-/** Gathers the changed values of all calls, and reports those that chance does not explain. */
+/** Gathers the changed values of all calls, and weighs them against chance. */
 export class ValueFindings {
   readonly #context: PartContext
-  /** By place, and by the hash of the new value. */
-  readonly #changes = new Map<string, Map<number, ValueChange>>()
-  /** By place, the hashes of values that the old runs did not have equally often. */
-  readonly #noisy = new Map<string, Set<number>>()
+  /** By place, the first change, with the count of all. */
+  readonly #changes = new Map<string, ValueChange>()
+  /** By place, how often one of the old runs was the only run to differ. */
+  readonly #chances = new Map<string, number>()
 
   constructor(context: PartContext) {
     this.#context = context
   }
 
   add(entries: BySide<readonly Entry[]>, shapes: BySide<Shape>): void {
-    const onNoise = (path: readonly string[], digest: number) => {
-      const noisy = entryOf(this.#noisy, String(path), () => new Set<number>())
-      // An unsorted list in one call must not excuse a reversed one in another.
-      if (noisy.size < MOST_VALUES && !path.includes(ITEMS)) noisy.add(digest)
-    }
-    for (const change of new ValueCheck(this.#context, entries, onNoise).find(shapes)) {
-      const changes = entryOf(this.#changes, String(change.path), () => new Map<number, ValueChange>())
-      if (changes.size < MOST_VALUES) entryOf(changes, hashOf(change.now.tokens.join('\n')), () => change)
+    const onChance = (path: readonly string[], count: number) =>
+      this.#chances.set(String(path), (this.#chances.get(String(path)) ?? 0) + count)
+    for (const change of new ValueCheck(this.#context, entries, onChance).find(shapes)) {
+      const place = `${change.isAsked ? 'asked ' : ''}${change.path}`
+      const first = this.#changes.get(place)
+      this.#changes.set(place, first ? { ...first, count: first.count + change.count } : change)
     }
   }
 
+  /** Where a value is random, any two of the three runs agree on it equally often. */
   finish(): void {
-    for (const [place, changes] of this.#changes) {
-      // Two old runs agree by chance on a value that has few choices. Other calls then show that it varies.
-      const [, change] = [...changes].find(([digest]) => !this.#noisy.get(place)?.has(digest)) ?? []
-      if (change) this.#note(change)
-    }
+    for (const [place, change] of this.#changes)
+      this.#note(change, change.count <= (this.#chances.get(place) ?? 0))
   }
 
-  #note({ rule, path, old, now }: ValueChange): void {
+  #note({ rule, path, old, now }: ValueChange, mayBeChance: boolean): void {
     const { report, part } = this.#context
     const isOrder = rule === 'order-changed'
     const listPath = path.slice(0, Math.max(path.lastIndexOf(ITEMS), 0))
@@ -68,6 +60,14 @@ export class ValueFindings {
       ? `has another order ${call}: ${field} was ${was}, and is now ${is}`
       : `was ${was}, and is now ${is}, ${call}`
     const isLink = !isOrder && old.answer.linkOf(nameAt(path), old.values[0]) !== undefined
-    report.note({ rule, site, says, entry: now.entry, ...(isLink && linkMendOf(site, part)) })
+    if (mayBeChance)
+      report.note({
+        rule,
+        site,
+        verdict: 'unclear',
+        says: `${says}; but it also varies between the old runs`,
+        entry: now.entry,
+      })
+    else report.note({ rule, site, says, entry: now.entry, ...(isLink && linkMendOf(site, part)) })
   }
 }

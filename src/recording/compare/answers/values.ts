@@ -21,6 +21,10 @@ export interface ValueChange {
   readonly path: readonly string[]
   readonly old: Column
   readonly now: Column
+  /** How many of the call's values have changed. */
+  readonly count: number
+  /** The query names the field whose order has changed, so chance has no part in it. */
+  readonly isAsked?: boolean
 }
 
 const MINUTE = 60_000
@@ -56,7 +60,8 @@ function ruleFor(old: Column, now: Column): ValueChange['rule'] | undefined {
 
 function countsOf(digests: ShapeValues['digests']): Map<number, number> {
   const counts = new Map<number, number>()
-  for (const digest of digests) if (digest !== undefined) counts.set(digest, (counts.get(digest) ?? 0) + 1)
+  // The list has a hole for each answer without this place, and there may be many.
+  for (const digest of Object.values(digests)) counts.set(digest, (counts.get(digest) ?? 0) + 1)
   return counts
 }
 
@@ -77,19 +82,19 @@ const isNamedInQuery = (path: readonly string[], { answer }: Column) =>
     ` ${wordsOf(value)} `.includes(` ${wordsOf(nameAt(path))} `),
   )
 
-/** Is told of each value that the old runs did not have equally often. */
-type OnNoise = (path: readonly string[], digest: number) => void
+/** Is told how many values at a place the new run shares with one old run, while the other lacks them. */
+type OnChance = (path: readonly string[], count: number) => void
 
 /** Finds the values of one call's answers that both old runs have and the new run has not. */
 export class ValueCheck {
   readonly #entries: BySide<readonly Entry[]>
   readonly #context: PartContext
-  readonly #onNoise: OnNoise
+  readonly #onChance: OnChance
 
-  constructor(context: PartContext, entries: BySide<readonly Entry[]>, onNoise: OnNoise) {
+  constructor(context: PartContext, entries: BySide<readonly Entry[]>, onChance: OnChance) {
     this.#context = context
     this.#entries = entries
-    this.#onNoise = onNoise
+    this.#onChance = onChance
   }
 
   find(shapes: BySide<Shape | undefined>, path: readonly string[] = []): ValueChange[] {
@@ -123,13 +128,19 @@ export class ValueCheck {
       .map((field): ValueChange => {
         const columnOf = (side: Side) =>
           this.#column(side, field.values[side].digests.findIndex(Boolean), field.path)
-        return { rule: 'order-changed', path: field.path, old: columnOf('old'), now: columnOf('now') }
+        return {
+          rule: 'order-changed',
+          path: field.path,
+          old: columnOf('old'),
+          now: columnOf('now'),
+          count: 1,
+        }
       })
     const moves = [...changes.filter(({ rule }) => rule === 'order-changed'), ...reversals]
     const [move] = moves
     if (!move) return changes
     const asked = moves.find((change) => isNamedInQuery(change.path, change.now))
-    if (asked) return [asked]
+    if (asked) return [{ ...asked, isAsked: true }]
     const isSortKey = (field: (typeof fields)[number]) =>
       isSortedAlike(field.values) || isNamedInQuery(field.path, move.now)
     return fields.some((field) => isRandom(field.values) && isSortKey(field)) ? [] : [move]
@@ -146,14 +157,18 @@ export class ValueCheck {
     const isSingle = SIDES.every((side) => values[side].digests.length === 1)
     if (isSingle && SIDES.every((side) => values[side].digests[0] === values.old.digests[0])) return undefined
     const counts = bySide((side) => countsOf(values[side].digests))
-    const inOldRuns = (digest: number) =>
-      [counts.old.get(digest) ?? 0, counts.noise.get(digest) ?? 0] as const
-    const inNewRun = (digest: number) => counts.now.get(digest) ?? 0
-    for (const digest of [...counts.old.keys(), ...counts.noise.keys()])
-      if (new Set(inOldRuns(digest)).size > 1) this.#onNoise(path, digest)
+    const countIn = (side: Side, digest: number) => counts[side].get(digest) ?? 0
+    const lackedOnlyBy = (side: Side, one: Side, other: Side) =>
+      [...counts[one].keys()].filter(
+        (digest) => countIn(side, digest) < Math.min(countIn(one, digest), countIn(other, digest)),
+      )
+    const chance = lackedOnlyBy('old', 'now', 'noise').length + lackedOnlyBy('noise', 'now', 'old').length
+    if (chance > 0) this.#onChance(path, chance)
 
-    const lost = [...counts.old.keys()].filter((digest) => inNewRun(digest) < Math.min(...inOldRuns(digest)))
-    const come = [...counts.now.keys()].filter((digest) => inNewRun(digest) > Math.max(...inOldRuns(digest)))
+    const lost = lackedOnlyBy('now', 'old', 'noise')
+    const come = [...counts.now.keys()].filter(
+      (digest) => countIn('now', digest) > Math.max(countIn('old', digest), countIn('noise', digest)),
+    )
     if (lost.length === 0 || come.length === 0) return undefined
     const columnsOf = (side: Side, digests: readonly number[]) =>
       digests
@@ -164,7 +179,13 @@ export class ValueCheck {
       const rules = news.map((now) => ruleFor(old, now))
       if (rules.includes(undefined)) continue
       const at = Math.max(rules.indexOf('order-changed'), 0)
-      return { rule: rules[at] as ValueChange['rule'], path, old, now: news[at] as Column }
+      return {
+        rule: rules[at] as ValueChange['rule'],
+        path,
+        old,
+        now: news[at] as Column,
+        count: lost.length,
+      }
     }
     return undefined
   }
