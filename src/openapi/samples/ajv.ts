@@ -35,7 +35,8 @@ export async function findValidators(): Promise<{ validators?: Validators; lack?
       meta: false,
       logger: false,
       multipleOfPrecision: 9,
-      code: { regExp },
+      // Most validators run for a few samples only, so compiling them quickly counts for more.
+      code: { regExp, optimize: false },
       ownProperties: true,
       inlineRefs: false,
       allErrors: true,
