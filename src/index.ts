@@ -1,3 +1,6 @@
+import type { PolicyOptions as Options } from './policy/options.js'
+import type { QueryParameter as Parameter, QueryOption as Query } from './query/declaration.js'
+
 export type { BodyLimits, Codec, EncodedBody } from './body/codec.js'
 export type { Encoded } from './body/encode.js'
 export type { ExactDecimal } from './body/exact-decimal.js'
@@ -22,12 +25,11 @@ export type {
   Mode,
   NegotiationInput,
   Policy,
-  PolicyOptions,
   RefusalResponse,
   RequestInfo,
 } from './policy/options.js'
 export { createPolicy } from './policy/policy.js'
-export type { QueryOption, QueryParameter, QueryTracker } from './query/declaration.js'
+export type { QueryTracker } from './query/declaration.js'
 export type { FormatParameter } from './query/format-parameter.js'
 export type {
   BodyChanges,
@@ -42,3 +44,8 @@ export type { VersionEntry } from './versioning/history/version-list.js'
 export type { Versions } from './versioning/history/versions.js'
 export { type FieldChanges, migrateFields } from './versioning/migrate-fields.js'
 export type { UsageEntry } from './versioning/usage.js'
+
+// These name versions by their majors. Where versions have other names, give that type, as in QueryOption<string>.
+export type PolicyOptions<Name = number> = Options<Name>
+export type QueryOption<Name = number> = Query<Name>
+export type QueryParameter<Name = number> = Parameter<Name>

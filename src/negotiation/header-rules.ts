@@ -14,7 +14,7 @@ import {
 } from './version-options.js'
 import { compileVersionPlaces, type VersionPlace } from './version-places.js'
 
-export interface NegotiationOptions {
+export interface NegotiationOptions<Name = number | string> {
   /** The name in `application/vnd.<vendor>+json`. */
   readonly vendor: string
   /** The server's version, as a semver string or a major. That major and the one before it are served. */
@@ -30,7 +30,7 @@ export interface NegotiationOptions {
   /** What to do with a Content-Type parameter that nobody declared. Default: `'refuse'`. */
   readonly unknownParameters?: 'refuse' | 'ignore'
   /** What a request that names no version gets. Default: the current version. */
-  readonly defaultVersion?: DefaultVersion
+  readonly defaultVersion?: DefaultVersion<Name>
   /** Further ways in which a request may name its version. */
   readonly versionFrom?: VersionFrom
 }

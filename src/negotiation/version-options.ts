@@ -13,13 +13,15 @@ export interface UnversionedRequest {
 }
 
 /** A version, or `'required'`. */
-type Pinned = number | string | null | undefined
+type Pinned<Name> = Name | 'required' | null | undefined
 
 /** Looks up the version of an account or a key. No answer means the current version. */
-export type Pin = (request: UnversionedRequest) => Pinned | PromiseLike<Pinned>
+export type Pin<Name = number | string> = (
+  request: UnversionedRequest,
+) => Pinned<Name> | PromiseLike<Pinned<Name>>
 
 /** A served version, `'required'` for a refusal, or a pin. */
-export type DefaultVersion = number | string | Pin
+export type DefaultVersion<Name = number | string> = Name | 'required' | Pin<Name>
 
 export interface VersionFrom {
   /** A request header that holds a version, such as `Api-Version`. Responses carry it too. */

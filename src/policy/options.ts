@@ -53,7 +53,8 @@ export interface Meter {
   ): { add(value: number, attributes: Record<string, string | number>): void }
 }
 
-export interface PolicyOptions extends NegotiationOptions {
+/** `Name` is the type by which options name a version: a major, unless the policy lists its `versions`. */
+export interface PolicyOptions<Name = number | string> extends NegotiationOptions<Name> {
   /** Formats beyond JSON and NDJSON. */
   readonly codecs?: readonly Codec[]
   /** `false` leaves every body unread, and Content-Type and Accept as they were sent. */
@@ -70,7 +71,7 @@ export interface PolicyOptions extends NegotiationOptions {
   readonly limits?: Partial<Limits>
 
   /** Makes the query string strict. Without it, any parameter passes. */
-  readonly query?: QueryOption
+  readonly query?: QueryOption<Name>
   /** Parameters that every route takes, such as `pretty`. */
   readonly exemptQuery?: readonly string[]
   readonly formatParameter?: FormatParameter
@@ -83,9 +84,9 @@ export interface PolicyOptions extends NegotiationOptions {
   /** Declares the route deprecated. A string is added to the warning. */
   readonly deprecated?: boolean | string | Deprecation
   /** The first version that has the route. Older ones get 404. */
-  readonly since?: number | string
+  readonly since?: Name
   /** The last version that has the route. Later ones get 404, and the others a warning. */
-  readonly until?: number | string
+  readonly until?: Name
   /** Dates and a link for every response in an older version that has none of its own. */
   readonly previousMajor?: Lifecycle
   /** The name in `Warning: 299 <agent>-<version>`. Default: the vendor. */
@@ -99,7 +100,9 @@ export interface PolicyOptions extends NegotiationOptions {
   /** Paths to leave alone. A string stands for that path and everything below it. */
   readonly exclude?: readonly (string | RegExp)[]
   /** Options for some routes. A key is `[METHOD ]/path`, with `{id}` or `:id` parts and perhaps a final `/*`. */
-  readonly routes?: Readonly<Record<string, Partial<Omit<PolicyOptions, 'routes' | 'route' | 'exclude'>>>>
+  readonly routes?: Readonly<
+    Record<string, Partial<Omit<PolicyOptions<Name>, 'routes' | 'route' | 'exclude'>>>
+  >
   /** Picks another policy for a request, in any adapter. Derive it from `policy` once, at start-up. */
   readonly route?: (request: RequestInfo, policy: Policy) => Policy | undefined
   /** The route's path pattern in warnings and counts, where the framework has none. */

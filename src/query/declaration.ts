@@ -4,7 +4,7 @@ import type { VersionList } from '../versioning/history/version-list.js'
 import { QUERY_TYPES, type QueryType } from './types.js'
 
 /** One declared query parameter. */
-export interface QueryParameter {
+export interface QueryParameter<Name = number | string> {
   /** Default: `'string'`. Of several types, the first that fits is taken. */
   readonly type?: QueryType | readonly QueryType[]
   /** The values that it, or each item of its list, may have. */
@@ -13,9 +13,9 @@ export interface QueryParameter {
   /** Warns whoever sends it. A string is added to the warning. */
   readonly deprecated?: boolean | string
   /** The first version that has it. */
-  readonly since?: number | string
+  readonly since?: Name
   /** The last version that has it. */
-  readonly until?: number | string
+  readonly until?: Name
 }
 
 /** The values of each name in a query string, and the text that they came from. */
@@ -48,8 +48,10 @@ export type QueryValues = Readonly<Record<string, unknown>>
 export type QueryReader = (query: QueryTracker) => QueryValues | undefined
 
 /** A route's query parameters: their names, their rules (a list of rules differs by version), or a reader. */
-export type QueryOption =
-  readonly string[] | Readonly<Record<string, QueryParameter | readonly QueryParameter[]>> | QueryReader
+export type QueryOption<Name = number | string> =
+  | readonly string[]
+  | Readonly<Record<string, QueryParameter<Name> | readonly QueryParameter<Name>[]>>
+  | QueryReader
 
 interface SpannedRule extends Span {
   readonly name: string
