@@ -192,3 +192,11 @@ test('a list that has grown since an earlier policy is read anew', () => {
   versions.push(9)
   expect(verdict(policyOf(versions))).toBe('9')
 })
+
+test.each(['curent', 'previous', 'v77'])(
+  'versioned() refuses the key [%s] when it is called',
+  async (key) => {
+    const { versioned } = await import('compatible-with/express')
+    expect(() => versioned({ [key]: () => {} })).toThrow('is neither [current] nor a major')
+  },
+)

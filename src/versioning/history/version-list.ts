@@ -120,7 +120,7 @@ export class VersionList {
 
 export const isGone = ({ end }: Version) => end !== Infinity && end <= Date.now()
 
-// `versioned` meets its keys before it meets a policy, and must tell the name "v7" from a misspelled 7.
+// `versioned` meets its keys before it meets a policy, and must tell a name such as "v7" or "beta" from a misspelling.
 const listedNames = new Set<string>()
 
 export const isListedAnywhere = (name: string) => listedNames.has(name.toLowerCase())

@@ -41,8 +41,7 @@ type OwnCode<Handler, Extra> =
 const needsHandler = (name: string) => optionError(name, 'is a migration, which needs a [current] handler')
 
 function checkKey(key: string, name: string): void {
-  const isMisspelledMajor = /^v\d+$/i.test(key) && !isListedAnywhere(key)
-  if (VERSION_NAME.test(key) && !isMisspelledMajor) return
+  if (VERSION_NAME.test(key) && (/^\d/.test(key) || isListedAnywhere(key))) return
   throw optionError(
     name,
     'is neither [current] nor a major. If it is one of [versions], create the policy first',
