@@ -187,12 +187,16 @@ export class CompiledStep implements Step {
   #compileOperation(match: Match): CompiledOperation {
     const edits = editsOf(match)
     const scope: Scope = this.#scopeOf(match, () => own.move)
-    const own = new OperationCompiler(match, edits, this.#parts, scope).compile()
+    const compiler = new OperationCompiler(match, edits, this.#parts, scope)
+    const own = compiler.compile()
     const down = queryDown(edits.query, scope)
     const link = this.#changesLinks || down ? scope.link : undefined
     const responseHeaders = link ? withLinks(own.responseHeaders, link) : own.responseHeaders
-    const parts: Conversion = { ...own, responseHeaders, link }
-    const conversion = Object.values(parts).some(Boolean) ? { ...parts, warning: false as const } : undefined
+    const parts: Conversion = { ...own, responseHeaders, link, warning: false }
+    const move = compiler.moveWithoutBody()
+    const conversion = Object.values(parts).some(Boolean)
+      ? { ...parts, withoutBody: move && { ...parts, move } }
+      : undefined
     return { conversion, edits, was: match.old?.rerouting, queryDown: down }
   }
 }

@@ -58,6 +58,8 @@ export interface Move {
   readonly needsBody: boolean
   /** Does the work of `query` too. It returns a promise only where it needs the body. */
   convert(sent: RequestParts, context: ConversionContext): RequestParts | Promise<RequestParts>
+  /** The same move for a body that other code has converted already. */
+  withoutBodyChanges?(): Move
 }
 
 /**
@@ -75,6 +77,8 @@ export interface Conversion {
   request?(body: unknown, context: ConversionContext): unknown
   /** Present where this plan is all that `request` does, and needs no context. */
   readonly requestPlan?: Plan | undefined
+  /** Takes this one's place for a request with no body, where the step has a body to give it. */
+  readonly withoutBody?: Conversion | undefined
   /** Whether a body of this plain type needs no conversion, as an image does where JSON is taken too. */
   skipsRequest?(type: string): boolean
   /** For an answer with this status of the current major, and this plain type. For an event stream: each event's data. */

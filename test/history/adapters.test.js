@@ -76,6 +76,27 @@ describe.each(ADAPTERS)('$name', ({ serve, hasFramework }) => {
     ])
   })
 
+  test('a request that needed no body gets the one that a later version needs, and no other does', async () => {
+    const changes = {
+      2.9: { operations: { 'POST /cancel': { request: { added: { reason: { request: 'other' } } } } } },
+      '2.10': stepOf(
+        { renamed: { name: 'title' }, added: { isbn: { request: '' } } },
+        {
+          'POST /cancel': {
+            request: { renamed: { reason: 'why' }, defaults: { refund: { request: true } } },
+          },
+        },
+      ),
+    }
+    const echo = ({ body }) => ({ value: { got: JSON.stringify(body ?? {}) } })
+    const api = await serve(history({ changes }), [post('/cancel', echo), post('/books', echo)])
+    const got = async (path, body) => (await api.send(path, { ...as('2.9', body), method: 'POST' })).json.got
+    expect(await got('/cancel')).toBe('{"why":"other","refund":true}')
+    expect(await got('/v2.9/cancel')).toBe('{"why":"other","refund":true}')
+    expect(await got('/cancel', { reason: 'late' })).toBe('{"why":"late","refund":true}')
+    expect(await got('/books')).toBe('{}')
+  })
+
   test('the version in the path is taken out for the app, and kept in links', async () => {
     const book = () => ({
       value: { label: 'Emma', self: '/books/1' },

@@ -310,3 +310,24 @@ describe('a field that one step declares as a link', () => {
     expect(await send(undefined, 'GET /v1/t')).toMatchObject({ json: { next: '/v1/t' }, warnings: [] })
   })
 })
+
+test('a migration that replaces a step is the only one to convert the body, while values and links still move', async () => {
+  const inCents = { converted: { n: { request: (n) => n * 100 } }, wrapped: 'loan' }
+  const changes = history({
+    'POST /loans': { was: 'POST /b/{id}', moved: { 'path.id': 'body.book' }, request: inCents },
+    'GET /loans/{id}': { was: 'GET /loan/{id}' },
+  })
+  const migrate = { 1: { request: ({ n }) => ({ loan: { n: n * 100 } }) } }
+  const { send, seen } = await serve({ ...changes, routes: { 'POST /loans': { migrate } } }, () => ({
+    headers: { location: '/loans/5' },
+  }))
+  expect((await send(1, 'POST /b/7', { n: 1 })).headers.location).toBe('/loan/5')
+  expect(seen).toMatchObject([{ target: 'POST /loans', body: { loan: { n: 100, book: '7' } } }])
+})
+
+test('each value of a repeated parameter with commas is split when it moves into the body', async () => {
+  const request = { retyped: { ids: { was: 'commas', now: 'list' } } }
+  const { send, seen } = await serve(history({ 'POST /s': { moved: { 'query.ids': 'body.ids' }, request } }))
+  await send(1, 'POST /s?ids=a,b&ids=c')
+  expect(seen[0].body).toEqual({ ids: ['a', 'b', 'c'] })
+})

@@ -77,6 +77,11 @@ test.each([
     { byId: { x: { handle: 1 } }, nick: 2 },
   ],
   [
+    { fieldNames: { select: 'Writer' } },
+    { select: 'friends(nick,friends{nick}),nick(nick),nick' },
+    { select: 'friends(handle,friends{handle}),handle(nick),handle' },
+  ],
+  [
     { fieldNames: { sort: 'Writer' } },
     { sort: ['-nick', 'friends.nick desc'] },
     { sort: ['-handle', 'friends.handle desc'] },
@@ -167,6 +172,7 @@ describe('retyped', () => {
     [{ added: { a: { from: 'b' } } }, 'b=1', 'b=1&a=1'],
     [{ fieldNames: { a: 'Book' } }, 'a=-name,names,name:asc&b=name', 'a=-title,names,title:asc&b=name'],
     [{ fieldNames: { a: 'Book' } }, "a=name+eq+'name'", "a=title%20eq%20'name'"],
+    [{ fieldNames: { a: 'Book' } }, 'a=has(name,1),(name)', 'a=has(title,1),(title)'],
     [{ fieldNames: { a: 'Book' } }, 'a[name][gt]=name', 'a%5Btitle%5D%5Bgt%5D=name'],
   ])('in a query, %j takes [%s] to [%s]', async (query, old, current) => {
     const { call } = await serveRelease({

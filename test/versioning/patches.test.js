@@ -38,6 +38,7 @@ describe.each([
       [{ reader: 'ann' }, { readers: ['ann'] }],
       [{ first: 'A', last: 'B' }, { full: 'A B' }],
       [{ listed: null }, { listed: null }],
+      [{ isbn: '1' }, { isbn: '1' }],
       [{ meta: { colour: 1 } }, { meta: { colour: 1 } }],
     ])('of %j becomes %j', async (old, current) => {
       expect((await patch(type, old)).app.body).toEqual(current)
@@ -46,11 +47,26 @@ describe.each([
     test.each([
       [{ first: 'A' }, 'a patch of [first] must also have [last]'],
       [{ last: 'B' }, 'a patch of [last] must also have [first]'],
+      [{ isbn: null }, 'Field [isbn] is new, and a patch cannot erase it'],
+      [{ writer: { id: null } }, 'Field [id] is new'],
       [{ meta: null }, 'it would also erase field [owner]'],
     ])('of %j is refused', async (body, detail) => {
       const { status, json } = await patch(type, body)
       expect([status, json.detail]).toEqual([400, expect.stringContaining(detail)])
     })
+  })
+
+  test('a function whose input a patch lacks is not said to have failed', async () => {
+    const { call, logs } = await serve()
+    expect((await call('PATCH /x', { body: { year: 1 } })).status).toBe(200)
+    expect(logs.join()).not.toContain('threw')
+  })
+
+  test('a JSON Patch that removes the input of a function is refused by its own pointer', async () => {
+    const request = { added: { slug: { request: ({ name }) => name.toLowerCase() } } }
+    const { call } = await serveRelease({ operations: { 'PATCH /x': { request } } })
+    const { json } = await call('PATCH /x', { type: JSON_PATCH, body: [{ op: 'remove', path: '/name' }] })
+    expect(json.detail).toContain('at [/name]')
   })
 
   test('a merge patch that deletes a field deletes what is computed from it', async () => {
@@ -86,6 +102,13 @@ describe.each([
     { op: 'test', path: '/writer', value: {} },
     { op: 'test', path: '/due', value: 1 },
     { op: 'test', path: '/listed', value: true },
+    { op: 'test', path: '/status', value: 'available' },
+    { op: 'test', path: '/isbn', value: '1' },
+    { op: 'remove', path: '/isbn' },
+    { op: 'replace', path: '/writer/id', value: 1 },
+    { op: 'add', path: '/readers/0', value: 'ann' },
+    { op: 'copy', from: '/isbn', path: '/other' },
+    { op: 'move', from: '/other', path: '/isbn' },
   ])('the JSON Patch %j is refused', async (operation) => {
     const { status, app } = await patch(JSON_PATCH, [operation])
     expect([status, app]).toEqual([400, undefined])
@@ -114,4 +137,11 @@ test('the pointers of a JSON Patch lead through the envelopes', async () => {
   const { call } = await serveRelease({ operations: { 'PATCH /x': { request } } })
   const { app } = await call('PATCH /x', { type: JSON_PATCH, body: [{ op: 'remove', path: '/book/name' }] })
   expect(app.body).toEqual([{ op: 'remove', path: '/data/title' }])
+})
+
+test('a JSON Patch may name an old field whose name the newer version gives to another', async () => {
+  const request = { renamed: { tag: 'label' }, added: ['tag'] }
+  const { call } = await serveRelease({ operations: { 'PATCH /x': { request } } })
+  const { app } = await call('PATCH /x', { type: JSON_PATCH, body: [{ op: 'remove', path: '/tag' }] })
+  expect(app.body).toEqual([{ op: 'remove', path: '/label' }])
 })

@@ -56,7 +56,10 @@ export class SentRequest implements SentHead {
     if (version === rules.current && !chain.convertsCurrent) return undefined
     // The spellings of a router with its own reading of the path do not fit the path as it was sent.
     const spellings = this.hook.path ? ANY_ROUTER : this.spellings
-    return chain.find({ method: this.method, path: this.path, version, spellings }, choice)
+    return chain.find(
+      { method: this.method, path: this.path, hasBody: this.hasBody, version, spellings },
+      choice,
+    )
   }
 
   /** For the functions among the options. */

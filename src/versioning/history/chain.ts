@@ -13,6 +13,7 @@ import type { Choice } from './versions.js'
 /** A request, as the chain looks it up. Its method and path are as they were sent. */
 export interface ChainRequest extends Target {
   readonly version: number
+  readonly hasBody?: boolean | undefined
   readonly spellings: readonly PathSpelling[]
 }
 
@@ -63,12 +64,12 @@ export class Chain {
 
   /** All the steps of one request as one conversion. `choice` is the route's own code for its version. */
   find(request: ChainRequest, choice?: AnyChoice): Conversion | undefined {
-    const { version, method, path, spellings } = request
+    const { version, path, spellings } = request
     const { current, versionPath } = this.#rules
     const isInPath = versionPath?.read(path) !== undefined
     if (version === current && !isInPath) return undefined
 
-    const target = versionPath && isInPath ? { method, path: versionPath.toApp(path) } : request
+    const target = versionPath && isInPath ? { ...request, path: versionPath.toApp(path) } : request
     const isInUrl = isInPath || this.#keepsQuery
     const found = this.#steps.find(version, target, spellings)
     let { sequence } = found

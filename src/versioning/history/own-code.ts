@@ -1,4 +1,6 @@
 import type { Conversion, Move } from '../conversion.js'
+import { remember } from '../remember.js'
+import { withLinks } from '../run/response/links.js'
 import type { Step } from '../step.js'
 
 // What is left of a step where a route has code of its own for it. The request must still reach that route, and
@@ -20,19 +22,21 @@ function routeOnly(move: Move): Move {
   }
 }
 
-function remainder(adapt: (move: Move) => Move) {
+/** `own` is what stays of the step's conversion beside its errors. */
+function remainder(own: (conversion: Conversion) => Conversion) {
   const known = new WeakMap<Conversion, Conversion | undefined>()
-  return (conversion: Conversion | undefined, step: Step | undefined): Conversion | undefined => {
-    if (!conversion) return undefined
-    if (known.has(conversion)) return known.get(conversion)
-    const { move } = conversion
-    const errors = step?.errors
-    const rest: Conversion | undefined =
-      move || errors ? { ...errors, warning: false, move: move && adapt(move) } : undefined
-    known.set(conversion, rest)
-    return rest
-  }
+  return (conversion: Conversion | undefined, step: Step | undefined): Conversion | undefined =>
+    conversion &&
+    remember(known, conversion, () => {
+      const rest = { ...step?.errors, ...own(conversion), warning: false as const }
+      return Object.values(rest).some(Boolean) ? rest : undefined
+    })
 }
 
-export const besideKeptHandler = remainder(routeOnly)
-export const besideMigration = remainder((move) => move)
+export const besideKeptHandler = remainder(({ move }) => ({ move: move && routeOnly(move) }))
+
+/** A migration knows no routes, so the links in the current handler's headers are still the step's to convert. */
+export const besideMigration = remainder(({ move, link }) => ({
+  move: move?.withoutBodyChanges?.() ?? move,
+  responseHeaders: link && withLinks(undefined, link),
+}))

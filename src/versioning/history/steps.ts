@@ -35,6 +35,11 @@ export interface NumberedStep {
   readonly step: Step
 }
 
+/** A request as the app's router would see it in the client's version. Without `hasBody`, that is not known. */
+interface Sent extends Target {
+  readonly hasBody?: boolean | undefined
+}
+
 interface Found {
   /** The conversions on the way to the current version. */
   readonly sequence: Sequence
@@ -121,14 +126,14 @@ export class Steps {
   }
 
   /** What a request of this version meets. */
-  find(version: number, target: Target, spellings: readonly PathSpelling[]): Found {
+  find(version: number, target: Sent, spellings: readonly PathSpelling[]): Found {
     const steps = this.compile()
     const looksBack = version > this.#firstWithLinks
     if (!looksBack && version > (steps.at(-1)?.version ?? -Infinity)) return this.#nothing
     // With one step to ask, remembering would cost more than it saves.
     const isShort = !looksBack && version > (steps.at(-2)?.version ?? -Infinity)
     if (isShort || target.path.length > MAX_CACHED_PATH) return this.#search(version, target, spellings)
-    const key = `${version} ${target.method} ${this.#shapeOf?.(target.path) ?? target.path}`
+    const key = `${version} ${target.hasBody} ${target.method} ${this.#shapeOf?.(target.path) ?? target.path}`
     const cached = this.#byTarget.get(key)
     if (cached?.spellings === spellings) return cached.found
     if (this.#byTarget.size === MAX_CACHED_TARGETS) this.#byTarget.clear()
@@ -137,7 +142,7 @@ export class Steps {
     return found
   }
 
-  #search(version: number, target: Target, spellings: readonly PathSpelling[]): Found {
+  #search(version: number, target: Sent, spellings: readonly PathSpelling[]): Found {
     const sequence = this.#walk(version, target, spellings)
     if (version <= this.#firstWithLinks) return { sequence, earlier: this.none }
     return { sequence, earlier: this.#walkBack(version, target, spellings) }
@@ -164,12 +169,13 @@ export class Steps {
     return back(steps.length - 1, sent)
   }
 
-  #walk(from: number, sent: Target, spellings: readonly PathSpelling[]): Sequence {
+  #walk(from: number, sent: Sent, spellings: readonly PathSpelling[]): Sequence {
     let sequence = this.none
-    let target = sent
+    let target: Target = sent
     for (const { version, step } of this.compile()) {
-      const conversion = version < from ? undefined : step.find(target, spellings)
-      if (!conversion) continue
+      const found = version < from ? undefined : step.find(target, spellings)
+      if (!found) continue
+      const conversion = (sent.hasBody === false && found.withoutBody) || found
       sequence = sequence.followedBy(version, conversion)
       target = conversion.move?.target(target) ?? target
     }

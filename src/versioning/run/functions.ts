@@ -17,7 +17,7 @@ function isAboutInput(error: unknown): boolean {
 }
 
 /** A function is written for the input that the older version allowed, so on the way in its failure is a refusal. */
-function functionFailure(error: unknown, change: Change, run: Run): unknown {
+export function functionFailure(error: unknown, change: Change, run: Run): unknown {
   if (run.direction === 'response' || !isAboutInput(error)) return error
   const kind = error instanceof Error ? error.name : 'a value'
   run.context.advise?.(
@@ -26,7 +26,7 @@ function functionFailure(error: unknown, change: Change, run: Run): unknown {
   return untranslatable(run, change, 'cannot be converted')
 }
 
-function contextOf(run: Run): ChangeContext {
+export function contextOf(run: Run): ChangeContext {
   const { scope } = run
   run.functionContext ??= functionContext(run.context, {
     status: run.status,
@@ -36,22 +36,24 @@ function contextOf(run: Run): ChangeContext {
   return run.functionContext
 }
 
-/** Calls a user's function with a value that is its own to alter. */
-export function callWith(convert: Converter, value: unknown, change: Change, run: Run): unknown {
-  let result: unknown
-  try {
-    result = convert(value, contextOf(run))
-  } catch (error) {
-    throw functionFailure(error, change, run)
-  }
-  // JSON would write it as null.
+/** What a user's function has returned for one value, if JSON can hold it. */
+export function checkResult(result: unknown, change: Change, run: Run): unknown {
   if (typeof result === 'number' && !Number.isFinite(result))
     throw untranslatable(run, change, 'gives no number')
   return synchronous(result, change.id)
 }
 
-export const call = (convert: Converter, value: unknown, change: Change, run: Run) =>
-  callWith(convert, toPlainData(value), change, run)
+/** Calls a user's function with a copy, which is its own to alter. */
+export function call(convert: Converter, value: unknown, change: Change, run: Run): unknown {
+  const copy = toPlainData(value)
+  let result: unknown
+  try {
+    result = convert(copy, contextOf(run))
+  } catch (error) {
+    throw functionFailure(error, change, run)
+  }
+  return checkResult(result, change, run)
+}
 
 /** A `converted` function that returns nothing would lose the value without a word. */
 export function returned(result: unknown, change: Change, run: Run): unknown {

@@ -1,5 +1,5 @@
 import { stringifyJson } from '../../body/json-codecs.js'
-import { byStatus, type Conversion, type ResponseConversion } from '../conversion.js'
+import { byStatus, type Conversion, type Move, type ResponseConversion } from '../conversion.js'
 import { type Change, mergeEdits } from '../declare/edits.js'
 import type { BodyEdits } from '../declare/read-body.js'
 import type { ErrorEdits } from '../declare/read-changes.js'
@@ -71,6 +71,7 @@ export class OperationCompiler {
   readonly #requestPlans: RequestPlans | undefined
   readonly #documentedResponses: ResponsePlans | undefined
   readonly #query: Plan | undefined
+  readonly #body: RequestBody
 
   constructor(match: Match, edits: OperationEdits, step: StepParts, scope: Scope) {
     this.#match = match
@@ -82,6 +83,7 @@ export class OperationCompiler {
       match.documented?.request(edits.request) ?? (plan && { planFor: () => plan, hasPointers: true })
     this.#documentedResponses = match.documented?.response(edits.response, step.errors)
     this.#query = planOfEdits(edits.query, 'request')
+    this.#body = new RequestBody(edits.request, this.#requestPlans, edits.route?.method)
   }
 
   #planOf(body: BodyEdits | undefined, direction: Direction): Plan | undefined {
@@ -112,25 +114,32 @@ export class OperationCompiler {
 
   #checkQuery = (search: string): void => this.#match.documented?.checkQuery?.(search, this.#edits)
 
-  #request(): Pick<Conversion, 'move' | 'request' | 'requestPlan' | 'skipsRequest'> {
-    const { request, moved, route } = this.#edits
+  #moveOf(startsBody: boolean): RequestMove {
     const { old, documented } = this.#match
-    const [plans, scope] = [this.#requestPlans, this.#scope]
-    const bodyPlan = plans?.planFor(undefined)
-    const body = new RequestBody(request, plans, route?.method)
-    const setting = {
+    return new RequestMove({
       rerouting: old?.rerouting,
-      moved,
+      moved: this.#edits.moved,
       query: this.#query,
-      body,
-      bodyPlan,
-      scope,
+      body: this.#body,
+      bodyPlan: this.#requestPlans?.planFor(undefined),
+      scope: this.#scope,
       checkQuery: this.#checkQuery,
-    }
-    const move =
-      old || moved.length > 0
-        ? new RequestMove({ ...setting, typeAt: (path) => documented?.typeAt?.(path) })
-        : undefined
+      typeAt: (path) => documented?.typeAt?.(path),
+      startsBody,
+    })
+  }
+
+  /** The move for a request with no body, where the newer version has begun to need one. */
+  moveWithoutBody(): Move | undefined {
+    const needsOne = /^(POST|PUT)$/.test(this.#edits.route?.method ?? '') && this.#body.onlyAddsFields
+    return needsOne ? this.#moveOf(true) : undefined
+  }
+
+  #request(): Pick<Conversion, 'move' | 'request' | 'requestPlan' | 'skipsRequest'> {
+    const { old, documented } = this.#match
+    const [plans, scope, body] = [this.#requestPlans, this.#scope, this.#body]
+    const bodyPlan = plans?.planFor(undefined)
+    const move = old || this.#edits.moved.length > 0 ? this.#moveOf(false) : undefined
     if (!plans && !body.actsOnWhole) return { move }
     const isPlanAlone = !body.actsOnWhole && !documented && !move && bodyPlan && isSelfContained(bodyPlan)
     return {

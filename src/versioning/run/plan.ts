@@ -117,3 +117,7 @@ export function* plansWithin(start: Plan | undefined): Generator<Plan> {
 
 export const planAt = (plan: Plan | undefined, path: Path) =>
   path.reduce((outer, step) => outer?.inner.get(step), plan)
+
+/** Whether a request's field of this name is one that only the newer version has, and no old field of that name. */
+export const isNewField = ({ newFields, fields, moves }: Plan, name: string) =>
+  newFields.includes(name) && !fields.get(name)?.change && !moves.some(({ from }) => from[0] === name)

@@ -1,4 +1,5 @@
 import { andThen } from '../../../body/maybe-promise.js'
+import { Edits } from '../../declare/edits.js'
 import type { BodyEdits } from '../../declare/read-body.js'
 import type { RequestPlans } from '../../layout.js'
 import { hasLines, repoint, unwrapRequest, wrap } from '../envelope.js'
@@ -27,6 +28,19 @@ export class RequestBody {
   /** Whether it can make something of an empty body. */
   get addsFields(): boolean {
     return !!(this.#declared?.edits.converted ?? this.#plans?.planFor(undefined)?.fillings.length)
+  }
+
+  /** Whether all that is declared is fields to fill in, so that the older version may well have taken no body. */
+  get onlyAddsFields(): boolean {
+    const plan = this.#plans?.planFor(undefined)
+    if (!plan || !this.#declared || this.#declared.unwrapped || plan.fillings.length === 0) return false
+    return plan.moves.length === 0 && ![...plan.fields.values()].some(({ change }) => change)
+  }
+
+  /** For a body that is in the newer shape already. Values still move within its envelope. */
+  asConverted(): RequestBody {
+    const wrapped = this.#declared?.wrapped
+    return new RequestBody({ edits: new Edits(), wrapped, unwrapped: wrapped }, undefined, this.#method)
   }
 
   #isJsonPatch(body: unknown, run: Run): body is unknown[] {

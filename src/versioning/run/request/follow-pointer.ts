@@ -1,5 +1,5 @@
 import { isSamePath, type Path, startsWith } from '../../declare/field-path.js'
-import { type Branching, type Plan, planAt } from '../plan.js'
+import { type Branching, isNewField, type Plan, planAt } from '../plan.js'
 import type { Run } from '../run.js'
 import { isListType } from '../value/retype.js'
 
@@ -17,10 +17,12 @@ export interface Destination {
   readonly path?: Path | undefined
   readonly plan?: Plan | undefined
   readonly holders: readonly Holder[]
+  /** Whether the way leads through a field that only the newer version has. */
+  readonly isNew?: boolean | undefined
 }
 
 function agree(a: Destination | undefined, b: Destination | undefined): boolean {
-  if (!a || !b || a.plan !== b.plan) return false
+  if (!a || !b || a.plan !== b.plan || !a.isNew !== !b.isNew) return false
   return a.path && b.path ? isSamePath(a.path, b.path) : a.path === b.path
 }
 
@@ -52,7 +54,8 @@ export class Follower {
     if (whole && plan.moves.some(({ to }) => to.length > whole.length && startsWith(to, whole)))
       return undefined
     const below = rest.holders.map((holder) => ({ ...holder, path: [...path, ...holder.path] }))
-    return { path: whole, plan: rest.plan, holders: [...holders, ...below] }
+    const isNew = rest.isNew || (taken === 1 && isNewField(plan, step))
+    return { path: whole, plan: rest.plan, holders: [...holders, ...below], isNew }
   }
 
   #firstStep(

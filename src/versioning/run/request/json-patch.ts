@@ -15,6 +15,10 @@ import { type Destination, Follower } from './follow-pointer.js'
 export const JSON_PATCH = 'application/json-patch+json'
 export const MERGE_PATCH = 'application/merge-patch+json'
 
+/** Whether the old client never sees this value, because it is given another in its place. */
+const isNewValue = (value: unknown, { values }: Plan) =>
+  !values?.has(String(value)) && [...(values?.values() ?? [])].some((mapped) => mapped.value === value)
+
 /** Whether a stored value equals the converted one exactly where the old client would see the one that it sent. */
 function isComparable(value: unknown, plan: Plan | undefined, run: Run): boolean {
   if (!plan) return true
@@ -30,7 +34,7 @@ function isComparable(value: unknown, plan: Plan | undefined, run: Run): boolean
     if (!isExact(plan.retype.from) || !isExact(plan.retype.to)) return false
   }
   if (Array.isArray(value)) return value.every((item, index) => isComparable(item, plan.itemAt(index), run))
-  if (!isPlainObject(value)) return !plan.looseValues?.has(String(value))
+  if (!isPlainObject(value)) return !plan.looseValues?.has(String(value)) && !isNewValue(value, plan)
   if (plan.hides) return false
   return Object.entries(value).every(([name, item]) => {
     const move = plan.moves.find(({ from }) => from[0] === name)
@@ -73,12 +77,18 @@ class OperationConverter {
   #follow(pointer: string): Destination {
     const destination = new Follower(this.#run).follow(stepsOf(pointer), this.#plan)
     if (!destination) throw this.#refusal(pointer, 'Replace the object that holds it')
+    if (destination.isNew) throw this.#refusal(pointer, 'That version has no such field. Leave it out')
     return destination
   }
 
   /** The writes to the fields that are computed from the one at `pointer`. Its value is undefined unless it is given. */
   #computed({ holders }: Destination, pointer: string, value: unknown): Fields[] {
-    const run: Run = { ...this.#run, patch: 'plain', functionContext: undefined }
+    // Without a value, the question is only whether a function reads the field, and a merge patch deletes what does.
+    const run: Run = {
+      ...this.#run,
+      patch: value === undefined ? 'merge' : 'plain',
+      functionContext: undefined,
+    }
     return holders.flatMap(({ plan, path, steps }) =>
       plan.fillings.flatMap((fill) => {
         if (fill.name === steps[0] && !plan.fields.get(fill.name)?.change) return []

@@ -32,6 +32,8 @@ export interface MoveSetting {
   readonly bodyPlan: Plan | undefined
   readonly typeAt: DocumentedOperation['typeAt']
   readonly scope: Scope
+  /** Whether a request with no body starts from an empty one, though its method stays. */
+  readonly startsBody?: boolean
   checkQuery(search: string): void
 }
 
@@ -44,11 +46,15 @@ export class RequestMove implements Move {
 
   constructor(setting: MoveSetting) {
     this.#setting = setting
-    const { moved, rerouting, body } = setting
+    const { moved, rerouting, body, startsBody = false } = setting
     const gainsBody =
       rerouting?.from.method !== rerouting?.to.method && /^(POST|PUT|PATCH)$/.test(rerouting?.to.method ?? '')
-    this.#makesBody = moved.some(({ to }) => to.in === 'body') || (gainsBody && body.addsFields)
+    this.#makesBody = startsBody || moved.some(({ to }) => to.in === 'body') || (gainsBody && body.addsFields)
     this.needsBody = this.#makesBody || moved.some(({ from }) => from.in === 'body')
+  }
+
+  withoutBodyChanges(): Move {
+    return new RequestMove({ ...this.#setting, body: this.#setting.body.asConverted() })
   }
 
   #partsOf(path: string): Parts {
@@ -137,7 +143,9 @@ export class RequestMove implements Move {
     if (to.in !== 'body' || from.in === 'body') return value
     const declared = planAt(this.#setting.bodyPlan, to.path)?.retype
     const type = declared?.to ?? this.#setting.typeAt?.(to.path)
-    return type ? retypeValue(value, { from: declared?.from ?? 'string', to: type, change }, run) : value
+    // A parameter that is repeated may have commas in each of its values.
+    const text = declared?.from === 'commas' && Array.isArray(value) ? value.join(',') : value
+    return type ? retypeValue(text, { from: declared?.from ?? 'string', to: type, change }, run) : value
   }
 
   #newPath(route: Route, parts: Parts, context: GivenContext): string {

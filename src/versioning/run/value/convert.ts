@@ -3,8 +3,15 @@ import { isPlainObject, setField, toPlainData } from '../../../body/plain-data.j
 import { RefusalError } from '../../../negotiation/refusal.js'
 import type { Fields } from '../../declare/field-path.js'
 import { call, returned } from '../functions.js'
-import { CANNOT_FUSE, type FieldPlan, type Plan, type Retype, type WholeFunction } from '../plan.js'
-import type { Run } from '../run.js'
+import {
+  CANNOT_FUSE,
+  type FieldPlan,
+  isNewField,
+  type Plan,
+  type Retype,
+  type WholeFunction,
+} from '../plan.js'
+import { badInput, type Run } from '../run.js'
 import { convertWithMoves } from './change-depth.js'
 import { renameInText } from './field-names.js'
 import { fill } from './fill.js'
@@ -32,6 +39,8 @@ function convertFields(source: Fields, plan: Plan, run: Run, depth: number): Fie
       run.used?.add(field.change)
     }
     if (name === undefined) continue
+    if (run.patch && source[key] === null && isNewField(plan, key))
+      throw badInput(`Field [${key}]`, 'is new, and a patch cannot erase it', run.context)
     const rival = field?.isContested ? renamedTo(name, source, plan) : undefined
     const conflict = rival?.conflict ?? (field?.conflict && Object.hasOwn(result, name) && field.conflict)
     if (conflict && run.direction === 'request') throw new RefusalError('field_conflict', conflict)

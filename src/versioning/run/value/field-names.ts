@@ -46,10 +46,29 @@ export function renamePath(path: Path, requestPlan: Plan | undefined, direction:
   return path.length > MAX_STEPS ? path : renameSteps(path, requestPlan, direction, [])
 }
 
-/** Text in quotes, or a dotted path. A sign before it, as in `-title`, is no part of it. */
-const QUOTED_OR_PATH = /"[^"]*"|'[^']*'|[\p{L}_$@][\p{L}\p{N}_$@-]*(?:\.[\p{L}\p{N}_$@-]+)*/gu
+/** Text in quotes, a closing bracket, or a dotted path with any bracket that it opens. A sign, as in `-title`, is no part. */
+const TOKEN = /"[^"]*"|'[^']*'|[(){}]|([\p{L}_$@][\p{L}\p{N}_$@-]*(?:\.[\p{L}\p{N}_$@-]+)*)([({]?)/gu
 
-/** Renames the fields that a value such as `-title,writer.handle:asc` names. */
+/** Whether a path leads to a field that the plan knows of, unlike `contains` in `contains(name,'x')`. */
+function isKnownField(path: Path, plan: Plan | undefined, direction: Direction): boolean {
+  const current = direction === 'request' ? renamePath(path, plan, direction) : path
+  return planAt(plan, current) !== undefined || !isSamePath(renamePath(path, plan, direction), path)
+}
+
+/** Renames the fields that a value such as `-title,writer.handle:asc` or `title,writer(handle)` names. */
 export function renameInText(text: string, requestPlan: Plan | undefined, direction: Direction): string {
-  return text.replace(QUOTED_OR_PATH, (word) => renamePath(word.split('.'), requestPlan, direction).join('.'))
+  /** For each open bracket, the field whose own fields it lists. */
+  const parents: Path[] = []
+  return text.replace(TOKEN, (token, word: string | undefined, opening: string) => {
+    const parent = parents.at(-1) ?? []
+    if (token === ')' || token === '}') parents.pop()
+    if (token === '(' || token === '{') parents.push(parent)
+    if (word === undefined) return token
+    const path = [...parent, ...word.split('.')]
+    if (opening) parents.push(isKnownField(path, requestPlan, direction) ? path : parent)
+    const newParent = renamePath(parent, requestPlan, direction)
+    const renamed = renamePath(path, requestPlan, direction)
+    const staysWithin = renamed.length > newParent.length && startsWith(renamed, newParent)
+    return staysWithin ? renamed.slice(newParent.length).join('.') + opening : token
+  })
 }

@@ -4,7 +4,7 @@ import { list } from '../../../text/quote.js'
 import { olderName } from '../../context.js'
 import type { Converter } from '../../declare/field-changes.js'
 import { type Fields, type Path, valueAt } from '../../declare/field-path.js'
-import { call, callWith } from '../functions.js'
+import { call, checkResult, contextOf, functionFailure } from '../functions.js'
 import type { Fill, Plan } from '../plan.js'
 import type { Run } from '../run.js'
 
@@ -41,19 +41,19 @@ function computeFromPatch(
 ): unknown {
   const reads = new Reads()
   let result: unknown
-  let failure: unknown
+  let failure: { readonly error: unknown } | undefined
   try {
-    result = callWith(convert, reads.watch(toPlainData(patch) as Fields), change, run)
+    result = convert(reads.watch(toPlainData(patch) as Fields), contextOf(run))
   } catch (error) {
-    failure = error
+    failure = { error }
   }
   // A function may hand back an object of the patch, which is then read whole.
-  result = toPlainData(result)
+  const value = toPlainData(result)
   reads.isOpen = false
   reads.absent.delete(name)
   const { present, absent } = reads
   if (present.size === 0) return undefined
-  if (run.patch === 'merge' && absent.size === 0 && [...present.values()].every((value) => value === null))
+  if (run.patch === 'merge' && absent.size === 0 && [...present.values()].every((each) => each === null))
     return null
   const isDropped = (path: string) => plan.fields.has(path) && plan.fields.get(path)?.name === undefined
   const matters = failure || result !== undefined || [...present.keys()].some(isDropped)
@@ -61,8 +61,9 @@ function computeFromPatch(
     const detail = `In version ${olderName(run.context)}, a patch of ${list(present.keys())} must also have ${list(absent)}. Send them together.`
     throw new RefusalError('body_invalid', detail)
   }
-  if (failure) throw failure
-  return result
+  if (failure) throw functionFailure(failure.error, change, run)
+  checkResult(result, change, run)
+  return value
 }
 
 /** A patch that deletes a parent, or replaces a list, also clears what was copied from within it. */

@@ -87,6 +87,7 @@ function converted(value: unknown, retype: Retype, run: Run): unknown {
   const { from, to, change } = retype
   const result = toScalar(value, from, to)
   if (result !== undefined) return result
+  if (from === 'number' && to === 'boolean') throw untranslatable(run, change, 'is not 0 or 1')
   // The sender is told what the value should have been for it.
   const isFreeForm = from === 'string' || isListType(from)
   throw untranslatable(run, change, `is not ${EXPECTED[isFreeForm ? to : from]}`)
