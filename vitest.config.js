@@ -14,7 +14,12 @@ const alias = Object.entries(exports)
   .concat({ find: '#cborg', replacement: fileURLToPath(new URL('src/codecs/peer.ts', import.meta.url)) })
 
 // These start many processes, compile the manual or flood a server. `npm test` leaves them to CI.
-const LONG = ['test/resilience/*.test.js', 'test/docs/code.test.js', 'test/examples/frameworks.test.js']
+const LONG = [
+  'test/resilience/*.test.js',
+  'test/docs/code.test.js',
+  'test/docs/tutorial.test.js',
+  'test/examples/frameworks.test.js',
+]
 const testTimeout = process.env.FUZZ_RUNS ? 0 : 30_000
 
 const project = (test) => ({ resolve: { alias }, test })

@@ -40,10 +40,8 @@ test('the demo prints each answer and exits', async () => {
     expect(stdout).toContain(warning)
   expect(stdout.match(/^exit code \d/gm)).toEqual(['exit code 0', 'exit code 1'])
   expect(stdout).toContain('{Book: {renamed: {name: title}}}')
-})
 
-test('the demo shows a moved route, an envelope and a converted error', async () => {
-  const { stdout } = await runNode(['examples/books/demo.js'])
+  // A moved route that has got an envelope, and a converted error.
   expect(stdout).toMatch(
     /> GET \/authors\/Octavia%20Butler\/books\n[^#]*has moved[^#]*< \[\{"id":1,"name":"Kindred"/,
   )

@@ -21,6 +21,10 @@ const PARTS: Readonly<Record<string, Part>> = {
   path: 'path',
 }
 
+/** Some name the request itself before that, as in `request/body/title`. */
+const startsAtRequest = ([first, second = '']: Path) =>
+  (first === 'request' || first === 'req') && Object.hasOwn(PARTS, second)
+
 /** The old name of each field that is renamed at any depth, where its current name has only one. */
 function lastNamesOf(plan: Plan | undefined): Map<string, string | undefined> {
   const names = new Map<string, string | undefined>()
@@ -65,10 +69,11 @@ export class RequestNames {
     const wrapped = this.#operation.request?.wrapped
     if (isExact && wrapped && isSamePath(path, wrapped.path)) return envelope
     const inBody = this.#inPart('body', path)
-    const named =
-      rest.length > 0 && Object.hasOwn(PARTS, first) && !isChanged(inBody.path, path)
-        ? PARTS[first]
-        : undefined
+    // A changed field of the body may itself be called `request` or `query`.
+    const mayHavePrefix = rest.length > 0 && !isChanged(inBody.path, path)
+    if (mayHavePrefix && startsAtRequest(path))
+      return rest.length > 1 ? [first, ...this.oldPath(rest, isExact)] : path
+    const named = mayHavePrefix && Object.hasOwn(PARTS, first) ? PARTS[first] : undefined
     if (named) {
       const old = this.#inPart(named, rest)
       return [old.part === named ? first : old.part, ...(old.part === 'body' ? envelope : []), ...old.path]
