@@ -13,16 +13,13 @@ function fromList(list: readonly unknown[]): OutgoingHttpHeaders {
   return headers
 }
 
-function spellingIn(headers: OutgoingHttpHeaders, name: string): string {
-  for (const key in headers) if (key.length === name.length && key.toLowerCase() === name) return key
-  return name
-}
-
 /** The arguments of one call to writeHead, over the headers that the response has already. */
 export class ResponseHead {
   readonly #res: ServerResponse
   readonly #headers: OutgoingHttpHeaders
   readonly #message: string | undefined
+  /** The names that were not given in lower case, by their lower case. */
+  #spellings: Map<string, string> | undefined
 
   constructor(res: ServerResponse, second?: unknown, third?: unknown) {
     this.#res = res
@@ -33,9 +30,14 @@ export class ResponseHead {
       | undefined
     // V8 is slow to add a property to a copy that was made by spreading.
     this.#headers = Array.isArray(given) ? fromList(given) : Object.assign({}, given)
+    for (const key in this.#headers) {
+      const name = key.toLowerCase()
+      if (name !== key) this.#spellings = (this.#spellings ?? new Map()).set(name, key)
+    }
   }
 
-  readonly get = (name: string) => this.#headers[spellingIn(this.#headers, name)] ?? this.#res.getHeader(name)
+  readonly get = (name: string) =>
+    this.#headers[this.#spellings?.get(name) ?? name] ?? this.#res.getHeader(name)
 
   /** By their lower-case names. */
   all(): OutgoingHttpHeaders {
@@ -47,7 +49,7 @@ export class ResponseHead {
   set(changes: Readonly<Record<string, string | number | readonly string[] | undefined>>): void {
     for (const name in changes) {
       const value = changes[name]
-      const key = spellingIn(this.#headers, name)
+      const key = this.#spellings?.get(name) ?? name
       if (value !== undefined && (typeof value !== 'object' || value.length > 0))
         this.#headers[key] = value as string
       else {

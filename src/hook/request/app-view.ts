@@ -5,9 +5,7 @@ import { DIGESTS } from '../answer/head.js'
 import { headerOf } from './hook-request.js'
 import type { SentRequest } from './sent-request.js'
 
-/** Why headers are changed. A later reason goes before an earlier one. */
-const REASONS = ['plain', 'converted', 'body'] as const
-type Reason = (typeof REASONS)[number]
+type Reason = 'plain' | 'converted' | 'body'
 
 const OF_THE_SENT_BYTES = Object.fromEntries(
   [...DIGESTS, 'content-type', 'content-length', 'content-encoding', 'transfer-encoding'].map((name) => [
@@ -75,16 +73,22 @@ export class AppView {
   setHidden(isHidden: boolean): void {
     const { hook, search } = this.#sent
     this.#isHidden = isHidden
-    for (const reason of REASONS) for (const name in this.#headers[reason]) this.#showHeader(name)
+    for (const changes of Object.values(this.#headers)) for (const name in changes) this.#showHeader(name)
     if (this.search !== undefined) hook.showQuery?.(isHidden ? search : this.search)
     if (this.#bytes) hook.showBody?.(isHidden ? undefined : this.#bytes)
   }
 
   #showHeader(name: string): void {
     const { hook } = this.#sent
-    const reason = this.#isHidden
-      ? undefined
-      : REASONS.findLast((each) => name in (this.#headers[each] ?? {}))
-    hook.showHeader?.(name, reason ? this.#headers[reason]?.[name] : headerOf(hook, name))
+    const changes = this.#isHidden ? undefined : this.#changesOf(name)
+    hook.showHeader?.(name, changes ? changes[name] : headerOf(hook, name))
+  }
+
+  /** Where a header is changed for several reasons, a new body goes first, and then a conversion. */
+  #changesOf(name: string): HeaderChanges | undefined {
+    const { body, converted, plain } = this.#headers
+    if (body && name in body) return body
+    if (converted && name in converted) return converted
+    return plain && name in plain ? plain : undefined
   }
 }

@@ -23,17 +23,21 @@ interface Judged {
 
 type Shown = Record<string, string | undefined>
 
+const plainTypes = new WeakMap<Agreement, string>()
+
 /** The Content-Type without vendor or version. Undefined where the one that was sent is as plain. */
-export function plainContentType(
-  sent: string,
-  { requestType, requestParameters }: Agreement,
-): string | undefined {
+export function plainContentType(sent: string, agreement: Agreement): string | undefined {
+  const { requestType } = agreement
   if (requestType === undefined || sent === requestType) return undefined
   // Parsers that compare text know only the usual spelling.
   if (sent.startsWith(`${requestType};`) && /^[^;]+; ?(?:charset=utf-8|boundary=[^;]+)$/i.test(sent))
     return undefined
-  if (Object.keys(requestParameters ?? {}).length === 0) return requestType
-  return format({ type: requestType, parameters: requestParameters })
+  let plain = plainTypes.get(agreement)
+  if (!plain) {
+    plain = format({ type: requestType, parameters: agreement.requestParameters })
+    plainTypes.set(agreement, plain)
+  }
+  return plain
 }
 
 /** Whether the body is JSON under a type that a JSON parser does not know. */
