@@ -1,3 +1,4 @@
+import type { Chunk } from '../body/chunks.js'
 import { toPlainData } from '../body/plain-data.js'
 import {
   type ConversionContext,
@@ -27,8 +28,8 @@ export interface Outline {
 export interface ResponseConversion {
   /** Converts plain data, and leaves it as it is. It returns a promise only where a user's function does. */
   value(data: unknown, context: ConversionContext): unknown
-  /** The same for JSON text, where that is faster. Undefined leaves the work to `value`. */
-  json?(text: string, context: ConversionContext): string | undefined
+  /** The same for JSON text, where that is faster. A long result comes as bytes. Undefined leaves the work to `value`. */
+  json?(text: string, context: ConversionContext): Chunk | undefined
   /** Whether a list converts to the list of its converted items, so that a long one can go in parts. */
   readonly convertsItems?: boolean
   readonly outline?: Outline | undefined

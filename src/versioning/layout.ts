@@ -26,8 +26,6 @@ export interface DocumentedOperation {
   parameters(declared: ParameterEdits): ParameterEdits
   /** Refuses a query string that the older version does not take, by its old names. It runs before that is converted. */
   checkQuery?(search: string, edits: ParameterEdits): void
-  /** It is never asked for. */
-  links?(declared: BodyEdits | undefined): ResponsePlans | undefined
   request(declared: BodyEdits | undefined): RequestPlans | undefined
   /** `declared` is for a status below 400, and `errors` for any other. */
   response(declared: BodyEdits | undefined, errors: BodyEdits | undefined): ResponsePlans | undefined

@@ -381,3 +381,17 @@ describe('functions', () => {
     expect((await call('POST /x', { body: {} })).status).toBe(500)
   })
 })
+
+test('a long answer is whole, also where a name that two fields want turns up at its end', async () => {
+  const response = {
+    wrapped: 'data',
+    unwrapped: 'page',
+    renamed: { count: 'total', 'rows.name': 'rows.title' },
+  }
+  const { call } = await serveRelease({ operations: { 'GET /x': { response } } })
+  const rows = (name) => Array.from({ length: 30_000 }, (_, id) => ({ id, [name]: 'Émile 📖'.repeat(5) }))
+  for (const more of [{}, { count: 0 }]) {
+    const { text } = await call('GET /x', { answer: { data: { rows: rows('title'), total: 1, ...more } } })
+    expect(text === JSON.stringify({ page: { rows: rows('name'), count: 1 } })).toBe(true)
+  }
+})

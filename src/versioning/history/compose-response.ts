@@ -1,3 +1,5 @@
+import type { Chunk } from '../../body/chunks.js'
+import { readText } from '../../body/text.js'
 import type { Conversion, ConversionContext, HeaderChanges, ResponseConversion } from '../conversion.js'
 import { fuseResponses } from '../run/fuse/responses.js'
 import { inTurn, stagesWith } from './compose-request.js'
@@ -49,9 +51,14 @@ function composeBody(composition: Composition, placed: readonly Placed[]): Respo
     const passage = Passage.of(composition, context)
     return (index: number) => passage.contextAt((placed[index] as Placed).place)
   }
-  function convertText(text: string, context: ConversionContext): string | undefined {
+  function convertText(text: string, context: ConversionContext): Chunk | undefined {
     const contextAt = contextsOf(context)
-    return passes.reduce<string | undefined>((result, pass) => result && pass.json?.(result, contextAt), text)
+    let result: Chunk | undefined = text
+    for (const pass of passes) {
+      result = pass.json?.(typeof result === 'string' ? result : readText(result), contextAt)
+      if (result === undefined) return undefined
+    }
+    return result
   }
   const hasText = passes.length <= MAX_PASSES_OVER_TEXT && passes.every(({ json }) => json)
   return {

@@ -1,3 +1,4 @@
+import { type Chunk, joinChunks } from '../../body/chunks.js'
 import { isPlainObject, toPlainData } from '../../body/plain-data.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import { excerpt, list } from '../../text/quote.js'
@@ -21,8 +22,12 @@ export const contentOf = (data: unknown, path: Path): unknown =>
 export const wrap = (value: unknown, path: Path): unknown =>
   path.reduceRight((inner, step) => ({ [step]: inner }), value)
 
-export const wrapJson = (text: string, path: Path) =>
-  path.reduceRight((inner, step) => `{${JSON.stringify(step)}:${inner}}`, text)
+export function wrapJson(json: Chunk, path: Path): Chunk {
+  if (path.length === 0) return json
+  const opening = path.map((step) => `{${JSON.stringify(step)}:`).join('')
+  const closing = '}'.repeat(path.length)
+  return typeof json === 'string' ? opening + json + closing : joinChunks([opening, json, closing])
+}
 
 /** Takes an old request out of its envelope. A field beside it has no place in the newer version. */
 export function unwrapRequest(body: unknown, { path }: Envelope, run: Run): unknown {

@@ -1,3 +1,4 @@
+import type { Chunk } from '../../../body/chunks.js'
 import type { ContextAt } from '../../context.js'
 import type { ResponseConversion } from '../../conversion.js'
 import { type Path, startsWith } from '../../declare/field-path.js'
@@ -12,7 +13,7 @@ import { fusePlans } from './plans.js'
 /** One pass over an answer, which may do the work of several conversions. */
 export interface Pass {
   value(data: unknown, contextAt: ContextAt): unknown
-  json?(text: string, contextAt: ContextAt): string | undefined
+  json?(text: string, contextAt: ContextAt): Chunk | undefined
 }
 
 /** Takes the value at `from`, converts it by `plan`, and puts the result at `to`. */

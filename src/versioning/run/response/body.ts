@@ -57,7 +57,7 @@ export function withEnvelopes(
     json(text, context) {
       const content = unwrapJson(text, wrapped?.path ?? [])
       const result = content && inner ? inner.json?.(content, context) : content
-      if (typeof result !== 'string') return undefined
+      if (result === undefined) return undefined
       reportEnvelopes(outline, context)
       return wrapJson(result, unwrapped?.path ?? [])
     },

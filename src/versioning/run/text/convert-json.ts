@@ -1,4 +1,6 @@
+import type { Chunk } from '../../../body/chunks.js'
 import { parseExactJson } from '../../../body/exact-numbers.js'
+import { checkRoomToParse } from '../../../body/heap.js'
 import { stringifyJson } from '../../../body/json-codecs.js'
 import type { Plan } from '../plan.js'
 import type { Run } from '../run.js'
@@ -18,6 +20,7 @@ import {
   stringAt,
 } from './json-text.js'
 import { canSearchKeys, KeyFinder } from './key-finder.js'
+import { Output } from './output.js'
 import { type Spelling, spell } from './spelling.js'
 
 const MAX_LENGTH_FOR_ONE_PARSE = 1_000_000
@@ -35,9 +38,7 @@ interface Reading {
 class Rewriter {
   readonly #text: string
   readonly #run: Run
-  #output = ''
-  /** The text before this index is in the output, or was left out. */
-  #copied = 0
+  readonly #output: Output
   readonly #readings = new Map<Plan, Reading>()
   #last: Reading | undefined
   #canSearchKeys: boolean | undefined
@@ -45,17 +46,13 @@ class Rewriter {
   constructor(text: string, run: Run) {
     this.#text = text
     this.#run = run
+    this.#output = new Output(text)
   }
 
-  rewrite(plan: Plan): string {
+  rewrite(plan: Plan): Chunk {
     const text = this.#text
     if (skipSpace(text, this.#value(skipSpace(text, 0), plan)) < text.length) throw MALFORMED
-    return this.#output + text.slice(this.#copied)
-  }
-
-  #replace(start: number, end: number, replacement: string): void {
-    this.#output += this.#text.slice(this.#copied, start) + replacement
-    this.#copied = end
+    return this.#output.finish()
   }
 
   #value(start: number, plan: Plan | undefined): number {
@@ -81,9 +78,11 @@ class Rewriter {
   /** The slow way, for this value only. */
   #parsed(start: number, plan: Plan): number {
     const end = skipValue(this.#text, start)
-    const value = parseExactJson(this.#text.slice(start, end))
+    const text = this.#text.slice(start, end)
+    checkRoomToParse(text)
+    const value = parseExactJson(text)
     const result = convertValue(value, plan, this.#run)
-    if (result !== value) this.#replace(start, end, stringifyJson(result))
+    if (result !== value) this.#output.replace(start, end, stringifyJson(result))
     return end
   }
 
@@ -123,34 +122,32 @@ class Rewriter {
     const { fillings } = spelling
     if (fillings === undefined) return this.#parsed(start, plan)
     const text = this.#text
-    const output = this.#output
-    const copied = this.#copied
+    const before = this.#output.mark()
     /** The first member that is not dropped. */
     let first = skipSpace(text, start + 1)
     let at = first
     for (;;) {
       const key = finder ? finder.next(at) : at === first ? at : skipComma(text, at)
       if (text.charCodeAt(key) === CLOSE_OBJECT) {
-        if (fillings) this.#replace(key, key, key === first ? fillings : `,${fillings}`)
+        if (fillings) this.#output.replace(key, key, key === first ? fillings : `,${fillings}`)
         return key + 1
       }
       const keyEnd = finder ? finder.end : skipString(text, key)
       const name = finder ? '' : stringAt(text, key, keyEnd)
       const field = finder ? spelling.fields[finder.found] : spelling.byName.get(name)
       if (field?.isContested) {
-        this.#output = output
-        this.#copied = copied
+        this.#output.goBackTo(before)
         return this.#parsed(start, plan)
       }
       if (field && field.name === undefined) {
         at = skipValue(text, skipColon(text, keyEnd))
         if (key === first) {
           first = at = skipComma(text, at)
-          this.#replace(key, at, '')
-        } else this.#replace(text.lastIndexOf(',', key), at, '')
+          this.#output.replace(key, at, '')
+        } else this.#output.replace(text.lastIndexOf(',', key), at, '')
         continue
       }
-      if (field?.newKey) this.#replace(key, keyEnd, field.newKey)
+      if (field?.newKey) this.#output.replace(key, keyEnd, field.newKey)
       const within = field ? field.plan : plan.entry?.(name)
       at = finder && !within ? keyEnd : this.#value(skipColon(text, keyEnd), within)
     }
@@ -158,7 +155,7 @@ class Rewriter {
 }
 
 /** Converts a response as JSON text, in one pass. Undefined if it is seen not to be JSON. */
-export function convertJson(text: string, plan: Plan, run: Run): string | undefined {
+export function convertJson(text: string, plan: Plan, run: Run): Chunk | undefined {
   try {
     return new Rewriter(text, run).rewrite(plan)
   } catch (error) {
