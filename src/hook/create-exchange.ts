@@ -13,7 +13,7 @@ import { adviseOfSetUp, count, logWarnings } from './answer/report.js'
 import { BodyTranslation } from './answer/translation.js'
 import { warningsOf } from './answer/warnings.js'
 import type { Exchange } from './exchange.js'
-import { OuterMount } from './inner-mounts/outer-mount.js'
+import { enterMount, innerBodyOf, leaveMount, wasGuessWrong } from './inner-mounts/outer-mount.js'
 import { type MountState, stateUnder } from './mount-state.js'
 import { type NegotiationOwner, RequestNegotiation } from './negotiation.js'
 import { type Observer, observerOf } from './observer.js'
@@ -90,7 +90,7 @@ export class RequestExchange implements Exchange, NegotiationOwner {
     if (!admission.isPlain) admission.begin(faults, state.routeCode)
     if (!admission.hasBody && !admission.run?.conversion.move?.needsBody)
       return void admission.checkConverted()
-    const body = state.outer?.bodyFor(admission) ?? new RequestBody(admission)
+    const body = state.outer ? innerBodyOf(state.outer, admission) : new RequestBody(admission)
     state.body = body
     const reading = body.isReadFirst ? this.readBody(this.request.bodyOptions?.()) : undefined
     return reading ? reading.then(() => admission.checkConverted()) : void admission.checkConverted()
@@ -178,7 +178,8 @@ export class RequestExchange implements Exchange, NegotiationOwner {
   }
 
   translation(status: number, header: HeaderLookup): BodyTranslation | undefined {
-    if (this.#state.outer?.wasGuessWrong(status)) this.leave()
+    const { outer } = this.#state
+    if (outer && wasGuessWrong(outer, status)) this.leave()
     // The app's parser has a limit of its own, and so says best what is too large.
     const isParsersRefusal = this.yieldsToParser && status >= 400 && status !== 404
     if (this.refusal && !this.#isRefusalSent && !isParsersRefusal) {
@@ -310,7 +311,7 @@ export class RequestExchange implements Exchange, NegotiationOwner {
   // Only for an app that mounts twice.
 
   enter(policy: Policy, isGuess = false): void {
-    this.#state = stateUnder(policy, new OuterMount(this.#state, isGuess))
+    this.#state = enterMount(this.#state, policy, isGuess)
   }
 
   confirm(): void {
@@ -318,7 +319,7 @@ export class RequestExchange implements Exchange, NegotiationOwner {
   }
 
   leave(): void {
-    this.#state = this.#state.outer?.resume(this.#state) ?? this.#state
+    this.#state = leaveMount(this.#state)
   }
 }
 

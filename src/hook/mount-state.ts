@@ -1,8 +1,14 @@
 import { type Compiled, compilePolicy, type Policy } from '../policy/policy.js'
-import type { OuterMount } from './inner-mounts/outer-mount.js'
 import type { Admission } from './request/admission.js'
 import type { RouteCode } from './request/conversion-run.js'
 import type { RequestBody } from './request/request-body.js'
+
+/** A mount that has been set aside for an inner one. */
+export interface OuterMount {
+  readonly state: MountState
+  /** Whether the inner mount has only been found ahead, and has yet to run. */
+  isInnerGuessed: boolean
+}
 
 /** What one mount has made of a request. */
 export interface MountState {

@@ -1,10 +1,21 @@
+import type { RequestExchange } from '../../hook/create-exchange.js'
+import type { BodyOptions } from '../../hook/request/hook-request.js'
 import { errorOf } from '../../negotiation/refusal.js'
 import { settingsOf } from '../../policy/policy.js'
-import type { MiddlewareRequest } from '../shared/middleware.js'
 import { isMount, policyOfMount } from '../shared/mounts.js'
 import { passesOver } from '../shared/versioned.js'
 
 // In Express, Koa and Hono an app may mount again, on a router or a route. Only then does a request come here.
+
+/** One request in such an app. */
+export interface MountedRequest {
+  readonly exchange: RequestExchange
+  /** Whether a refusal waits for something ahead that may lift it: an inner mount, or the app's parser. */
+  isRefusalPutOff: boolean
+  bodyOptions(): BodyOptions
+  /** Hands the app the negotiation and the body of the policy that is now in force. */
+  publish(): void
+}
 
 /** Middleware that a request may meet. A route is whatever stands for one in the framework. */
 export interface Middleware<Route = unknown> {
@@ -41,7 +52,7 @@ export function leadsElsewhere(middlewarePath: string, routePath: string): boole
  * route that answers. Where the outer one refuses, the request goes on only if an inner one ahead would take it.
  */
 export class InnerMounts {
-  readonly #request: MiddlewareRequest
+  readonly #request: MountedRequest
   readonly #router: RouterView<unknown>
   /** The mounts whose policies are in force, the innermost last. */
   readonly #entered: Middleware[] = []
@@ -51,7 +62,7 @@ export class InnerMounts {
   #awaited: Middleware[] = []
   #isWatching = false
 
-  constructor(request: MiddlewareRequest, router: RouterView<unknown>) {
+  constructor(request: MountedRequest, router: RouterView<unknown>) {
     this.#request = request
     this.#router = router
   }

@@ -1,28 +1,20 @@
 import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
-import type { RequestExchange } from '../../hook/create-exchange.js'
-import type { BodyOptions } from '../../hook/request/hook-request.js'
 import type { Versions } from '../../versioning/history/versions.js'
-import type { InnerMounts } from '../inner-mounts/inner-mounts.js'
+import type { InnerMounts, MountedRequest } from '../inner-mounts/inner-mounts.js'
 import { hasSeveralMounts } from './mounts.js'
 
 // The way through a mount in Express, Koa and Hono, whose apps are lists of middleware.
 
 /** One request in such an app. */
-export interface MiddlewareRequest {
-  readonly exchange: RequestExchange
+export interface MiddlewareRequest extends MountedRequest {
   /** Made at its first use, which only an app that mounts twice comes to. */
   readonly innerMounts: InnerMounts
-  /** Whether a refusal waits for something ahead that may lift it: an inner mount, or the app's parser. */
-  isRefusalPutOff: boolean
-  bodyOptions(): BodyOptions
   /** Runs between the checks on the head and the reading of the body. */
   afterHead?(): MaybePromise<void>
   /** The argument of `versioned` on the route that is likely to answer. */
   versionsAhead?(): Versions<unknown> | undefined
   /** Lets the app's own parser judge a body that is over our default limit. Returns false if it has none. */
   waitForParser?(): boolean
-  /** Hands the app the negotiation and the body of the policy that is now in force. */
-  publish(): void
 }
 
 /** Takes a request through a mount. `isInner` says that it has passed another one before. */
