@@ -6,7 +6,7 @@ import { build } from 'esbuild'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { expectExampleAnswers } from '../support/examples.js'
 import { writeFiles } from '../support/files.js'
-import { JSON_BODY } from '../support/http.js'
+import { JSON_BODY, twin } from '../support/http.js'
 import { useProject } from './projects.js'
 
 const project = useProject(['deno@2.9.6', 'bun@1.5.0', 'workerd@1.20261211.1', 'hono', 'cborg'])
@@ -96,6 +96,14 @@ describe.each(Object.keys(COMMANDS))('%s', (runtime) => {
     test('a POST keeps what the runtime knows of it, and its body', async () => {
       const response = await post('/peer', { ...JSON_BODY, 'cf-blob': '{"address":"127.0.0.1"}' }, '{"a":1}')
       expect(await response.json()).toEqual({ peer: '127.0.0.1', text: '{"a":1}' })
+    })
+
+    test('moves a request, and converts a long list as it streams', async () => {
+      const response = await fetch(`${server.url}/moved/${adapter}/find?q=a`, {
+        headers: { accept: twin(7) },
+      })
+      const found = await response.json()
+      expect([found.length, found.at(-1)]).toEqual([100_000, { name: 'POST {"text":"a"}' }])
     })
 
     test('reads a body that comes in chunks', async () => {

@@ -1,5 +1,5 @@
 import { createPolicy } from 'compatible-with'
-import { compatibleWith, respond, versioned } from 'compatible-with/fetch'
+import { compatibleWith, inFrontOf, negotiationOf, respond, versioned } from 'compatible-with/fetch'
 
 const policy = createPolicy({ vendor: 'acme', version: 8 })
 
@@ -11,3 +11,12 @@ export const handler: (request: Request) => Promise<Response> = compatibleWith(
     7: (_request, { version }) => version.trim(),
   }),
 )
+
+type Context = { params: Promise<{ id: string }> }
+export const GET: (request: Request, context: Context) => Promise<Response> = inFrontOf(
+  policy,
+  async (request: Request, { params }: Context) =>
+    Response.json([(await params).id, negotiationOf(request).versionName]),
+)
+// @ts-expect-error It keeps the handler's second argument.
+GET(new Request('http://localhost/'))

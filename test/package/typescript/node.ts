@@ -7,7 +7,7 @@ import {
 import { createPolicy } from 'compatible-with'
 import { csv, yaml } from 'compatible-with/codecs'
 import { createElasticsearchPolicy } from 'compatible-with/elasticsearch'
-import { compatibleWith, versioned } from 'compatible-with/node'
+import { compatibleWith, inFrontOf, negotiationOf, versioned } from 'compatible-with/node'
 import { loadSpec, withSpec } from 'compatible-with/spec'
 import { runTests } from 'compatible-with/testing'
 
@@ -19,6 +19,7 @@ const policy = withSpec(
 createServer(
   compatibleWith(policy, versioned({ current: (req, _res, { version }) => [req.url, version + 1] })),
 )
+createServer(inFrontOf(policy, (req, res) => res.end(String(negotiationOf(req).isBefore(8)))))
 createHttp2Server(
   compatibleWith(
     createElasticsearchPolicy({ version: 9 }),
