@@ -2,7 +2,14 @@ import { type Change, type Edits, EVERY_ENTRY, withHeld } from '../../versioning
 import type { Direction } from '../../versioning/run/plan.js'
 import type { Place } from '../document/place.js'
 import type { JsonType, Schema } from '../schema/model.js'
-import { type Difference, type Note, type Site, schemaSite, verdictOf } from './difference.js'
+import {
+  type Declaration,
+  type Difference,
+  type Note,
+  type Site,
+  schemaSite,
+  verdictOf,
+} from './difference.js'
 import type { Filled } from './fillings.js'
 import { Side, type Union } from './side.js'
 
@@ -138,20 +145,28 @@ export class Comparison {
     this.differences.push({ ...note, ...unmendable, direction, verdict: verdictOf(note.effect, direction) })
   }
 
+  #amend(isMeant: (difference: Difference) => boolean, more: string, changes: Partial<Difference>): void {
+    const unmended = { declaration: undefined, hint: undefined, needsFunction: false }
+    for (const [at, difference] of this.differences.entries()) {
+      if (!isMeant(difference)) continue
+      const says = difference.says.endsWith(more) ? difference.says : difference.says + more
+      this.differences[at] = { ...difference, ...unmended, says, ...changes }
+    }
+  }
+
   /** Makes some differences unclear. `reason` goes on from what each says. */
   doubt(isInDoubt: (difference: Difference) => boolean, reason: string): void {
-    for (const [at, difference] of this.differences.entries()) {
-      if (!isInDoubt(difference)) continue
-      const says = `${difference.says}, ${reason}`
-      this.differences[at] = {
-        ...difference,
-        verdict: 'unclear',
-        says,
-        declaration: undefined,
-        hint: undefined,
-        needsFunction: false,
-      }
-    }
+    this.#amend(isInDoubt, `, ${reason}`, { verdict: 'unclear' })
+  }
+
+  /** Gives some breaks a likely cause that lies outside this value. A guess changes no id and no verdict. */
+  suggest(
+    isCaused: (difference: Difference) => boolean,
+    cause: string,
+    declaration: Declaration | undefined,
+  ): void {
+    const isBreak = (difference: Difference) => difference.verdict === 'breaking' && isCaused(difference)
+    this.#amend(isBreak, `; ${cause}`, { declaration, advice: undefined })
   }
 
   /** A comparison in the same direction, which counts for nothing until it is among the `children`. */

@@ -95,6 +95,13 @@ function compareBranches(comparison: Comparison): void {
   }
 }
 
+/** Whether both sides write a map with the same pattern for every name. It is then compared as any other pattern. */
+export function sharesCatchAll({ old, now }: Comparison): boolean {
+  const patternsOf = (side: Side) =>
+    side.all('patternProperties').flatMap((map) => [...map.keys()].filter(matchesAll))
+  return patternsOf(old).some((pattern) => patternsOf(now).includes(pattern))
+}
+
 function compareDependencies(comparison: Comparison): void {
   const { old, now, edits } = comparison
   const renames = edits
@@ -123,7 +130,7 @@ function compareDependencies(comparison: Comparison): void {
         .flatMap((map) => [...map].map(([key, schema]) => ({ key: nameOn(side, key), schema }))),
     )
     for (const key of new Set([...oldEntries, ...entries].map(({ key }) => key))) {
-      if (keyword === 'patternProperties' && matchesAll(key)) continue
+      if (keyword === 'patternProperties' && matchesAll(key) && !sharesCatchAll(comparison)) continue
       const under = (all: typeof entries) =>
         all.filter((entry) => entry.key === key).map(({ schema }) => schema)
       compareDemand(comparison, keyword, under(oldEntries), under(entries), key)

@@ -3,6 +3,7 @@ import type { Schema } from '../schema/model.js'
 import { partsOf, typesOf } from '../schema/parts.js'
 import { compilePattern } from '../schema/pattern.js'
 import type { Comparison } from './comparison.js'
+import { sharesCatchAll } from './conditions.js'
 import { compareDefault } from './defaults.js'
 import { fieldSite, innerSite } from './difference.js'
 import { type Fields, fieldsOf, hasFlag } from './field.js'
@@ -43,7 +44,7 @@ const othersOf = ({ parts }: Side): Schema[] =>
 
 function compareOthers(comparison: Comparison): void {
   const [old, now] = [othersOf(comparison.old), othersOf(comparison.now)]
-  if (old.length + now.length === 0) return
+  if (old.length + now.length === 0 || sharesCatchAll(comparison)) return
   const [oldPart, nowPart] = [comparison.old, comparison.now].map(
     (side) =>
       side.partWith('additionalProperties') ??

@@ -83,6 +83,7 @@ export function compareDefault(
   const isSame = text(meant) === text(is)
   const at = {
     rule: 'default-changed',
+    alias: site.label,
     site: { ...site, label: now.sharedLabel ?? sharedName(before, after) ?? site.label },
     place: now.place,
   }

@@ -41,6 +41,8 @@ export interface Note {
   readonly loses?: 'field' | 'value' | undefined
   /** For a doubt about a function: whether running it, or having seen it run, shows that there is no cause. */
   readonly isRefuted?: ((seen: SeenCalls) => boolean) | undefined
+  /** Another label under which it can be accepted. */
+  readonly alias?: string | undefined
   /** The label that the site has in the current version, where a declaration gives it another. */
   readonly becomes?: string | undefined
 }

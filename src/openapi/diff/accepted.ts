@@ -96,9 +96,10 @@ export function applyAccepted(
     if (!isAcceptable(finding)) return finding
     const id = spaced(finding.id)
     const matches = patterns.filter(({ pieces }) => hasPieces(id, pieces)).map(({ entry }) => entry)
-    const entry = byId.get(id) ?? matches[0]
+    const former = (finding.formerIds ?? []).flatMap((other) => byId.get(spaced(other)) ?? [])
+    const entry = byId.get(id) ?? former[0] ?? matches[0]
     if (!entry) return finding
-    for (const used of [entry, ...matches]) idle.delete(used)
+    for (const used of [entry, ...former, ...matches]) idle.delete(used)
     return {
       ...finding,
       verdict: 'accepted',

@@ -6,7 +6,7 @@ import type { Comparison } from '../compare/comparison.js'
 import { type Site, show } from '../compare/difference.js'
 import type { Content, Contents, RequestBody } from '../document/model.js'
 import { compareEncodings } from './encodings.js'
-import { openEnvelopes } from './envelopes.js'
+import { openEnvelopes, suggestEnvelope } from './envelopes.js'
 import { noteUnconverted } from './formats.js'
 import { type OperationPair, sharedLabel } from './operation-pair.js'
 
@@ -67,6 +67,7 @@ function compareContent(
     isXml: /[/+]xml$/.test(type),
   })
   root.children.add(body)
+  if (!edits) suggestEnvelope(body, shared)
   const hasEnvelope = edits !== undefined && (inside.old !== whole.old || inside.now !== whole.now)
   noteUnconverted(pair, root, site, { type, status }, body, hasEnvelope)
 }

@@ -1,5 +1,7 @@
 import type { Comparison } from '../compare/comparison.js'
 import { type Difference, pathOf } from '../compare/difference.js'
+import type { OpenApiDocument } from '../document/model.js'
+import type { Schema } from '../schema/model.js'
 import { fieldsOfPlace, idOf, mergeDeclarations, type OpenApiFinding, VERDICTS } from './finding.js'
 import type { OperationPair } from './operation-pair.js'
 
@@ -49,8 +51,33 @@ function mendOf(worst: readonly Difference[]): Pick<OpenApiFinding, 'declaration
   return needsFunction && site.declaredAt ? { functionsAt: [...site.declaredAt, 'converted', ...field] } : {}
 }
 
+/** @fastify/swagger's schemas go by their titles here, and their keys are `def-0` and so on. */
+const numberedKeysOf = (documents: readonly OpenApiDocument[]) =>
+  documents.flatMap(({ schemas }) =>
+    [...schemas].filter(([key, { name }]) => /^def-\d+$/.test(key) && name !== key),
+  )
+
+/** The ids that accept files may have for a finding: by each operation, or by a schema's key. */
+function formerIdsOf(
+  id: string,
+  differences: readonly Difference[],
+  numberedKeys: readonly [string, Schema][],
+): string[] {
+  const ids = differences.flatMap(({ rule, site: { label }, alias, detail }) => {
+    const [, name, rest = ''] = /^([^.[(]+)(.*)$/s.exec(label) ?? []
+    const labels = numberedKeys.flatMap(([key, schema]) => (schema.name === name ? key + rest : []))
+    return [...labels, ...(alias === undefined ? [] : [alias])].map((other) => idOf(rule, other, detail))
+  })
+  return [...new Set(ids)].filter((other) => other !== id)
+}
+
 /** One finding for each difference, however many operations and directions meet it. */
-export function collectFindings(pairs: readonly OperationPair[], all: readonly Comparison[]): DiffFinding[] {
+export function collectFindings(
+  pairs: readonly OperationPair[],
+  all: readonly Comparison[],
+  documents: readonly OpenApiDocument[],
+): DiffFinding[] {
+  const numberedKeys = numberedKeysOf(documents)
   const reach = reachOf(pairs, all)
   const byId = new Map<string, Occurrence[]>()
   for (const comparison of all) {
@@ -70,8 +97,10 @@ export function collectFindings(pairs: readonly OperationPair[], all: readonly C
     const [first] = differences as [Difference]
     const bits = worst.reduce((sum, { comparison }) => sum | (reach.get(comparison) ?? 0n), 0n).toString(2)
     const labels = pairs.filter((_, index) => bits[bits.length - 1 - index] === '1').map(({ label }) => label)
+    const formerIds = formerIdsOf(id, differences, numberedKeys)
     return {
       id,
+      ...(formerIds.length > 0 && { formerIds }),
       verdict: first.verdict,
       direction: differences.every(({ direction }) => direction === first.direction)
         ? first.direction

@@ -8,7 +8,7 @@ import { type Declaration, DocumentedStep } from '../changes/step.js'
 import type { Operation } from '../document/model.js'
 import type { Successor } from '../document/pairing.js'
 import type { Schema } from '../schema/model.js'
-import type { DocumentStep } from './diff.js'
+import type { DocumentStep } from './document-step.js'
 import { fieldsOfPlace, idOf, type OpenApiFinding } from './finding.js'
 
 export const changesIn = (edits: Edits): Change[] => [

@@ -1,14 +1,12 @@
-import type { Mounting } from '../changes/locations.js'
 import type { DocumentedStep } from '../changes/step.js'
 import type { Comparison } from '../compare/comparison.js'
 import { schemaSite } from '../compare/difference.js'
 import { ComparisonGraph } from '../compare/graph.js'
-import type { OpenApiDocument } from '../document/model.js'
-import type { Place } from '../document/place.js'
 import { objectSource } from '../document/source.js'
 import { collectFindings } from './collect.js'
 import { judgeDeclarations } from './declarations.js'
 import { Declared } from './declared.js'
+import type { DocumentStep } from './document-step.js'
 import type { OpenApiFinding } from './finding.js'
 import type { OperationPair } from './operation-pair.js'
 import { Pairing } from './operations.js'
@@ -17,22 +15,6 @@ import { compareSignIn } from './sign-in.js'
 import { doubtGuesses } from './unconfirmed.js'
 import { noteUndescribed } from './undescribed.js'
 import { noteLostData } from './write-back.js'
-
-/** The documents of two versions in a row, and what is declared between them. */
-export interface DocumentStep {
-  readonly old: OpenApiDocument
-  readonly now: OpenApiDocument
-  /** The names of the two versions, where they are known. */
-  readonly name: string | undefined
-  readonly next: string | undefined
-  readonly changes: unknown
-  /** Where the app sees the documents' paths. */
-  readonly mounting: Mounting
-  /** The server's own reading of all this, where there is one already. */
-  readonly planned?: DocumentedStep | undefined
-  /** Where the changes of all versions have some keys. */
-  placeOf(keys: readonly string[]): Place
-}
 
 export interface DocumentDiff {
   readonly declared: Declared
@@ -72,7 +54,10 @@ export function compareDocuments(step: DocumentStep): DocumentDiff {
   doubtGuesses(declared, kept, comparisons)
 
   const used = new Set([...comparisons, ...compareDeclared(graph, declared)].flatMap(({ used }) => [...used]))
-  const findings = [...collectFindings(pairs, comparisons), ...judgeDeclarations(declared, used, kept)]
+  const findings = [
+    ...collectFindings(pairs, comparisons, [old, now]),
+    ...judgeDeclarations(declared, used, kept),
+  ]
   return { declared, pairs, comparisons, findings, undescribed: [...undescribed] }
 }
 

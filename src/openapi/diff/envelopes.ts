@@ -1,4 +1,4 @@
-import type { BodyEdits, Envelope } from '../../versioning/declare/read-body.js'
+import type { BodyEdits } from '../../versioning/declare/read-body.js'
 import type { Comparison } from '../compare/comparison.js'
 import { declare, fieldSite, type Site, show } from '../compare/difference.js'
 import { type Field, fieldsOf } from '../compare/field.js'
@@ -52,15 +52,18 @@ function likelyEnvelope(outer: readonly Schema[], inner: readonly Schema[]): str
   return holders.length === 1 ? holders[0]?.name : undefined
 }
 
-function guessEnvelopes(
-  { context }: Comparison,
-  { old, now }: Bodies,
-): { wrapped?: string; unwrapped?: string } {
+/** Where a body has likely gained or lost an envelope, that is what its breaks suggest. */
+export function suggestEnvelope(body: Comparison, site: Site): void {
+  const { old, now } = body.input
   // Where a schema's own changes move its fields, the body keeps its place.
-  const isDeclared = new Side(now).parts.some((part) => context.editsOf(part).length > 0)
-  if (isDeclared || areAlike(old, now)) return {}
+  if (body.edits.length > 0 || !site.declaredAt || areAlike(old, now)) return
   const wrapped = likelyEnvelope(now, old)
-  return wrapped === undefined ? { unwrapped: likelyEnvelope(old, now) } : { wrapped }
+  const name = wrapped ?? likelyEnvelope(old, now)
+  if (name === undefined) return
+  const word = wrapped === undefined ? 'unwrapped' : 'wrapped'
+  const cause = `it is likely that the body ${WORDS[word].says} ${show(name)}`
+  body.context.explore(body, 1)
+  body.suggest(() => true, cause, declare(site, word, name.replaceAll('.', '\\.')))
 }
 
 const WORDS = {
@@ -81,7 +84,7 @@ function noteBeside(root: Comparison, site: Site, word: keyof typeof WORDS, fiel
   })
 }
 
-/** Notes the envelopes that are declared or likely, and returns what is inside them. */
+/** Notes the envelopes that are declared, and returns what is inside them. */
 export function openEnvelopes(
   root: Comparison,
   site: Site,
@@ -89,13 +92,12 @@ export function openEnvelopes(
   bodies: Bodies,
   declared: BodyEdits | undefined,
 ): Bodies {
-  const guessed = declared || !site.declaredAt ? {} : guessEnvelopes(root, bodies)
   const inside = { ...bodies }
   for (const word of ['wrapped', 'unwrapped'] as const) {
     const { side, says } = WORDS[word]
-    const envelope: Envelope | undefined = declared?.[word]
-    const path = envelope?.path ?? (guessed[word] === undefined ? [] : [guessed[word]])
-    if (path.length === 0) continue
+    const envelope = declared?.[word]
+    if (!envelope) continue
+    const { path } = envelope
     const opened = open(bodies[side], path)
     const name = path.join('.')
     const at = { rule: `body-${word}`, site, place }
@@ -110,13 +112,8 @@ export function openEnvelopes(
       continue
     }
     inside[side] = opened.inside
-    if (envelope) root.used.add(envelope.change)
-    root.note({
-      ...at,
-      effect: envelope ? 'covered' : 'breaking',
-      says: `${says} ${show(name)}`,
-      declaration: declare(site, word, name.replaceAll('.', '\\.')),
-    })
+    root.used.add(envelope.change)
+    root.note({ ...at, effect: 'covered', says: `${says} ${show(name)}` })
     for (const field of opened.beside) noteBeside(root, site, word, field)
   }
   return inside

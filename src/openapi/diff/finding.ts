@@ -6,6 +6,8 @@ import type { Place } from '../document/place.js'
 export interface OpenApiFinding {
   /** `rule:subject`. It stays the same when the documents are reordered or edited elsewhere. */
   readonly id: string
+  /** Other ids that accept it, since an earlier release gave it those. */
+  readonly formerIds?: readonly string[]
   /** `breaking` and `invalid` fail a run. `unclear` could not be decided, and `unused` is an idle entry of `accept`. */
   readonly verdict: 'breaking' | 'invalid' | 'unclear' | 'unused' | 'accepted' | 'covered' | 'allowed'
   /** Whether the client sends the value, gets it, or both. */

@@ -1,7 +1,7 @@
-import { type Change, Edits } from '../../versioning/declare/edits.js'
-import type { Location } from '../../versioning/declare/read-operation.js'
+import { Edits } from '../../versioning/declare/edits.js'
+import type { Location, MovedValue } from '../../versioning/declare/read-operation.js'
 import type { Comparison } from '../compare/comparison.js'
-import { declare, fieldSite, show } from '../compare/difference.js'
+import { type Difference, fieldSite, show } from '../compare/difference.js'
 import { type Field, type Fields, fieldsOf } from '../compare/field.js'
 import type { MovedField } from '../compare/fields.js'
 import { fieldAt } from '../compare/renames.js'
@@ -12,13 +12,6 @@ import { parameterFields } from './parameter-fields.js'
 
 type Spot = Pick<Location, 'in' | 'path'>
 type Parts = Record<Location['in'], Fields>
-
-interface Move {
-  readonly from: Spot
-  readonly to: Spot
-  /** Undefined for a guess. */
-  readonly change?: Change
-}
 
 const PLACES = ['path', 'query', 'body'] as const
 const nameOf = (spot: Spot) => `${spot.in}.${spot.path.join('.')}`
@@ -35,9 +28,13 @@ function partsOf(operation: Operation, envelope: readonly string[] = []): Parts 
   return { path: new Map(path), query: parameterFields(operation, 'query'), body }
 }
 
+const bothParts = ({ old, now, edits }: OperationPair) =>
+  [partsOf(old, edits?.request?.unwrapped?.path), partsOf(now, edits?.request?.wrapped?.path)] as const
+
 /** A name that is gone from one part of a request, and new in just one other. */
-function guessMoves(pair: OperationPair, old: Parts, now: Parts, declared: readonly Move[]): Move[] {
-  const known = new Set(declared.flatMap(({ from, to }) => [nameOf(from), nameOf(to)]))
+function guessMoves(pair: OperationPair): { from: Spot; to: Spot }[] {
+  const [old, now] = bothParts(pair)
+  const known = new Set(pair.edits?.moved.flatMap(({ from, to }) => [nameOf(from), nameOf(to)]))
   const hasEdits = (place: string) => (place === 'query' ? pair.edits?.query.own.length : pair.edits?.request)
   const onlyIn = (these: Parts, others: Parts) =>
     PLACES.filter((place) => (place === 'path' ? pair.isMoved : !hasEdits(place))).flatMap((place) =>
@@ -52,25 +49,48 @@ function guessMoves(pair: OperationPair, old: Parts, now: Parts, declared: reado
   })
 }
 
+/** Where values have likely moved, that is what their breaks suggest. The request must have been compared. */
+export function suggestMoves(pair: OperationPair): void {
+  const { old, now, bodyRoot } = pair
+  const mayMove = pair.isMoved || (bodyRoot && old.parameters.length + now.parameters.length > 0)
+  const moves = mayMove && !pair.isReversed ? guessMoves(pair) : []
+  if (moves.length === 0) return
+  const moved = Object.fromEntries(moves.map(({ from, to }) => [nameOf(from), nameOf(to)]))
+  const declaration = { operations: { [pair.declared.keyOf(now)]: { moved } } }
+  const bodies = [...(bodyRoot?.children ?? [])].flatMap((body) => body.context.explore(body, 1))
+  for (const comparison of [...pair.roots, ...bodies]) {
+    for (const { from, to } of moves) {
+      const [name] = from.path
+      const isCaused = ({ rule, site }: Difference) =>
+        /^(?:parameter|property)-(?:removed|added)$/.test(rule) && site.path.at(-1) === name
+      comparison.suggest(isCaused, `it has likely moved from the ${from.in} to the ${to.in}`, declaration)
+    }
+    comparison.suggest(
+      ({ rule }) => rule === 'body-required' || rule === 'body-removed',
+      'values have likely moved',
+      declaration,
+    )
+  }
+}
+
 function compareMoved(
   pair: OperationPair,
   root: Comparison,
-  { from, to, change }: Move,
+  { from, to, change }: MovedValue,
   old: Field,
   now: Field,
 ): void {
   const site = from.path.reduce(fieldSite, { label: `${pair.old.key} ${from.in}`, path: [] })
   const target = to.path.reduce(fieldSite, pair.site(to.in))
   const where = `${show(to.path.join('.'))} in the ${to.in}`
-  if (change) root.used.add(change)
+  root.used.add(change)
   root.note({
-    rule: change ? 'moved' : `${from.in === 'body' ? 'property' : 'parameter'}-removed`,
-    effect: change ? 'covered' : 'breaking',
+    rule: 'moved',
+    effect: 'covered',
     site,
     place: now.place,
-    says: change ? `has moved to ${where}` : `was removed; it has likely moved to ${where}`,
-    becomes: change && target.label,
-    declaration: declare(pair.site('', 'moved'), nameOf(from), nameOf(to)),
+    says: `has moved to ${where}`,
+    becomes: target.label,
   })
   const wasSent = old.required && (from.in !== 'body' || pair.old.body?.required)
   if (now.required && !wasSent)
@@ -108,22 +128,17 @@ function outermostLacking(edits: Edits, other: Fields, path: readonly string[]):
  * edits that keep the comparison of that part from reporting them again.
  */
 export function compareMoves(pair: OperationPair): Partial<Record<Location['in'], Edits>> {
-  const { old, now, edits } = pair
-  const mayMove =
-    pair.isMoved || ((old.body ?? now.body) && old.parameters.length + now.parameters.length > 0)
-  if (pair.isReversed || !(mayMove || edits?.moved.length)) return {}
-  const before = partsOf(old, edits?.request?.unwrapped?.path)
-  const after = partsOf(now, edits?.request?.wrapped?.path)
-  const declared = edits?.moved ?? []
+  const declared = pair.edits?.moved ?? []
+  if (declared.length === 0) return {}
+  const [before, after] = bothParts(pair)
   const root = pair.root('request')
   const silenced: Partial<Record<Location['in'], Edits>> = {}
   const editsFor = ({ in: place }: Spot) => (silenced[place] ??= new Edits())
-  for (const move of [...declared, ...guessMoves(pair, before, after, declared)] as Move[]) {
-    const { from, to } = move
+  for (const move of declared) {
+    const { from, to, change } = move
     const [source, target] = [fieldAt(before[from.in], from.path), fieldAt(after[to.in], to.path)]
     if (!source || !target) continue
     compareMoved(pair, root, move, source, target)
-    const change = move.change ?? { id: 'moved', rank: 0, subject: '', warning: () => '' }
     const [loser, gone] = outermostLacking(editsFor(from), after[from.in], from.path)
     const [gainer, come] = outermostLacking(editsFor(to), before[to.in], to.path)
     const common = { filling: () => undefined, change, isMoved: true } as const

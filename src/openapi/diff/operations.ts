@@ -8,7 +8,7 @@ import { pairOperations } from '../document/pairing.js'
 import { dateOf } from '../document/sunset.js'
 import { compareBodies } from './bodies.js'
 import type { Declared } from './declared.js'
-import { compareMoves } from './moves.js'
+import { compareMoves, suggestMoves } from './moves.js'
 import { OperationPair, type PairedOperations } from './operation-pair.js'
 import { compareParameters } from './parameters.js'
 import { compareResponses } from './responses.js'
@@ -113,6 +113,7 @@ export class Pairing {
     const moved = compareMoves(pair)
     compareParameters(pair, moved)
     compareBodies(pair, moved.body)
+    suggestMoves(pair)
     compareResponses(pair)
     // A callback's name is never sent, so callbacks go by their method and expression.
     const [before = [], after = []] = [old, now].map(({ callbacks }) => [...callbacks.values()].flat())

@@ -2,7 +2,7 @@ import { appPathOf } from '../changes/locations.js'
 import { show, showAll } from '../compare/difference.js'
 import type { Operation } from '../document/model.js'
 import { basesOf, routeKeyOf, urlsOf } from '../document/urls.js'
-import type { DocumentStep } from './diff.js'
+import type { DocumentStep } from './document-step.js'
 import type { OperationPair } from './operation-pair.js'
 import { majorOf } from './versions.js'
 
