@@ -10,13 +10,16 @@ import type { VersionEdits } from './declare/read-changes.js'
 import type { OperationEdits } from './declare/read-operation.js'
 import { unusedSchemas } from './declare/unused-schemas.js'
 import type { DocumentedOperation, Layout } from './layout.js'
+import { remember } from './remember.js'
 import { responseByPlan } from './run/by-plan.js'
-import { editsOf, OperationCompiler, type StepParts } from './run/operation.js'
+import { operationOf, type StepParts } from './run/operation.js'
 import { type Match, OperationTable } from './run/operation-table.js'
 import { paramsOf, readParts } from './run/path.js'
 import type { Direction, Plan } from './run/plan.js'
 import { EditsPlanner, planOfEdits } from './run/plan-edits.js'
+import { compileRequest } from './run/request/compile.js'
 import type { Rerouting } from './run/request/move.js'
+import { compileResponse } from './run/response/compile.js'
 import { type QueryDown, queryDown, rewriteLink, withLinks } from './run/response/links.js'
 import { moveLinkBack } from './run/response/move-link-back.js'
 import { report, type Scope } from './run/run.js'
@@ -176,24 +179,20 @@ export class CompiledStep implements Step {
   }
 
   #compile(match: Match): CompiledOperation {
-    const known = this.#compiled.get(match.documented) ?? new Map<string, CompiledOperation>()
-    this.#compiled.set(match.documented, known)
+    const known = remember(this.#compiled, match.documented, () => new Map())
     const key = `${match.old?.id} ${match.entries.map(({ id }) => id)}`
-    const compiled = known.get(key) ?? this.#compileOperation(match)
-    known.set(key, compiled)
-    return compiled
+    return remember(known, key, () => this.#compileOperation(match))
   }
 
   #compileOperation(match: Match): CompiledOperation {
-    const edits = editsOf(match)
     const scope: Scope = this.#scopeOf(match, () => own.move)
-    const compiler = new OperationCompiler(match, edits, this.#parts, scope)
-    const own = compiler.compile()
+    const operation = operationOf(match, this.#parts, scope)
+    const { edits } = operation
+    const { conversion: own, moveWithoutBody: move } = compileRequest(operation)
     const down = queryDown(edits.query, scope)
     const link = this.#changesLinks || down ? scope.link : undefined
     const responseHeaders = link ? withLinks(own.responseHeaders, link) : own.responseHeaders
-    const parts: Conversion = { ...own, responseHeaders, link, warning: false }
-    const move = compiler.moveWithoutBody()
+    const parts: Conversion = { ...own, ...compileResponse(operation), responseHeaders, link, warning: false }
     const conversion = Object.values(parts).some(Boolean)
       ? { ...parts, withoutBody: move && { ...parts, move } }
       : undefined

@@ -10,6 +10,7 @@ import {
 import type { Change } from './declare/edits.js'
 import { type Migration, migrated } from './declare/migration.js'
 import type { Envelope } from './declare/read-body.js'
+import { remember } from './remember.js'
 import type { Plan } from './run/plan.js'
 
 export type { ConversionContext, SentHead, Target }
@@ -32,6 +33,8 @@ export interface ResponseConversion {
   json?(text: string, context: ConversionContext): Chunk | undefined
   /** Whether a list converts to the list of its converted items, so that a long one can go in parts. */
   readonly convertsItems?: boolean
+  /** For a 204 that the old client knows with a body: `value` makes that of an empty object. */
+  readonly makesBody?: boolean | undefined
   readonly outline?: Outline | undefined
   /** Whether its outline is all that it does, and its plan needs no context, so that it can share a pass with others. */
   readonly isFusable?: boolean | undefined
@@ -106,10 +109,7 @@ export function withConversion(migration: Migration, conversion: Conversion): Mi
 /** Keeps what was made for each status, so that one status always gets the same object. */
 export function byStatus<Value>(make: (status: number) => Value): (status: number) => Value {
   const made = new Map<number, Value>()
-  return (status) => {
-    if (!made.has(status)) made.set(status, make(status))
-    return made.get(status) as Value
-  }
+  return (status) => remember(made, status, () => make(status))
 }
 
 /** Runs functions that a user wrote by hand. */
@@ -137,11 +137,5 @@ function compile(migration: Compiled): Conversion {
 
 const conversions = new WeakMap<Migration, Conversion>()
 
-export function conversionOf(migration: Migration): Conversion {
-  let conversion = conversions.get(migration)
-  if (!conversion) {
-    conversion = compile(migration)
-    conversions.set(migration, conversion)
-  }
-  return conversion
-}
+export const conversionOf = (migration: Migration): Conversion =>
+  remember(conversions, migration, () => compile(migration))

@@ -34,6 +34,21 @@ describe.each(ADAPTERS)('$name', ({ serve }) => {
     expect([await look('1'), await look('new')]).toEqual([{ got: 'nothing' }, ['the fixed route']])
   })
 
+  test('a body is made for an old client where the answer has become a 204', async () => {
+    const removed = { deleted: { response: true }, id: { response: (_, { request }) => request.params.id } }
+    const policy = changing({
+      'GET /loans/{id}': { status: { 200: 204 }, response: { removed } },
+      'GET /holds/{id}': { status: { 200: 204 } },
+    })
+    const nothing = () => ({ status: 204 })
+    const api = await serve(policy, [get('/loans/:id', nothing), get('/holds/:id', nothing)])
+    const made = await api.send('/loans/1', AS_7)
+    expect([made.status, made.json]).toEqual([200, { deleted: true, id: '1' }])
+    expect(made.headers['content-type']).toContain('compatible-with=7')
+    expect(await api.send('/holds/1', AS_7)).toMatchObject({ status: 200, text: '' })
+    expect(await api.send('/loans/1')).toMatchObject({ status: 204, text: '' })
+  })
+
   test("a route's options hold for the request that was moved to it", async () => {
     const operations = { 'POST /search': { was: 'GET /find', moved: { 'query.q': 'body.text' } } }
     const api = await serve(changing(operations, { body: 'required', query: [] }), [post('/search', echo)])

@@ -20,16 +20,19 @@ export function setHeaders(
   }
 }
 
+/** `appStatus` is the status before the steps convert it. A `Response` cannot hold a 204 that has gained a body. */
+type Respond = (response: Response, appStatus?: number) => void
+
 /** Reads the app's response into an `AnswerFlow`, no faster than the client reads what that gives. */
 class WebAnswer implements AnswerSink {
   readonly flow: AnswerFlow
   readonly #response: Response
-  readonly #respond: (response: Response) => void
+  readonly #respond: Respond
   #reader: ReadableStreamDefaultReader<Uint8Array> | undefined
   #output: ReadableStreamDefaultController<Uint8Array> | undefined
   #onPull: (() => void) | undefined
 
-  constructor(response: Response, translation: BodyTranslation, respond: (response: Response) => void) {
+  constructor(response: Response, translation: BodyTranslation, respond: Respond) {
     this.#response = response
     this.#respond = respond
     this.flow = new AnswerFlow(translation, this)
@@ -87,7 +90,8 @@ class WebAnswer implements AnswerSink {
     const headers = new Headers(this.#response.headers)
     setHeaders(headers, changes)
     const statusText = status === this.#response.status ? this.#response.statusText : undefined
-    this.#respond(new Response(body, { status, statusText, headers }))
+    const init = status === 204 && body ? { headers } : { status, statusText, headers }
+    this.#respond(new Response(body, init), status)
   }
 
   write(chunk: Chunk): void {
@@ -111,9 +115,9 @@ export function translateResponse(
   translation: BodyTranslation,
   request: Request,
   text: MaybePromise<string> | undefined,
-): Promise<Response> {
-  return new Promise((respond) => {
-    const answer = new WebAnswer(response, translation, respond)
+): Promise<Parameters<Respond>> {
+  return new Promise((resolve) => {
+    const answer = new WebAnswer(response, translation, (...result) => resolve(result))
     const { flow } = answer
     flow.start()
     const reading =

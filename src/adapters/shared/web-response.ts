@@ -68,11 +68,16 @@ function addsVaryInPlace(exchange: RequestExchange, { headers, status }: Respons
   }
 }
 
-function withHeaders(exchange: RequestExchange, given: Response, isOwn: boolean): Response {
+function withHeaders(
+  exchange: RequestExchange,
+  given: Response,
+  isOwn: boolean,
+  appStatus: number,
+): Response {
   const request = exchange.request as WebRequest
   const isPlain = exchange.gainsOnlyVary && !exchange.admission.outcome.pinnedBy && !request.isPartlyRead
   if (isPlain && addsVaryInPlace(exchange, given)) return given
-  const status = exchange.responseStatus(given.status)
+  const status = exchange.responseStatus(appStatus)
   // A server discards only a body that nobody has touched. What is left of this one would block the connection.
   const upload = request.isPartlyRead && request.raw.body
   let response = given
@@ -81,7 +86,7 @@ function withHeaders(exchange: RequestExchange, given: Response, isOwn: boolean)
   if (upload) response = new Response(discardingAfter(response.body, upload), response)
   // A handler's own response may be immutable, or shared between requests.
   else if (response === given && !isOwn) response = new Response(given.body, given)
-  setExchangeHeaders(exchange, response.headers, given.status)
+  setExchangeHeaders(exchange, response.headers, appStatus)
   request.restore()
   return response
 }
@@ -108,8 +113,13 @@ function observed(exchange: RequestExchange, observer: Observer, response: Respo
   return new Response(readable, response)
 }
 
-function leave(exchange: RequestExchange, response: Response, isOwn: boolean): Response {
-  const final = exchange.isExcluded ? response : withHeaders(exchange, response, isOwn)
+function leave(
+  exchange: RequestExchange,
+  response: Response,
+  isOwn: boolean,
+  appStatus = response.status,
+): Response {
+  const final = exchange.isExcluded ? response : withHeaders(exchange, response, isOwn, appStatus)
   return exchange.observer ? observed(exchange, exchange.observer, final) : final
 }
 
@@ -128,7 +138,7 @@ export function finishResponse(exchange: RequestExchange, response: Response): M
       raw,
       isOwn ? (own.text ?? response.text()) : undefined,
     )
-    return translating.then((translated) => leave(exchange, translated, true))
+    return translating.then(([translated, appStatus]) => leave(exchange, translated, true, appStatus))
   }
   if (exchange.admission.run && !headers.has('content-type') && response.body)
     adviseOfUnconvertedAnswer(exchange.admission, status)

@@ -38,6 +38,14 @@ function convertHeaders(
   return headers
 }
 
+/** A 204 may stand where the old client knows a body, which is then made of what is declared to be filled in. */
+function translationOfNothing(admission: Admission, status: number, header: HeaderLookup) {
+  if (status !== 204 || hasNoBody(admission.statusForClient(status))) return undefined
+  if (!admission.responseConversion(status, 'application/json')?.makesBody) return undefined
+  const converter = converterFor(admission, status, JSON_LABEL, ANY_JSON, false)
+  return converter && new BodyTranslation(admission, status, header, converter)
+}
+
 /** What is known of the app's answer before it is sent, and the changes that follow from that. */
 export class Answer {
   #value: NotedValue | undefined
@@ -90,7 +98,7 @@ export class Answer {
   }
 
   translation(admission: Admission, status: number, header: HeaderLookup): BodyTranslation | undefined {
-    if (hasNoBody(status)) return undefined
+    if (hasNoBody(status)) return translationOfNothing(admission, status, header)
     if (hasNoBody(admission.statusForClient(status)))
       return new BodyTranslation(admission, status, header, { status, headers: WITHOUT_BODY, body: '' })
     const value = this.#value

@@ -1,7 +1,7 @@
 import { type Chunk, joinChunks, toBytes } from '../../body/chunks.js'
 import { formatOfCoding, hasCoders, transform } from '../../body/compression.js'
 import type { Encoded } from '../../body/encode.js'
-import type { MaybePromise } from '../../body/maybe-promise.js'
+import { isPromise, type MaybePromise } from '../../body/maybe-promise.js'
 import { overLimit, PartByPart } from '../../body/part-by-part.js'
 import { decodeLatin1 } from '../../body/text.js'
 import type { Admission } from '../request/admission.js'
@@ -95,8 +95,9 @@ export class BodyTranslation implements Translation {
     return new PartByPart({ framing: this.#converter.framing(), maxBytes, format, output })
   }
 
-  readonly whole = (body: Chunk | undefined): MaybePromise<Translated> => {
+  readonly whole = (written: Chunk | undefined): MaybePromise<Translated> => {
     if (this.replacement) return this.replacement
+    const body = this.#status === 204 ? '{}' : written
     const converter = this.#converter
     if (!body?.length)
       return this.#answer({ body: '', contentType: body ? converter.ownLabel : converter.label })
@@ -107,9 +108,7 @@ export class BodyTranslation implements Translation {
     try {
       if (body.length > this.maxBytes) throw overLimit(this.maxBytes)
       const encoded = this.#coding ? this.#convertCompressed(body, this.#coding) : converter.convert(body)
-      return encoded instanceof Promise
-        ? encoded.then((done) => this.#answer(done), recover)
-        : this.#answer(encoded)
+      return isPromise(encoded) ? encoded.then((done) => this.#answer(done), recover) : this.#answer(encoded)
     } catch (error) {
       return recover(error)
     }

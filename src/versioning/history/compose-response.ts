@@ -64,6 +64,7 @@ function composeBody(composition: Composition, placed: readonly Placed[]): Respo
   return {
     value: (data, context) => inTurn(works, data, contextsOf(context)),
     json: hasText ? convertText : undefined,
+    makesBody: placed.some(({ conversion }) => conversion.makesBody),
     convertsItems: placed.every(({ conversion }) => conversion.convertsItems),
   }
 }

@@ -1,3 +1,4 @@
+import { isPromise } from '../../body/maybe-promise.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import { optionError } from '../../options/checks.js'
 import { type GivenContext, newerName, olderName } from '../context.js'
@@ -57,7 +58,7 @@ export function runRequest<Result>(
     for (const change of [...used].sort((a, b) => a.rank - b.rank)) report(change, context)
     return value
   }
-  return result instanceof Promise ? (result.then(tell) as Result) : tell(result)
+  return isPromise(result) ? (result.then(tell) as Result) : tell(result)
 }
 
 /** Refuses a value of a request, by the name that its client knows. */

@@ -1,97 +1,9 @@
 import { isPlainObject, setField, toPlainData } from '../../../body/plain-data.js'
 import { EVERY_ENTRY } from '../../declare/edits.js'
 import { type Fields, isSamePath, type Path, startsWith } from '../../declare/field-path.js'
-import type { OperationEdits } from '../../declare/read-operation.js'
-import { type Plan, plansWithin } from '../plan.js'
 import { pointerOf, stepsOf } from '../pointer.js'
-import { renamePath } from '../value/field-names.js'
 
-type Part = 'path' | 'query' | 'body'
-
-/** The words that validators put before a path, to say which part of the request it is in. */
-const PARTS: Readonly<Record<string, Part>> = {
-  body: 'body',
-  json: 'body',
-  payload: 'body',
-  $: 'body',
-  query: 'query',
-  querystring: 'query',
-  params: 'path',
-  param: 'path',
-  path: 'path',
-}
-
-/** Some name the request itself before that, as in `request/body/title`. */
-const startsAtRequest = ([first, second = '']: Path) =>
-  (first === 'request' || first === 'req') && Object.hasOwn(PARTS, second)
-
-/** The old name of each field that is renamed at any depth, where its current name has only one. */
-function lastNamesOf(plan: Plan | undefined): Map<string, string | undefined> {
-  const names = new Map<string, string | undefined>()
-  const note = (name: string, old: string) =>
-    names.set(name, names.has(name) && names.get(name) !== old ? undefined : old)
-  for (const each of plansWithin(plan)) {
-    for (const [old, { name, conflict }] of each.fields) if (conflict && name) note(name, old)
-    for (const { from, to } of each.moves) note(to.at(-1) as string, from.at(-1) as string)
-  }
-  return names
-}
-
-/** Knows what the old client calls each thing that the app found in its request. */
-export class RequestNames {
-  readonly #operation: OperationEdits
-  readonly #plans: Readonly<Record<Part, Plan | undefined>>
-  readonly #lastNames: ReadonlyMap<string, string | undefined>
-
-  constructor(operation: OperationEdits, body: Plan | undefined, query: Plan | undefined) {
-    this.#operation = operation
-    this.#plans = { body, query, path: undefined }
-    this.#lastNames = lastNamesOf(body)
-  }
-
-  #inPart(part: Part, path: Path): { part: Part; path: Path } {
-    const envelope = this.#operation.request?.wrapped?.path ?? []
-    const inner =
-      part === 'body' && path.length > envelope.length && startsWith(path, envelope)
-        ? path.slice(envelope.length)
-        : path
-    const move = this.#operation.moved.find(({ to }) => to.in === part && startsWith(inner, to.path))
-    const source = move ? move.from.in : part
-    const before = move ? [...move.from.path, ...inner.slice(move.to.path.length)] : inner
-    return { part: source, path: renamePath(before, this.#plans[source], 'response') }
-  }
-
-  /** With `isExact`, the path must lead to the field in what the client sent, and so through its envelope. */
-  oldPath(path: Path, isExact: boolean): Path {
-    const [first = '', ...rest] = path
-    const envelope = this.#operation.request?.unwrapped?.path ?? []
-    const isChanged = (old: Path, current: Path) => !isSamePath(old, current)
-    const wrapped = this.#operation.request?.wrapped
-    if (isExact && wrapped && isSamePath(path, wrapped.path)) return envelope
-    const inBody = this.#inPart('body', path)
-    // A changed field of the body may itself be called `request` or `query`.
-    const mayHavePrefix = rest.length > 0 && !isChanged(inBody.path, path)
-    if (mayHavePrefix && startsAtRequest(path))
-      return rest.length > 1 ? [first, ...this.oldPath(rest, isExact)] : path
-    const named = mayHavePrefix && Object.hasOwn(PARTS, first) ? PARTS[first] : undefined
-    if (named) {
-      const old = this.#inPart(named, rest)
-      return [old.part === named ? first : old.part, ...(old.part === 'body' ? envelope : []), ...old.path]
-    }
-    const found =
-      [inBody, this.#inPart('query', path), this.#inPart('path', path)].find((old) =>
-        isChanged(old.path, path),
-      ) ?? inBody
-    const isInBody = found.part === 'body' && path.length > 0 && !this.#operation.route?.parts.includes(first)
-    return isExact && isInBody ? [...envelope, ...found.path] : found.path
-  }
-
-  /** A word alone may name a field at any depth. */
-  oldWord(word: string): string {
-    const old = this.oldPath([word], false).join('.')
-    return old === word ? (this.#lastNames.get(word) ?? word) : old
-  }
-}
+import type { RequestNames } from './request-names.js'
 
 const NAME = String.raw`[\p{L}\p{N}_$@]+(?:-[\p{L}\p{N}_]+)*`
 /** A pointer, or a name with any steps after it: `title`, `items[0].title`, `body/writer/handle`. */
@@ -112,6 +24,14 @@ function spelledLike(reference: string, path: Path): string {
   }
   return path[0] + path.slice(1).map(spell).join('')
 }
+
+/** An object of an error whose keys are names, and the path that the old client has for it. */
+interface KeyedResult {
+  readonly oldPath: Path
+  readonly fields: Fields
+}
+
+const isEmptyObject = (value: unknown) => isPlainObject(value) && Object.keys(value).length === 0
 
 /** Renames the request's fields in the places of one error that name them. */
 export class ErrorRenamer {
@@ -140,7 +60,10 @@ export class ErrorRenamer {
     return text.replace(REFERENCE, (reference, at: number) => {
       const steps = reference.match(STEP) ?? []
       if (steps.length > 1 || reference.startsWith('/')) {
-        const old = this.#names.oldPath(steps, false)
+        let old = this.#names.oldPath(steps, false)
+        // Ajv calls the body `data`. In any other spelling, that is more likely a field.
+        if (isSamePath(old, steps) && reference.startsWith('data/'))
+          old = ['data', ...this.#names.oldPath(steps.slice(1), true)]
         return isSamePath(old, steps) ? reference : spelledLike(reference, old)
       }
       const isSetApart = reference === text || /["'`[]/.test(text.charAt(at - 1))
@@ -155,20 +78,22 @@ export class ErrorRenamer {
       .map((step) => (numbers.has(step) ? Number(step) : step))
   }
 
-  /** Keys are names, and those of an object within it are the names below that one. */
-  #keys(fields: Fields, above: Path): Fields {
-    const oldAbove = this.#names.oldPath(above, false)
-    const result: Fields = {}
+  /**
+   * Keys are names, and those of an object within it are the names below that one. `outer` has the results for the
+   * objects around this one, since a field that has changed its depth belongs into one of those.
+   */
+  #keys(fields: Fields, above: Path, outer: readonly KeyedResult[] = []): Fields {
+    const results = [{ oldPath: this.#names.oldPath(above, false), fields: {} }, ...outer]
     for (const [key, value] of Object.entries(fields)) {
       const path = [...above, key]
       const old = this.#names.oldPath(path, false)
-      const name =
-        above.length > 0 && old.length > oldAbove.length && startsWith(old, oldAbove)
-          ? old.slice(oldAbove.length).join('.')
-          : this.#text(key)
-      setField(result, name, isPlainObject(value) ? this.#keys(value, path) : this.#messages(value))
+      const isAbove = ({ oldPath }: KeyedResult) => old.length > oldPath.length && startsWith(old, oldPath)
+      const holder = results.find(isAbove) ?? (results[0] as KeyedResult)
+      const name = above.length > 0 ? old.slice(holder.oldPath.length).join('.') : this.#text(key)
+      const renamed = isPlainObject(value) ? this.#keys(value, path, results) : this.#messages(value)
+      if (!isEmptyObject(renamed) || isEmptyObject(value)) setField(holder.fields, name, renamed)
     }
-    return result
+    return (results[0] as KeyedResult).fields
   }
 
   #messages(value: unknown): unknown {
