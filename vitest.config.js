@@ -2,16 +2,20 @@ import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
 
-const { name, exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'))
+const { name, exports, imports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'))
+
+const sourceOf = (built) => fileURLToPath(new URL(built.replace(/dist(.*)js$/, 'src$1ts'), import.meta.url))
 
 // Tests import the entry points by their published names, and get the source.
 const alias = Object.entries(exports)
   .filter(([, target]) => target.default)
   .map(([subpath, target]) => ({
     find: new RegExp(`^${name}${subpath.slice(1)}$`),
-    replacement: fileURLToPath(new URL(target.default.replace(/dist(.*)js$/, 'src$1ts'), import.meta.url)),
+    replacement: sourceOf(target.default),
   }))
-  .concat({ find: '#cborg', replacement: fileURLToPath(new URL('src/codecs/peer.ts', import.meta.url)) })
+  .concat(
+    Object.entries(imports).map(([find, target]) => ({ find, replacement: sourceOf(target['module-sync']) })),
+  )
 
 // These start many processes, compile the manual or flood a server. `npm test` leaves them to CI.
 const LONG = [

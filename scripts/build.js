@@ -7,12 +7,13 @@ import { build, transform } from 'esbuild'
 
 const INLINED = 'codecs/peer-inlined.js'
 // Only Node itself runs these, and it always takes the ES modules.
-const ONLY_ESM = /^cli\/|^codecs\/peer\./
+const ONLY_ESM = /^cli\/|^codecs\/peer\.|\/routers-of-node\./
 // Declarations that are written by hand, which tsc does not copy.
 const DECLARED = 'adapters/shared/compiler'
 
 const pathOf = (specifier) => fileURLToPath(import.meta.resolve(specifier))
 const read = (...path) => readFileSync(join(...path), 'utf8')
+const { imports } = JSON.parse(read('package.json'))
 
 function compile() {
   const { status } = spawnSync(process.execPath, [pathOf('typescript/bin/tsc')], { stdio: 'inherit' })
@@ -37,8 +38,10 @@ function inlineCborg() {
 async function toCommonJs(file) {
   const source = read('dist', file)
   if (file.endsWith('.d.ts')) return source
-  const inlined = `./${posix.relative(posix.dirname(file), INLINED)}`
-  const { code, warnings } = await transform(source.replace("'#cborg'", `'${inlined}'`), {
+  const pathTo = (name) =>
+    `./${posix.relative(posix.join('dist', posix.dirname(file)), imports[name].default)}`
+  const resolved = source.replace(/(?<=from ')#[\w-]+/g, pathTo)
+  const { code, warnings } = await transform(resolved, {
     format: 'cjs',
     // With this name, a default import means what it means in Node.
     sourcefile: 'module.mjs',

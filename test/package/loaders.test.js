@@ -24,7 +24,7 @@ describe.each(['jest@29', 'jest@30'])('%s', (jest) => {
 })
 
 describe('Node', () => {
-  const project = useProject([...NEST, 'hono'])
+  const project = useProject(NEST)
 
   test('import and require give one copy of every entry point', async () => {
     const script = `
@@ -32,5 +32,20 @@ describe('Node', () => {
         .then((pairs) => pairs.filter(([required, imported]) => required === imported))
         .then((same) => console.log(same.length))`
     expect(Number(await succeed(process.execPath, ['-e', script], project))).toBe(ENTRY_POINTS.length)
+  })
+})
+
+describe('Hono', () => {
+  const project = useProject(['hono'])
+
+  test.each(["require('hono')", "import('hono')"])('moves a route in the copy of %s', async (loading) => {
+    const script = `
+      const changes = { 7: { operations: { 'GET /loans': { was: 'GET /borrowed' } } } }
+      const policy = require('compatible-with').createPolicy({ vendor: 'acme', version: 8, defaultVersion: 7, changes })
+      Promise.resolve(${loading})
+        .then(({ Hono }) => new Hono().use(require('compatible-with/hono').compatibleWith(policy)))
+        .then((app) => app.get('/loans', (c) => c.json(['moved'])).request('/borrowed'))
+        .then(async (response) => console.log(await response.text()))`
+    expect(await succeed(process.execPath, ['-e', script], project)).toBe('["moved"]\n')
   })
 })

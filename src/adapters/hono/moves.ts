@@ -1,5 +1,5 @@
 import type { Context, Next } from 'hono'
-import { SmartRouter } from 'hono/router/smart-router'
+import { loadRouterClasses } from '#hono-routers'
 import type { Target } from '../../versioning/conversion.js'
 import { cannotMove, IS_ROUTED, SKIPS_MIDDLEWARE } from '../shared/mounts.js'
 import { isEnd, type Route, unwrapped } from './routes.js'
@@ -16,8 +16,8 @@ interface Router {
   match(method: string, path: string): Match
 }
 
-const prototype = SmartRouter.prototype as unknown as Router
-const { add } = prototype
+/** The `add` of each router class that is being watched. */
+const ownAdds = new Map<Router, Router['add']>()
 const movingMounts = new WeakSet<object>()
 const watchedRouters = new WeakSet<Router>()
 const matches = new WeakMap<Context, { readonly match: Match; readonly find: Router['match'] }>()
@@ -28,7 +28,7 @@ function watchMatches(router: Router): void {
   const find: Router['match'] = (method, path) => inner.call(router, method, path)
   function match(method: string, path: string): Match {
     // The routes are final by the first request.
-    Reflect.set(prototype, 'add', add)
+    if (ownAdds.size > 0) stopLooking()
     const [[first, ...others], paramValues] = find(method, path)
     if (!first) return [[], paramValues]
     const [[handler, route], params] = first
@@ -49,15 +49,23 @@ function watchMatches(router: Router): void {
   Object.defineProperty(router, 'match', { get: () => match, set, configurable: true })
 }
 
-function addAndWatch(this: Router, method: string, path: string, entry: Entry[0]): void {
-  if (movingMounts.has(unwrapped(entry[0])) && !watchedRouters.has(this)) watchMatches(this)
-  add.call(this, method, path, entry)
+function stopLooking(): void {
+  for (const [prototype, add] of ownAdds) prototype.add = add
+  ownAdds.clear()
 }
 
 /** Until the first request, looks out for the routers that this mount is added to. */
 export function findRouterOf(mount: object): void {
   movingMounts.add(mount)
-  Reflect.set(prototype, 'add', addAndWatch)
+  if (ownAdds.size > 0) return
+  for (const prototype of new Set(loadRouterClasses().map((each) => each.prototype as unknown as Router))) {
+    const { add } = prototype
+    ownAdds.set(prototype, add)
+    prototype.add = function (method, path, entry) {
+      if (movingMounts.has(unwrapped(entry[0])) && !watchedRouters.has(this)) watchMatches(this)
+      add.call(this, method, path, entry)
+    }
+  }
 }
 
 /** As Hono reads a path. */
