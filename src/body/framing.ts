@@ -1,5 +1,5 @@
 import { type Chunk, joinChunks, toBytes } from './chunks.js'
-import { andThen, type MaybePromise } from './maybe-promise.js'
+import { andThen, isPromise, type MaybePromise } from './maybe-promise.js'
 import { readText } from './text.js'
 
 /** How one body falls into parts that can be converted as they come. It is used for that body alone. */
@@ -125,7 +125,7 @@ export function eventFraming(convert: Convert): Framing {
     convert(parts) {
       const events = new TextDecoder().decode(parts).split(/(?<=\n\n|\r\r(?!\n)|\r\n\r\n)/)
       const converted = events.map((event) => convertEvent(event, convert))
-      const isLater = converted.some((event) => event instanceof Promise)
+      const isLater = converted.some((event) => isPromise(event))
       return isLater ? Promise.all(converted).then((all) => all.join('')) : converted.join('')
     },
   }

@@ -1,5 +1,5 @@
 import type { Encoded } from '../body/encode.js'
-import { andThen, type MaybePromise } from '../body/maybe-promise.js'
+import { andThen, isPromise, type MaybePromise } from '../body/maybe-promise.js'
 import { answerHeaders } from '../negotiation/answer-headers.js'
 import { errorOf, type Refusal, type RefusalError } from '../negotiation/refusal.js'
 import type { Policy, PolicyOptions } from '../policy/options.js'
@@ -68,7 +68,7 @@ export class RequestExchange implements Exchange, NegotiationOwner {
       return target && void this.admission.view.showTarget(target)
     }
     const head = checkHead(state.mounted, this.sent)
-    return head instanceof Promise ? head.then((settled) => this.#begin(settled)) : this.#begin(head)
+    return isPromise(head) ? head.then((settled) => this.#begin(settled)) : this.#begin(head)
   }
 
   /** For a framework that routes before any middleware runs: where the request is to be moved, if anywhere. */

@@ -1,3 +1,4 @@
+import { isPromise } from '../body/maybe-promise.js'
 import { isToken } from '../media-type/grammar.js'
 import { check, isThenable } from '../options/checks.js'
 import type { VersionList } from '../versioning/history/version-list.js'
@@ -50,7 +51,7 @@ export function askPin(pin: Pin, request: UnversionedRequest, history: VersionLi
   if (before?.pin === pin) return before.answer
   const asked = { pin, answer: ask(pin, request, history) }
   askedFor.set(request, asked)
-  if (asked.answer instanceof Promise) {
+  if (isPromise(asked.answer)) {
     asked.answer = asked.answer.then((answer) => {
       asked.answer = answer
       return answer

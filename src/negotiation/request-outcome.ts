@@ -1,3 +1,4 @@
+import { isPromise } from '../body/maybe-promise.js'
 import { readContentType } from './content-type.js'
 import type { HeaderRules } from './header-rules.js'
 import { type Circumstances, judgeAccept } from './judge.js'
@@ -69,5 +70,5 @@ export function outcomeFor(
     return refusal ? { ...base, result: base.faults[0] ?? refusal, faults: [...base.faults, refusal] } : base
   }
   const answer = askPin(defaultVersion, request, rules.history)
-  return answer instanceof Promise ? answer.then(settle) : settle(answer)
+  return isPromise(answer) ? answer.then(settle) : settle(answer)
 }

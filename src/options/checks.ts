@@ -1,3 +1,4 @@
+import { isPromise } from '../body/maybe-promise.js'
 import { excerpt, list } from '../text/quote.js'
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -39,7 +40,7 @@ export function checkChoice(value: unknown, name: string, choices: readonly stri
 
 /** The result of a user's function that must not be async. Its rejection, left unhandled, would end the process. */
 export function synchronous<Result>(result: Result, name: string): Result {
-  if (!(result instanceof Promise)) return result
+  if (!isPromise(result)) return result
   result.catch(() => {})
   throw optionError(name, 'must not be async')
 }

@@ -1,3 +1,4 @@
+import { isPromise } from '../body/maybe-promise.js'
 import { type Logger, LogThrottle, type WarningEvent } from '../deprecation/log.js'
 import type { RefusalCode } from '../negotiation/catalogue.js'
 import { check, checkType, synchronous } from '../options/checks.js'
@@ -16,7 +17,7 @@ type Counter = ReturnType<Meter['createCounter']>
 export function quietly(action: () => unknown): void {
   try {
     const result = action()
-    if (result instanceof Promise) result.catch(() => {})
+    if (isPromise(result)) result.catch(() => {})
   } catch {
     // There is nowhere left to report a failure of the reporting itself.
   }

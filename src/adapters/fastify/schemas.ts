@@ -1,4 +1,5 @@
 import type { FastifyReply, FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
+import { isPromise } from '../../body/maybe-promise.js'
 import { headerOf } from '../../hook/request/hook-request.js'
 import { essenceOf } from '../../media-type/parse.js'
 import { isRecord } from '../../options/checks.js'
@@ -97,13 +98,12 @@ export async function validateVersion(
     const validate = request.compileValidationSchema(schema, part)
     const result: unknown = validate(request[property] ?? null)
     // Ajv answers with a boolean or a promise; other compilers with { error } or { value }.
-    const outcome =
-      result instanceof Promise
-        ? await result.then(
-            (ok) => ok !== false,
-            (error) => ({ error }),
-          )
-        : result
+    const outcome = isPromise(result)
+      ? await result.then(
+          (ok) => ok !== false,
+          (error) => ({ error }),
+        )
+      : result
     const problem = outcome === false ? (validate.errors ?? []) : isRecord(outcome) && outcome.error
     if (!problem && isRecord(outcome) && 'value' in outcome) Reflect.set(request, property, outcome.value)
     if (!problem) continue

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteHandlerMethod } from 'fastify'
-import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
+import { andThen, isPromise, type MaybePromise } from '../../body/maybe-promise.js'
 import { exchangeOf } from '../../hook/create-exchange.js'
 import { settingsOf } from '../../policy/policy.js'
 import { tableOf, type Versions } from '../../versioning/history/versions.js'
@@ -50,7 +50,7 @@ export const versioned = ((versions: Versions<RouteHandlerMethod, Extra>) => {
       if (!isChosen) return reply
       const schemas = ownSchemas(hook)
       if (schemas) return validateVersion(schemas, hook, request).then(() => run() ?? reply)
-      return choosing instanceof Promise ? (run() ?? reply) : run()
+      return isPromise(choosing) ? (run() ?? reply) : run()
     })
   }
 

@@ -1,4 +1,4 @@
-import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
+import { andThen, isPromise, type MaybePromise } from '../../body/maybe-promise.js'
 import type { ListedType } from '../../negotiation/listed-type.js'
 import type { Outcome } from '../../negotiation/outcome.js'
 import { type Refusal, refusalOf, refuse } from '../../negotiation/refusal.js'
@@ -106,6 +106,6 @@ function checkRoute(
 /** Finds the version, then the route in that version, and applies the route's header rules. */
 export function checkHead(mounted: Compiled, sent: SentRequest): MaybePromise<CheckedHead> {
   const outcome = judge(mounted.settings, sent)
-  if (outcome instanceof Promise) return outcome.then((settled) => checkRoute(mounted, sent, settled, true))
+  if (isPromise(outcome)) return outcome.then((settled) => checkRoute(mounted, sent, settled, true))
   return checkRoute(mounted, sent, outcome, true)
 }

@@ -4,7 +4,7 @@ import { keepExactNumbers } from '../../body/exact-numbers.js'
 import { formCodec, isForm } from '../../body/form.js'
 import { guardBody, isContainer, REFUSE_POISON } from '../../body/guard.js'
 import { isSameJson } from '../../body/json-codecs.js'
-import { andThen, type MaybePromise } from '../../body/maybe-promise.js'
+import { andThen, isPromise, type MaybePromise } from '../../body/maybe-promise.js'
 import { RefusalError } from '../../negotiation/refusal.js'
 import type { Admission } from './admission.js'
 import {
@@ -206,7 +206,7 @@ export class RequestBody {
       negotiation.body = value
       this.isConverted = true
       this.#showBytes(value)
-      if (converted instanceof Promise) this.#asyncResult = { value: negotiation.body }
+      if (isPromise(converted)) this.#asyncResult = { value: negotiation.body }
     })
   }
 

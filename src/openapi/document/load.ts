@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url'
+import { isPromise } from '../../body/maybe-promise.js'
 import { check, isRecord, isThenable } from '../../options/checks.js'
 import { SchemaReader } from '../schema/reader.js'
 import { isDocument, type OpenApiDocument } from './model.js'
@@ -25,7 +26,7 @@ function open(input: OpenApiInput): Source {
       throw new OpenApiError(wholeFile(name), 'a URL is never fetched. Save the document, and name its file')
     return readSource(name.startsWith('file:') ? fileURLToPath(name) : name)
   }
-  check(isRecord(input) && !(input instanceof Promise), 'document', 'a file or an object', input)
+  check(isRecord(input) && !isPromise(input), 'document', 'a file or an object', input)
   return objectSource(input)
 }
 

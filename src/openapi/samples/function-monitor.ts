@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
+import { isPromise } from '../../body/maybe-promise.js'
 import { isRecord } from '../../options/checks.js'
 import type { ChangeContext } from '../../versioning/declare/migration.js'
 
@@ -50,7 +51,7 @@ export class FunctionMonitor {
         // A response may hold more than a request does. The samples of responses judge this function.
         return converted
       }
-      if (back instanceof Promise) {
+      if (isPromise(back)) {
         back.catch(() => {})
         return converted
       }

@@ -1,3 +1,4 @@
+import { isPromise } from '../../body/maybe-promise.js'
 import { excerpt, messageOf } from '../../text/quote.js'
 import { Dependents } from '../changes/dependents.js'
 import { show } from '../compare/difference.js'
@@ -47,10 +48,10 @@ async function failureOf(
   let result: unknown
   try {
     result = message.convert(structuredClone(value))
-    if (result instanceof Promise) result = await withinTimeLimit(result)
+    if (isPromise(result)) result = await withinTimeLimit(result)
   } catch (error) {
     const says = `makes the conversion throw: ${excerpt(messageOf(error), 400).replace(/\.$/, '')}`
-    return { cause: result instanceof Promise ? UNAVAILABLE : 'throws', says, place: to.place }
+    return { cause: isPromise(result) ? UNAVAILABLE : 'throws', says, place: to.place }
   }
   const [fault] = known.unexplained(validator.faultsOf(to, result), direction, label)
   if (!fault) return undefined

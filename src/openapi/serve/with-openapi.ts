@@ -1,3 +1,4 @@
+import { isPromise } from '../../body/maybe-promise.js'
 import type { HeaderRules } from '../../negotiation/header-rules.js'
 import type { PolicyOptions } from '../../policy/options.js'
 import {
@@ -103,9 +104,7 @@ function loadAll(
     current: current as OpenApiDocument,
     previous: older.map((loaded, at) => [previous[at]?.[0], loaded]),
   })
-  return loading.some((each) => each instanceof Promise)
-    ? Promise.all(loading).then(arrange)
-    : arrange(loading as OpenApiDocument[])
+  return loading.some(isPromise) ? Promise.all(loading).then(arrange) : arrange(loading as OpenApiDocument[])
 }
 
 /**
@@ -129,7 +128,7 @@ export function withOpenApi(policy: Policy, document: GivenDocument, options: Op
     return deferredPolicy(policy, async () => add(await loadAll(document, previous)))
 
   const documents = loadAll(document, previous)
-  if (!(documents instanceof Promise)) return add(documents)
+  if (!isPromise(documents)) return add(documents)
   const loading = documents.then(add)
   loading.catch((error) =>
     telemetry.logError(
