@@ -61,9 +61,11 @@ test('an install from git serves, has the command, and names a missing peer', as
 test('it installs beside another major of Ajv, and the proof says that it ran no samples', async () => {
   const cwd = await projectWith([tarball, 'ajv@6', 'ajv-formats@1'])
   const document = (version) => ({ openapi: '3.1.0', info: { title: 'Books', version }, paths: {} })
-  writeFiles(cwd, { '7.json': document('7.0.0'), '8.json': document('8.0.0') })
+  writeFiles(cwd, { '7.json': document('7.0.0'), '8.json': document('8.0.0'), 'changes.json': { 7: {} } })
   const command = join(cwd, 'node_modules/.bin', manifest.name)
-  expect(await succeed(command, ['openapi', 'diff', '7.json', '8.json'], { cwd })).toMatch(/samples.*Ajv/is)
+  expect(
+    await succeed(command, ['openapi', 'diff', '7.json', '8.json', '--changes', 'changes.json'], { cwd }),
+  ).toMatch(/samples.*Ajv/is)
 })
 
 test('publint and attw are clean', async () => {
