@@ -5,6 +5,7 @@ import { stringifyJson } from '../../../body/json-codecs.js'
 import type { Plan } from '../plan.js'
 import type { Run } from '../run.js'
 import { convertValue } from '../value/convert.js'
+import { renameInFlatList } from './flat-list.js'
 import {
   CLOSE_LIST,
   CLOSE_OBJECT,
@@ -21,11 +22,9 @@ import {
 } from './json-text.js'
 import { canSearchKeys, KeyFinder } from './key-finder.js'
 import { Output } from './output.js'
-import { type Spelling, spell } from './spelling.js'
+import { type Spelling, spellingOf } from './spelling.js'
 
 const MAX_LENGTH_FOR_ONE_PARSE = 1_000_000
-
-const spellings = new WeakMap<Plan, Spelling>()
 
 /** How the objects of one plan are read in one text. */
 interface Reading {
@@ -105,8 +104,7 @@ class Rewriter {
   }
 
   #prepare(plan: Plan): Reading {
-    const spelling = spellings.get(plan) ?? spell(plan)
-    spellings.set(plan, spelling)
+    const spelling = spellingOf(plan)
     const { endings } = spelling
     if (endings) this.#canSearchKeys ??= canSearchKeys(this.#text)
     const reading = {
@@ -154,10 +152,16 @@ class Rewriter {
   }
 }
 
+function convertFlatList(text: string, { items, tuple, changesValue }: Plan): string | undefined {
+  if (!items || tuple || changesValue || text.length > MAX_LENGTH_FOR_ONE_PARSE) return undefined
+  const { replacements } = spellingOf(items)
+  return replacements && renameInFlatList(text, replacements)
+}
+
 /** Converts a response as JSON text, in one pass. Undefined if it is seen not to be JSON. */
 export function convertJson(text: string, plan: Plan, run: Run): Chunk | undefined {
   try {
-    return new Rewriter(text, run).rewrite(plan)
+    return convertFlatList(text, plan) ?? new Rewriter(text, run).rewrite(plan)
   } catch (error) {
     if (error === MALFORMED) return undefined
     throw error

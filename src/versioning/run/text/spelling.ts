@@ -1,5 +1,6 @@
 import { stringifyJson } from '../../../body/json-codecs.js'
 import type { FieldPlan, Plan } from '../plan.js'
+import { type Replacements, replacementsFor } from './flat-list.js'
 import { isSearchable, MAX_SEARCHED_NAMES } from './key-finder.js'
 
 export interface SpelledField extends FieldPlan {
@@ -15,7 +16,10 @@ export interface Spelling {
   readonly endings: readonly string[] | undefined
   /** The members that are added to every object. Undefined where an object has to be parsed. */
   readonly fillings: string | undefined
+  readonly replacements: Replacements | undefined
 }
+
+const spellings = new WeakMap<Plan, Spelling>()
 
 function spellFillings({ fields, moves, fillings }: Plan): string | undefined {
   const taken = new Set([...fields.values()].map((field) => field.conflict && field.name))
@@ -28,7 +32,7 @@ function spellFillings({ fields, moves, fillings }: Plan): string | undefined {
   return moves.length === 0 ? members.join(',') : undefined
 }
 
-export function spell(plan: Plan): Spelling {
+function spell(plan: Plan): Spelling {
   const byName = new Map<string, SpelledField>()
   for (const [old, { name, plan: within, isContested }] of plan.fields) {
     byName.set(old, {
@@ -40,10 +44,21 @@ export function spell(plan: Plan): Spelling {
   }
   const names = [...byName.keys()]
   const canSearch = !plan.entry && names.length <= MAX_SEARCHED_NAMES && names.every(isSearchable)
+  const fillings = spellFillings(plan)
   return {
     fields: [...byName.values()],
     byName,
     endings: canSearch ? names.map((name) => `${name}"`) : undefined,
-    fillings: spellFillings(plan),
+    fillings,
+    replacements: canSearch && fillings === '' ? replacementsFor(plan) : undefined,
   }
+}
+
+export function spellingOf(plan: Plan): Spelling {
+  let spelling = spellings.get(plan)
+  if (!spelling) {
+    spelling = spell(plan)
+    spellings.set(plan, spelling)
+  }
+  return spelling
 }
