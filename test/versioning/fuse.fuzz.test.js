@@ -75,8 +75,11 @@ test('fused responses give what the steps give in turn, and tell each step of th
       const result = outcomeOf(() => passes.reduce((data, pass) => pass.value(data, contextAt), value))
       expect(result).toEqual(right)
       expect(told(fusedContexts)).toEqual(told(contexts))
-      const text = passes.reduce((each, pass) => each && pass.json(each, contextAt), JSON.stringify(value))
-      if (text !== undefined) expect(text).toBe(JSON.stringify(result))
+      const text = outcomeOf(() =>
+        passes.reduce((each, pass) => each && pass.json(each, contextAt), JSON.stringify(value)),
+      )
+      // A text is the message of an error, which both ways must give.
+      if (text !== undefined) expect(text).toBe(typeof result === 'string' ? result : JSON.stringify(result))
     }),
     runs,
   )
