@@ -10,9 +10,15 @@ const serve = (app, headers) =>
       .post('/', async (c) => c.json(await c.req.json(), 200, headers)),
   )
 
+async function setVary(c, next) {
+  await next()
+  c.res.headers.set('Vary', 'Accept')
+}
+
 export const SIDES = {
   mounted: () => serve(new Hono().use(compatibleWith(policy))),
   bare: () => serve(new Hono(), { Vary: 'Accept' }),
+  'any middleware': () => serve(new Hono().use(setVary)),
   changes: () => createAdaptorServer(new Hono().use(compatibleWith(released)).get('/', (c) => c.json(LIST))),
   'by hand': () =>
     createAdaptorServer(

@@ -33,19 +33,19 @@ class Parsing {
   start(given: string): void {
     const hook = this.#hook
     const { exchange } = hook
-    const { negotiation } = exchange
+    const { agreement } = exchange.admission.outcome
     hook.source = payloadOf(this.#request)
     const isRewritten = exchange.body?.hasCurrentBytes === true
     const type = isRewritten
       ? given
-      : (plainContentType(headerOf(hook, 'content-type') ?? '', negotiation) ?? given)
+      : (plainContentType(headerOf(hook, 'content-type') ?? '', agreement) ?? given)
     const own = this.#table.appsParser(type)
     const isBuffered = own?.asString || own?.asBuffer
     if (!exchange.hasBody)
       own ? this.#table.run(type, this.#handle, this.#request, this.#reply) : this.#finish()
     else if (exchange.decodes && (!own || (isBuffered && exchange.options.numbers === 'exact')))
       this.#decode(() => this.#afterDecoding(type, own))
-    else if (negotiation.requestType === undefined || this.#table.has(type)) this.#parse(type)
+    else if (agreement.requestType === undefined || this.#table.has(type)) this.#parse(type)
     else this.#finish()
   }
 
@@ -95,7 +95,7 @@ class Parsing {
     const { exchange } = hook
     const isUntouched = exchange.options.decode === false && exchange.negotiation.requestType !== undefined
     const sent = headerOf(hook, 'content-type')
-    if (isUntouched && plainContentType(sent ?? '', exchange.negotiation))
+    if (isUntouched && plainContentType(sent ?? '', exchange.admission.outcome.agreement))
       hook.showHeader('content-type', type)
     const take: Handle = ({ body }) => {
       // A parser that hands the stream on is a proxy's, which needs the type as it was sent.

@@ -1,4 +1,5 @@
 import type { Context, Handler, MiddlewareHandler } from 'hono'
+import { isPromise } from '../../body/maybe-promise.js'
 import { exchangeBehind, exchangeOf } from '../../hook/create-exchange.js'
 import type { Exchange } from '../../hook/exchange.js'
 import type { Negotiation } from '../../hook/negotiation.js'
@@ -62,7 +63,9 @@ export function compatibleWith(policy: Policy): MiddlewareHandler {
         response = refused(exchange, c)
       }
       // Without a response, Hono has an error of its own to give.
-      if (response || c.finalized) replaceResponse(c, await finishResponse(exchange, response ?? c.res))
+      if (!response && !c.finalized) return
+      const finishing = finishResponse(exchange, response ?? c.res)
+      replaceResponse(c, isPromise(finishing) ? await finishing : finishing)
     } catch (error) {
       setExchangeHeaders(exchange, c.res.headers, 500)
       throw error

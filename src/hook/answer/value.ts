@@ -34,7 +34,7 @@ export function formatOfText({ settings }: Admission, label: string): Format {
 
 /** Whether a response still has the label that its value was written under. */
 export function isLabelOf({ ownType }: NotedValue, label: string): boolean {
-  if (label === JSON_LABEL && !ownType) return true
+  if (!ownType && (label === JSON_LABEL || label === 'application/json')) return true
   return essenceOf(label) === essenceOf(ownType ?? JSON_LABEL)
 }
 

@@ -30,8 +30,8 @@ export function plainContentType(sent: string, agreement: Agreement): string | u
   const { requestType } = agreement
   if (requestType === undefined || sent === requestType) return undefined
   // Parsers that compare text know only the usual spelling.
-  if (sent.startsWith(`${requestType};`) && /^[^;]+; ?(?:charset=utf-8|boundary=[^;]+)$/i.test(sent))
-    return undefined
+  const startsPlainly = sent[requestType.length] === ';' && sent.startsWith(requestType)
+  if (startsPlainly && /^[^;]+; ?(?:charset=utf-8|boundary=[^;]+)$/i.test(sent)) return undefined
   let plain = plainTypes.get(agreement)
   if (!plain) {
     plain = format({ type: requestType, parameters: agreement.requestParameters })
