@@ -36,6 +36,10 @@ export default defineConfig({
         include: ['test/**/*.test.js'],
         exclude: ['test/interop/**', 'test/package/**', 'test/twins/**', ...LONG],
         testTimeout,
+        // Loading the source and the frameworks anew for each file took a third of the time.
+        isolate: false,
+        maxWorkers: '100%',
+        sequence: { groupOrder: 1 },
       }),
       project({ name: 'long', include: LONG, testTimeout }),
       project({ name: 'twins', include: ['test/twins/**/*.test.js'], testTimeout: 90_000 }),
