@@ -2,6 +2,7 @@ import { isUpload } from '../media-type/uploads.js'
 import { list, quote } from '../text/quote.js'
 import type { HeaderRules } from './header-rules.js'
 import type { ListedType } from './listed-type.js'
+import type { Refusal } from './refusal.js'
 
 export const withVersion = ({ twin }: ListedType, version: string) =>
   quote(`${twin}; compatible-with=${version}`)
@@ -10,18 +11,27 @@ export const withVersion = ({ twin }: ListedType, version: string) =>
 export const takesVersion = ({ plain, versioned, isWildcard }: ListedType) =>
   versioned || !(isWildcard || isUpload(plain))
 
-export function acceptAdvice({ produces, history }: HeaderRules): string {
+export function acceptAdvice({ produces, history }: HeaderRules, version = history.current.name): string {
   const example =
-    produces.types.length > 0
-      ? `, or a vendor form such as ${withVersion(produces.preferred, history.current.name)}`
-      : ''
+    produces.types.length > 0 ? `, or a vendor form such as ${withVersion(produces.preferred, version)}` : ''
   return `Send Accept as one of ${list(produces.plainNames)}${example}.`
 }
 
-export function contentTypeAdvice({ consumes, history }: HeaderRules): string {
+export function contentTypeAdvice(
+  { consumes, history }: HeaderRules,
+  version = history.current.name,
+): string {
   const listed = consumes.types.find(takesVersion)
-  const example = listed ? `, or a vendor form such as ${withVersion(listed, history.current.name)}` : ''
+  const example = listed ? `, or a vendor form such as ${withVersion(listed, version)}` : ''
   return `Send Content-Type as one of ${list(consumes.plainNames)}${example}.`
+}
+
+/** A header is read before the version is known. An old client that copied the newest one would change its version. */
+export function withAdviceFor(version: string, fault: Refusal, rules: HeaderRules): Refusal {
+  const advice = [acceptAdvice, contentTypeAdvice].find((each) => fault.detail.endsWith(each(rules)))
+  if (!advice) return fault
+  const cause = fault.detail.slice(0, -advice(rules).length)
+  return Object.freeze({ ...fault, detail: cause + advice(rules, version) })
 }
 
 /** An Accept that names the version and is served. */

@@ -1,7 +1,7 @@
 import { quote } from '../text/quote.js'
 import type { Version } from '../versioning/history/version-list.js'
 import { type Range, readAccept } from './accept.js'
-import { acceptAdvice } from './advice.js'
+import { acceptAdvice, withAdviceFor } from './advice.js'
 import { plainAnswerHeaders } from './answer-headers.js'
 import { REFUSAL_CODES } from './catalogue.js'
 import { type BodyReading, type BodyType, readContentType } from './content-type.js'
@@ -96,6 +96,8 @@ export function judgeAccept(
     faults.push(refuse('not_acceptable', detail))
   }
   if (faults.length > 1) faults.sort((a, b) => REFUSAL_CODES.indexOf(a.code) - REFUSAL_CODES.indexOf(b.code))
+  if (version !== history.current && !isMisnamed && !unserved)
+    for (const [at, fault] of faults.entries()) faults[at] = withAdviceFor(name, fault, rules)
   const agreement = agree(
     rules,
     body,

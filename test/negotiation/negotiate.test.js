@@ -327,3 +327,15 @@ describe('the cache', () => {
     expect(accepting(policy.with({ query: ['q'] }), '*/*')).toBe(accepting(policy, '*/*'))
   })
 })
+
+test('a refusal advises an old client to keep its own version', () => {
+  const policy = createPolicy({ vendor: 'acme', version: 8 })
+  const old = 'application/vnd.acme+json; compatible-with=7'
+  const details = [
+    policy.negotiate({ accept: old, contentType: 'text/plain', hasBody: true }),
+    policy.negotiate({ accept: old, hasBody: true }),
+    policy.with({ defaultVersion: 7 }).negotiate({ accept: 'text/html' }),
+    policy.with({ defaultVersion: 7 }).negotiate({ accept: 'text' }),
+  ].map(({ detail }) => detail)
+  for (const detail of details) expect(detail).toContain(`a vendor form such as [${old}].`)
+})
