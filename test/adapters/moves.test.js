@@ -201,3 +201,36 @@ test("an async function's result outlasts the app's parser, unless that has chan
   )
   expect([status, text]).toEqual([500, expect.stringContaining("bytes: 'converted'")])
 })
+
+describe.each(ADAPTERS)('a preflight in $name', ({ serve }) => {
+  const asking = (method) => ({ method: 'OPTIONS', headers: { 'access-control-request-method': method } })
+  const options = (path) => ({ method: 'OPTIONS', path, handler: () => ({ text: path }) })
+  const routes = [options('/sessions'), options('/login'), options('/signin')]
+  const policy = (more) =>
+    acme({
+      logger: recordingLogger(),
+      versions: [6, 7, 8],
+      changes: {
+        6: { operations: { 'POST /login': { was: 'POST /signin' } } },
+        7: { operations: { 'POST /sessions': { was: 'POST /login' } } },
+      },
+      ...more,
+    })
+
+  test('goes where its request will, through every step', async () => {
+    const api = await serve(policy(), routes)
+    const at = async (path, method) => (await api.send(path, asking(method))).text
+    expect([await at('/login', 'POST'), await at('/signin', 'POST')]).toEqual(['/sessions', '/sessions'])
+    expect(await at('/login', 'DELETE')).toBe('/login')
+  })
+
+  test('keeps to the version that its path names', async () => {
+    const api = await serve(policy({ versionFrom: { path: '/v{version}' } }), routes)
+    const at = async (path) => (await api.send(path, asking('POST'))).text
+    expect([await at('/v7/login'), await at('/v8/login'), await at('/v7/signin')]).toEqual([
+      '/sessions',
+      '/login',
+      '/signin',
+    ])
+  })
+})
