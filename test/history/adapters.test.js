@@ -235,3 +235,15 @@ describe.each(ADAPTERS)('$name', ({ serve, hasFramework }) => {
     expect([gone.status, gone.headers.link]).toEqual([410, '<https://acme.test/2.8>; rel="deprecation"'])
   })
 })
+
+test('a conflict with a name that an earlier step filled in says what mends it', async () => {
+  const changes = {
+    2.9: { operations: { 'POST /books': { request: { defaults: { listed: { request: true } } } } } },
+    '2.10': { operations: { 'POST /books': { request: { renamed: { listed: 'public' } } } } },
+  }
+  const api = await ADAPTERS[0].serve(history({ changes }), [post('/books', ({ body }) => ({ value: body }))])
+  expect((await api.send('/books', as('2.9', { public: false }))).json.detail).toContain(
+    'Send only [listed].',
+  )
+  expect((await api.send('/books', as('2.9', { listed: false }))).json).toEqual({ public: false })
+})

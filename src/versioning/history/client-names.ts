@@ -15,6 +15,12 @@ const NOUNS: Readonly<Record<string, string>> = {
   request: 'Header',
 }
 
+/** An earlier step may have filled in the old name of a conflict, so only sending that one is sure to mend it. */
+export function askingForOldName(detail: string): string {
+  const old = CONFLICT.exec(detail)?.[3]
+  return old ? detail.replace(/Send only one of them\.$/, () => `Send only ${old}.`) : detail
+}
+
 /** The renames that one request has relied on, by which a later stage's text is put into the client's names. */
 export class ClientNames {
   readonly #renames: Rename[] = []

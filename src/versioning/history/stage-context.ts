@@ -3,7 +3,7 @@ import { RefusalError } from '../../negotiation/refusal.js'
 import { isThenable } from '../../options/checks.js'
 import type { VersionedLinks } from '../context.js'
 import type { Conversion, ConversionContext, HeaderChanges, HeaderReader, SentHead } from '../conversion.js'
-import { ClientNames } from './client-names.js'
+import { askingForOldName, ClientNames } from './client-names.js'
 import type { Stage } from './sequence.js'
 import { linksFor } from './version-links.js'
 
@@ -106,7 +106,8 @@ export class Passage {
   run<Result>(place: number, work: (context: ConversionContext) => Result): Result {
     const reworded = (error: unknown) => {
       if (!(error instanceof RefusalError)) throw error
-      const detail = this.inClientsNames(error.detail, place)
+      const worded = this.inClientsNames(error.detail, place)
+      const detail = place > 0 ? askingForOldName(worded) : worded
       throw detail === error.detail ? error : new RefusalError(error.code, detail, error.headers)
     }
     try {

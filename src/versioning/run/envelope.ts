@@ -33,7 +33,10 @@ export function wrapJson(json: Chunk, path: Path): Chunk {
 export function unwrapRequest(body: unknown, { path }: Envelope, run: Run): unknown {
   const where = `under [${path.join('.')}] in version ${olderName(run.context)}`
   const inner = valueAt(body, path)
-  if (inner === undefined) throw new RefusalError('body_invalid', `The body must be ${where}.`)
+  if (inner === undefined) {
+    const detail = `The body must be ${where}. If it is written for a later version, name that version.`
+    throw new RefusalError('body_invalid', detail)
+  }
   const others = path.flatMap((step, depth) =>
     Object.keys(valueAt(body, path.slice(0, depth)) as object).filter((name) => name !== step),
   )
