@@ -40,6 +40,17 @@ export function adviseOfUnconvertedAnswer(admission: Admission, status: number):
   )
 }
 
+/** Under `inFrontOf`, only a body that is to be converted meets our default limit, so the app may allow more. */
+export function adviseOfDefaultLimit(admission: Admission): void {
+  const { sent, settings, refusal } = admission
+  if (!sent.hook.isInFront || refusal?.code !== 'body_too_large' || settings.options.limits?.bodyBytes) return
+  advise(
+    admission,
+    (route) =>
+      `A body for [${route}] was too large to be converted, and was refused. If the app takes such bodies, raise the option limits.bodyBytes.`,
+  )
+}
+
 export function adviseOfRewriting(admission: Admission, { routes }: Compiled): void {
   const { sent, negotiation } = admission
   const last = sent.hook.lastTarget?.()

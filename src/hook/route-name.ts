@@ -9,8 +9,16 @@ interface Routed {
   readonly sent: SentRequest
 }
 
-export const patternOf = ({ settings, sent }: Routed) =>
-  settings.options.pattern ?? sent.hook.pattern?.() ?? settings.prefix
+/** Where the framework does not tell its route, the policy may know it. */
+export function patternOf({ settings, sent }: Routed): string | undefined {
+  const { options, chain, prefix } = settings
+  return (
+    options.pattern ??
+    sent.hook.pattern?.() ??
+    chain.patternAt(sent.movedTo ?? sent, sent.spellings) ??
+    prefix
+  )
+}
 
 /** The route as a warning names it. A client whose route has moved does not know the app's. */
 export function routeForClient(routed: Routed): string {

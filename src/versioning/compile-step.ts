@@ -99,6 +99,11 @@ export class CompiledStep implements Step {
     return this.#table.olderTargets(target, spellings)
   }
 
+  patternAt(target: Target, spellings: readonly PathSpelling[]): string | undefined {
+    return this.#table.atCurrent(target, spellings).entries.find(({ pattern }) => !pattern.isPrefix)?.route
+      .path
+  }
+
   /** For a request of the older version. */
   explain(target: Target, spellings: readonly PathSpelling[] = ANY_ROUTER): CompiledOperation {
     return this.#compile(this.#table.find(target, spellings))

@@ -14,6 +14,8 @@ export interface Step {
   find(target: Target, spellings: readonly PathSpelling[]): Conversion | undefined
   /** What the older version called for a request of the newer one. Without it, that is taken to be the same. */
   olderTargets?(target: Target, spellings: readonly PathSpelling[]): readonly Target[]
+  /** The path of the declared operation that a request of the newer version is for, such as `/books/{id}`. */
+  patternAt?(target: Target, spellings: readonly PathSpelling[]): string | undefined
   /** Every path pattern that `find` compares. Undefined where a document does not list its own. */
   readonly patterns?: readonly Pattern[] | undefined
   /** Its `errors` alone, for a route that has code of its own for the older version. */

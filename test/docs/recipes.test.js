@@ -45,6 +45,17 @@ const STACKS = {
     return urlOf(getRequestListener(route, { overrideGlobalObjects: false }))
   },
 
+  async hapi(code) {
+    const { server } = await importBlock(code.replace('port: 3000', "host: '127.0.0.1'"))
+    onTestFinished(() => server.stop())
+    await server.start()
+    const injected = (headers) =>
+      server.inject({ method: 'POST', url: '/add-book', payload: '{"name":"Emma"}', headers })
+    expect((await injected(JSON_BODY)).payload).toBe('{"saved":"Emma"}')
+    expect((await injected({ 'content-type': 'text/plain' })).statusCode).toBe(415)
+    return server.info.uri
+  },
+
   async 'A gateway'(code) {
     const upstream = await urlOf(async (req, res) => {
       const { title } = await json(req)

@@ -1,4 +1,5 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { IncomingMessage, Server, ServerResponse } from 'node:http'
+import type { Http2SecureServer, Http2Server } from 'node:http2'
 import { RequestExchange } from '../../hook/create-exchange.js'
 import { isThenable } from '../../options/checks.js'
 import type { Policy } from '../../policy/policy.js'
@@ -8,26 +9,13 @@ import { NodeHookRequest, type NodeRequest, type NodeResponse } from '../shared/
 import { addHeadersOnWrite, sendRefusal } from '../shared/node-response.js'
 import { checkMount } from '../shared/returned.js'
 import { sendFailure } from './send.js'
+import { isServer, type Listener, wrapListeners } from './server.js'
 
 class FrontRequest extends NodeHookRequest {
   readonly isInFront = true
 }
 
-/**
- * Puts `policy` in front of any listener of node:http or node:http2. The listener gets a request of the current
- * version, however it reads that, and what it writes is converted back.
- *
- * @example
- * createServer(inFrontOf(policy, app))
- */
-export function inFrontOf<
-  Req extends NodeRequest = IncomingMessage,
-  Res extends NodeResponse = ServerResponse,
-  Rest extends unknown[] = [],
->(
-  policy: Policy,
-  listener: (req: Req, res: Res, ...rest: Rest) => unknown,
-): (req: Req, res: Res, ...rest: Rest) => void {
+function wrap(policy: Policy, listener: Listener): Listener {
   checkMount(policy, listener)
 
   return function (this: unknown, req, res, ...rest) {
@@ -48,4 +36,35 @@ export function inFrontOf<
       return fail(error)
     }
   }
+}
+
+/**
+ * Puts `policy` in front of a server that a framework has made, and returns that server.
+ *
+ * @example
+ * inFrontOf(policy, restifyApp.server)
+ */
+export function inFrontOf<Given extends Server | Http2Server | Http2SecureServer>(
+  policy: Policy,
+  server: Given,
+): Given
+/**
+ * Puts `policy` in front of any listener of node:http or node:http2. The listener gets a request of the current
+ * version, however it reads that, and what it writes is converted back.
+ *
+ * @example
+ * createServer(inFrontOf(policy, app))
+ */
+export function inFrontOf<
+  Req extends NodeRequest = IncomingMessage,
+  Res extends NodeResponse = ServerResponse,
+  Rest extends unknown[] = [],
+>(
+  policy: Policy,
+  listener: (req: Req, res: Res, ...rest: Rest) => unknown,
+): (req: Req, res: Res, ...rest: Rest) => void
+export function inFrontOf(policy: Policy, app: object): object {
+  if (!isServer(app)) return wrap(policy, app as Listener)
+  wrapListeners(app, (listener) => wrap(policy, listener))
+  return app
 }

@@ -1,4 +1,5 @@
 import {
+  adviseOfDefaultLimit,
   adviseOfRewriting,
   adviseOfUnconvertedAnswer,
   adviseOfUnconvertedBody,
@@ -46,6 +47,7 @@ export function adviseOfSetUp(
   header: HeaderLookup,
 ): void {
   if (mounted.routes || mounted.settings.options.changes) adviseOfUnusedKeys(mounted, admission.sent)
+  if (status === 413) adviseOfDefaultLimit(admission)
   if (status >= 300) return
   if (mounted.routes) adviseOfRewriting(admission, mounted)
   if (!admission.run) return

@@ -62,6 +62,11 @@ export class Chain {
     return last?.step.operationKeys ?? []
   }
 
+  /** The path under which `changes` knows the route of a current request. */
+  patternAt(target: Target, spellings: readonly PathSpelling[]): string | undefined {
+    return this.#steps.compile().at(-1)?.step.patternAt?.(target, spellings)
+  }
+
   /** All the steps of one request as one conversion. `choice` is the route's own code for its version. */
   find(request: ChainRequest, choice?: AnyChoice): Conversion | undefined {
     const { version, path, spellings } = request
