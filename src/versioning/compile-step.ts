@@ -63,7 +63,11 @@ export class CompiledStep implements Step {
     this.#table = new OperationTable(operations, layout)
     this.#parts = {
       errors,
-      planners: { request: new EditsPlanner('request'), response: new EditsPlanner('response') },
+      planners: {
+        request: new EditsPlanner('request'),
+        patch: new EditsPlanner('request', { isForPatch: true }),
+        response: new EditsPlanner('response'),
+      },
     }
     this.hasMoves = operations.some(({ was, moved }) => was.length + moved.length > 0)
     this.#changesLinks = this.hasMoves || operations.some(({ query }) => planOfEdits(query, 'request'))
@@ -80,12 +84,7 @@ export class CompiledStep implements Step {
       ...[...this.#table.current, ...this.#table.old].map(({ pattern }) => pattern),
     ]
     this.schemaNames = [...declared.schemas.keys()]
-    this.faults = this.#table.unresolved.map(({ option }) =>
-      optionError(
-        option,
-        'is no method and path, such as "GET /books/{id}". An operationId needs withOpenApi()',
-      ),
-    )
+    this.faults = this.#table.faults()
     this.advice = layout ? [] : unusedSchemas(declared)
     const { response, status } = this.#compile(NOTHING_DECLARED).conversion ?? {}
     this.errors = errors && { warning: false, response, status }
@@ -197,7 +196,7 @@ export class CompiledStep implements Step {
     const down = queryDown(edits.query, scope)
     const link = this.#changesLinks || down ? scope.link : undefined
     const responseHeaders = link ? withLinks(own.responseHeaders, link) : own.responseHeaders
-    const parts: Conversion = { ...own, ...compileResponse(operation), responseHeaders, link, warning: false }
+    const parts: Conversion = { ...own, ...compileResponse(operation, responseHeaders), link, warning: false }
     const conversion = Object.values(parts).some(Boolean)
       ? { ...parts, withoutBody: move && { ...parts, move } }
       : undefined

@@ -145,3 +145,75 @@ test('a JSON Patch may name an old field whose name the newer version gives to a
   const { app } = await call('PATCH /x', { type: JSON_PATCH, body: [{ op: 'remove', path: '/tag' }] })
   expect(app.body).toEqual([{ op: 'remove', path: '/label' }])
 })
+
+describe.each([
+  ['throws at its first input', (book) => `${book.first.trim()} ${book.last.trim()}`],
+  ['checks its first input', (book) => (book.first && book.last ? `${book.first} ${book.last}` : undefined)],
+  ['copies its input', (book) => ['first', 'last'].map((name) => ({ ...book })[name]).join(' ')],
+])('a function that %s', (_, full) => {
+  const request = { removed: ['first', 'last'], added: { full: { request: full } } }
+  const patch = async (given) =>
+    (await serveRelease({ operations: { 'PATCH /x': { request } } })).call('PATCH /x', given)
+
+  test.each([
+    { body: { last: 'B' } },
+    { body: [{ op: 'replace', path: '/last', value: 'B' }], type: JSON_PATCH },
+  ])('loses nothing of %j', async (given) => {
+    expect((await patch(given)).json.detail).toContain('a patch of [last] must also have [first]')
+  })
+
+  test('runs with all of its input, and not without any', async () => {
+    expect((await patch({ body: { first: 'A', last: 'B' } })).app.body).toEqual({ full: 'A B' })
+    expect((await patch({ body: { year: 1 } })).app.body).toEqual({ year: 1 })
+  })
+})
+
+test('a function that walks a chain of absent fields comes to an end', async () => {
+  function root({ parent }) {
+    let node = parent
+    while (node?.parent) node = node.parent
+    return node?.id
+  }
+  const { call } = await serveRelease({
+    operations: { 'PATCH /x': { request: { added: { root: { request: root } } } } },
+  })
+  expect((await call('PATCH /x', { body: { year: 1 } })).app.body).toEqual({ year: 1 })
+})
+
+describe('a patch of a value that has moved', () => {
+  const moved = { 'body.note': 'body.meta.note', 'body.lang': 'query.lang' }
+  const patch = async (given) =>
+    (await serveRelease({ operations: { 'PATCH /x': { moved } } })).call('PATCH /x', given)
+
+  test('follows it within the body', async () => {
+    const { app } = await patch({
+      type: JSON_PATCH,
+      body: [{ op: 'copy', from: '/note/0', path: '/note/1' }],
+    })
+    expect(app.body).toEqual([{ op: 'copy', from: '/meta/note/0', path: '/meta/note/1' }])
+  })
+
+  test.each([
+    { type: JSON_PATCH, body: [{ op: 'add', path: '/lang', value: 'en' }] },
+    { type: JSON_PATCH, body: [{ op: 'remove', path: '/meta' }] },
+    { type: JSON_PATCH, body: [{ op: 'replace', path: '', value: {} }] },
+    { body: { lang: null } },
+  ])('is refused as %j', async (given) => {
+    expect(await patch(given)).toMatchObject({ status: 400, app: undefined })
+  })
+})
+
+test.each([
+  { op: 'replace', path: '/writer', value: { nick: 'a' } },
+  { op: 'replace', path: '/writers', value: [{ nick: 'a' }] },
+  { op: 'remove', path: '/writers/0/email' },
+])('%j is refused, though the new field that it erases has no filling', async (operation) => {
+  const { call } = await serveRelease({
+    schemas: { Writer: { added: ['email'] } },
+    operations: { 'PATCH /x': { request: { holds: { writer: 'Writer', writers: 'Writer' } } } },
+  })
+  expect(await call('PATCH /x', { type: JSON_PATCH, body: [operation] })).toMatchObject({
+    status: 400,
+    app: undefined,
+  })
+})

@@ -57,3 +57,6 @@ export const isRouteKey = (key: string) =>
 
 /** The same for two routes that differ only in what they call their parts. */
 export const identityOf = ({ method = '*', path }: Route) => `${method} ${path.replace(PART, '{}')}`
+
+/** Each router spells a wildcard in its own way, and all but a final `/*` would be taken for text. */
+export const hasStrayWildcard = ({ path }: Route) => path.replace(/\{[^}]*\}|\/\*\/?$/g, '').includes('*')

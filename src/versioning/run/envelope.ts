@@ -5,7 +5,7 @@ import { excerpt, list } from '../../text/quote.js'
 import { olderName } from '../context.js'
 import { type Path, startsWith, valueAt } from '../declare/field-path.js'
 import type { Envelope } from '../declare/read-body.js'
-import { isPointer, pointerOf, stepsOf } from './pointer.js'
+import { isPointer, mapPointers, pointerOf, stepsOf } from './pointer.js'
 import type { Run } from './run.js'
 
 /** In a format of lines, each line has an envelope of its own. */
@@ -56,12 +56,5 @@ export function repoint(patch: readonly unknown[], from: Path, to: Path, run: Ru
     const detail = `Each path of the patch must begin with [${pointerOf(from)}] in version ${olderName(run.context)}.`
     throw new RefusalError('body_invalid', detail)
   }
-  return patch.map((operation) => {
-    if (!isPlainObject(operation)) return operation
-    return {
-      ...operation,
-      path: moved(operation.path),
-      ...('from' in operation && { from: moved(operation.from) }),
-    }
-  })
+  return mapPointers(patch, moved)
 }

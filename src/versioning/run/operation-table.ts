@@ -4,7 +4,7 @@ import type { PathSpelling } from '../../routes/spelling.js'
 import { RouteTable } from '../../routes/table.js'
 import type { Target } from '../context.js'
 import type { OperationEdits } from '../declare/read-operation.js'
-import { identityOf, REST, type Route } from '../declare/route.js'
+import { hasStrayWildcard, identityOf, REST, type Route } from '../declare/route.js'
 import type { DocumentedOperation, Layout } from '../layout.js'
 import { readParts, writePath } from './path.js'
 import type { Rerouting } from './request/move.js'
@@ -100,7 +100,7 @@ export class OperationTable {
   readonly current: Entry[] = []
   readonly old: Entry[] = []
   /** The operations whose key only a document can resolve. */
-  readonly unresolved: OperationEdits[] = []
+  readonly #unresolved: OperationEdits[] = []
   readonly #layout: Layout | undefined
   readonly #currentRoutes = new RouteTable<Entry>()
   readonly #oldRoutes = new RouteTable<Entry>()
@@ -112,11 +112,24 @@ export class OperationTable {
     for (const operation of operations) this.#addOperation(operation)
   }
 
+  /** What is wrong with the keys, unless a document has them. */
+  faults(): TypeError[] {
+    const noRoute = 'is no method and path, such as "GET /books/{id}". An operationId needs withOpenApi()'
+    const wildcard = 'has a wildcard that is not read. End the path in /*, or write a part as {name}'
+    const stray = [...this.current, ...this.old].filter(
+      ({ route, documented }) => !documented && hasStrayWildcard(route),
+    )
+    return [
+      ...this.#unresolved.map(({ option }) => optionError(option, noRoute)),
+      ...stray.map(({ operation }) => optionError(operation.option, wildcard)),
+    ]
+  }
+
   #addOperation(operation: OperationEdits): void {
     const { key, option, route } = operation
     const documented = route && isGeneral(route) ? undefined : this.#layout?.operationNamed(key, option)
     const routes = documented?.routes ?? (route ? [route] : [])
-    if (routes.length === 0) this.unresolved.push(operation)
+    if (routes.length === 0) this.#unresolved.push(operation)
     for (const each of routes) {
       checkMoved(operation, each)
       const entry = this.#add(this.current, this.#currentRoutes, { route: each, operation, documented })

@@ -10,7 +10,7 @@ import type { Scope } from './run.js'
 /** What the operations of one step share. */
 export interface StepParts {
   readonly errors: ErrorEdits | undefined
-  readonly planners: Readonly<Record<Direction, EditsPlanner>>
+  readonly planners: Readonly<Record<Direction | 'patch', EditsPlanner>>
 }
 
 /** All that one step knows of an operation. Its requests and its answers are compiled from this. */
@@ -52,7 +52,8 @@ export function editsOf({ entries, old, documented }: Match): OperationEdits {
 
 export function operationOf(match: Match, step: StepParts, scope: Scope): Operation {
   const edits = editsOf(match)
-  const plan = edits.request && step.planners.request.planOf([edits.request.edits])
+  const planner = step.planners[edits.route?.method === 'PATCH' ? 'patch' : 'request']
+  const plan = edits.request && planner.planOf([edits.request.edits])
   const requestPlans =
     match.documented?.request(edits.request) ?? (plan && { planFor: () => plan, hasPointers: true })
   return { match, edits, step, scope, requestPlans, queryPlan: planOfEdits(edits.query, 'request') }

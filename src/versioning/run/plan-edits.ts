@@ -130,7 +130,9 @@ export function applyEdits(plan: Plan, all: readonly Edits[], direction: Directi
 }
 
 /** Whether an edit alters a value in this direction. */
-function acts(edit: Edit, direction: Direction): boolean {
+function acts(edit: Edit, direction: Direction, isForPatch: boolean): boolean {
+  // A patch may not touch a new field, although nothing converts that.
+  if (isForPatch && edit.kind === 'added') return true
   const plan = new Plan()
   applyEdit(plan, edit, direction)
   return plan.fields.size + plan.moves.length + plan.fillings.length > 0 || plan.changesValue
@@ -139,11 +141,13 @@ function acts(edit: Edit, direction: Direction): boolean {
 /** Plans values of which only the changes are known. A list stands for each of its items. */
 export class EditsPlanner {
   readonly #direction: Direction
+  readonly #isForPatch: boolean
   readonly #plans = new Map<string, Plan | undefined>()
   readonly #ids = new Map<Edits, number>()
 
-  constructor(direction: Direction) {
+  constructor(direction: Direction, { isForPatch = false } = {}) {
     this.#direction = direction
+    this.#isForPatch = isForPatch
   }
 
   #idOf(edits: Edits): number {
@@ -156,7 +160,9 @@ export class EditsPlanner {
     const all = withHeld(given).filter(({ own, inner }) => own.length + inner.size > 0)
     const key = all.map((edits) => this.#idOf(edits)).join()
     if (this.#plans.has(key)) return this.#plans.get(key)
-    const isActive = [...reachedFrom(all)].some(({ own }) => own.some((edit) => acts(edit, this.#direction)))
+    const isActive = [...reachedFrom(all)].some(({ own }) =>
+      own.some((edit) => acts(edit, this.#direction, this.#isForPatch)),
+    )
     const plan = isActive ? new Plan() : undefined
     this.#plans.set(key, plan)
     if (!plan) return undefined

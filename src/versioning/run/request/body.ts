@@ -1,10 +1,11 @@
+import { isContainer } from '../../../body/guard.js'
 import { andThen } from '../../../body/maybe-promise.js'
 import { Edits } from '../../declare/edits.js'
 import type { BodyEdits } from '../../declare/read-body.js'
 import type { RequestPlans } from '../../layout.js'
 import { hasLines, repoint, unwrapRequest, wrap } from '../envelope.js'
 import { allOf, callForBody } from '../functions.js'
-import type { Run } from '../run.js'
+import { badInput, type Run } from '../run.js'
 import { convertBody, JSON_PATCH, patchKindOf } from './json-patch.js'
 
 /** The three stages of a request's body. Values move between the second and the third. */
@@ -43,7 +44,7 @@ export class RequestBody {
     return new RequestBody({ edits: new Edits(), wrapped, unwrapped: wrapped }, undefined, this.#method)
   }
 
-  #isJsonPatch(body: unknown, run: Run): body is unknown[] {
+  isJsonPatch(body: unknown, run: Run): body is unknown[] {
     return run.context.requestType === JSON_PATCH && Array.isArray(body)
   }
 
@@ -51,19 +52,34 @@ export class RequestBody {
     const envelope = this.#declared?.unwrapped
     if (!envelope) return body
     run.used?.add(envelope.change)
-    return this.#isJsonPatch(body, run)
-      ? repoint(body, envelope.path, [], run)
-      : unwrapRequest(body, envelope, run)
+    if (this.isJsonPatch(body, run)) return repoint(body, envelope.path, [], run)
+    const inner = unwrapRequest(body, envelope, run)
+    // The app's parser has seen only the envelope, and most refuse a body that is a bare value.
+    if (
+      isContainer(inner) ||
+      this.#declared?.wrapped ||
+      this.#declared?.edits.converted ||
+      this.#plans?.planFor(undefined)?.changesValue
+    )
+      return inner
+    throw badInput(`Field [${envelope.path.join('.')}]`, 'must be an object or a list', run.context)
+  }
+
+  patchKind({ context }: Run): Run['patch'] {
+    return patchKindOf(context.requestType, this.#methodOf(context))
+  }
+
+  /** What either side takes for a patch must not overwrite what it does not name. */
+  #methodOf({ sent }: Run['context']): string | undefined {
+    return this.#method === 'PATCH' ? 'PATCH' : sent?.method
   }
 
   /** It returns a promise only where the user's function does. */
   convert(body: unknown, run: Run): unknown {
-    const { requestType, sent } = run.context
-    // What either side takes for a patch must not overwrite what it does not name.
-    const method = this.#method === 'PATCH' ? 'PATCH' : sent?.method
+    const { requestType } = run.context
     const converted = this.#declared?.edits.converted
     if (converted?.request) {
-      const patch = patchKindOf(requestType, method)
+      const patch = this.patchKind(run)
       return callForBody(converted.request, body, converted.change, {
         ...run,
         patch,
@@ -75,14 +91,14 @@ export class RequestBody {
     if (!plan) return body
     return isDocument
       ? convertBody(body, plan, undefined, run, 'PUT')
-      : convertBody(body, plan, requestType, run, method)
+      : convertBody(body, plan, requestType, run, this.#methodOf(run.context))
   }
 
   wrap(body: unknown, run: Run): unknown {
     const envelope = this.#declared?.wrapped
     if (!envelope || body === undefined) return body
     run.used?.add(envelope.change)
-    return this.#isJsonPatch(body, run) ? repoint(body, [], envelope.path, run) : wrap(body, envelope.path)
+    return this.isJsonPatch(body, run) ? repoint(body, [], envelope.path, run) : wrap(body, envelope.path)
   }
 
   all(body: unknown, run: Run): unknown {

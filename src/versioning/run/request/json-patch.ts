@@ -4,9 +4,10 @@ import { RefusalError } from '../../../negotiation/refusal.js'
 import { quote } from '../../../text/quote.js'
 import { newerName, olderName } from '../../context.js'
 import { type Fields, type Path, startsWith } from '../../declare/field-path.js'
+import type { MovedValue } from '../../declare/read-operation.js'
 import { call } from '../functions.js'
 import { type Plan, planAt } from '../plan.js'
-import { isPointer, pointerOf, stepsOf } from '../pointer.js'
+import { isPointer, mapPointers, pointerOf, stepsOf } from '../pointer.js'
 import { type Run, responseRun } from '../run.js'
 import { convertValue } from '../value/convert.js'
 import { fillingFor } from '../value/fill.js'
@@ -45,8 +46,10 @@ function isComparable(value: unknown, plan: Plan | undefined, run: Run): boolean
 
 /** Whether to put this object in place of a stored one would lose a field that the old client cannot see. */
 function losesNewField(value: unknown, plan: Plan | undefined): boolean {
-  if (!plan || plan.converter || !isPlainObject(value)) return false
+  if (!plan || plan.converter) return false
   if (plan.union) return losesNewField(value, plan.union.choose(value))
+  if (Array.isArray(value)) return value.some((item, index) => losesNewField(item, plan.itemAt(index)))
+  if (!isPlainObject(value)) return false
   const isComputed = (name: string) =>
     plan.fillings.some((fill) => fill.name === name && typeof fill.filling === 'function')
   if (plan.newFields.some((name) => !Object.hasOwn(value, name) && !isComputed(name))) return true
@@ -57,6 +60,11 @@ function losesNewField(value: unknown, plan: Plan | undefined): boolean {
 
 const nested = (steps: Path, value: unknown) =>
   steps.reduceRight((inner, step) => ({ [step]: inner }), value) as Fields
+
+function patchRefusal(pointer: string, mend: string, { context }: Run): RefusalError {
+  const detail = `The patch cannot be converted from version ${olderName(context)} at ${quote(pointer)}. ${mend}, or send the patch in version ${newerName(context)}.`
+  return new RefusalError('body_invalid', detail)
+}
 
 /** Converts one operation of a JSON Patch into those that mean the same in the newer version. */
 class OperationConverter {
@@ -69,9 +77,7 @@ class OperationConverter {
   }
 
   #refusal(pointer: string, mend: string): RefusalError {
-    const { context } = this.#run
-    const detail = `The patch cannot be converted from version ${olderName(context)} at ${quote(pointer)}. ${mend}, or send the patch in version ${newerName(context)}.`
-    return new RefusalError('body_invalid', detail)
+    return patchRefusal(pointer, mend, this.#run)
   }
 
   #follow(pointer: string): Destination {
@@ -97,8 +103,8 @@ class OperationConverter {
         const isBelow = fill.from && steps.length > fill.from.length && startsWith(steps, fill.from)
         const mayShift = fill.from?.[0] === steps[0] && isInList
         if (result === undefined && !mayShift) return []
-        if (value === undefined || isInList || isBelow)
-          throw this.#refusal(pointer, 'Replace the object that holds it')
+        if (isInList || isBelow) throw this.#refusal(pointer, 'Replace the object that holds it')
+        if (value === undefined) throw this.#refusal(pointer, 'Replace its value')
         run.used?.add(fill.change)
         return { op: 'add', path: pointerOf([...path, fill.name]), value: result }
       }),
@@ -141,6 +147,26 @@ class OperationConverter {
     if ('value' in operation) result.value = convertValue(operation.value, target.plan, this.#run)
     return [result, ...computed]
   }
+}
+
+/** Leads the pointers of a JSON Patch to where values have moved. A value that has left the body cannot be patched. */
+export function movePointers(patch: readonly unknown[], moved: readonly MovedValue[], run: Run): unknown[] {
+  function follow(pointer: unknown): unknown {
+    if (!isPointer(pointer)) return pointer
+    const steps = stepsOf(pointer)
+    const overlaps = ({ in: place, path }: MovedValue['from']) =>
+      place === 'body' && (startsWith(steps, path) || startsWith(path, steps))
+    const move =
+      moved.find(({ from }) => overlaps(from)) ??
+      moved.find(({ to }) => overlaps(to) && steps.length < to.path.length)
+    if (!move) return pointer
+    const { from, to, change } = move
+    if (from.in !== 'body' || to.in !== 'body' || !startsWith(steps, from.path))
+      throw patchRefusal(pointer, 'Send it as plain JSON', run)
+    run.used?.add(change)
+    return pointerOf([...to.path, ...steps.slice(from.path.length)])
+  }
+  return mapPointers(patch, follow)
 }
 
 /** The one rule for patches: a request is one by its type, or else by its method. */

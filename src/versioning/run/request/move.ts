@@ -1,6 +1,7 @@
 import { andThen } from '../../../body/maybe-promise.js'
 import { isPlainObject } from '../../../body/plain-data.js'
 import { RefusalError } from '../../../negotiation/refusal.js'
+import { quote } from '../../../text/quote.js'
 import { type GivenContext, olderName } from '../../context.js'
 import type { ConversionContext, Move, RequestParts, Target } from '../../conversion.js'
 import type { Change } from '../../declare/edits.js'
@@ -13,6 +14,7 @@ import { badInput, type Run, runRequest, type Scope } from '../run.js'
 import { renamePath } from '../value/field-names.js'
 import { retypeValue } from '../value/retype.js'
 import type { RequestBody } from './body.js'
+import { movePointers } from './json-patch.js'
 import { type Message, read, remove, write } from './message.js'
 import { convertPairs, formatQuery, parseQuery } from './query.js'
 
@@ -96,7 +98,9 @@ export class RequestMove implements Move {
 
     return andThen(start === undefined ? start : body.convert(start, run), (converted) => {
       const message: Message = { parts: new Map(before.parts), pairs, body: converted }
+      if (body.isJsonPatch(converted, run)) message.body = movePointers(converted, this.#setting.moved, run)
       this.#moveValues(before, message, run)
+      this.#checkLeftInBody(message.body, run)
       const method = rerouting?.to.method
       const isEmptied = isPlainObject(message.body) && Object.keys(message.body).length === 0
       const goesWithout = isEmptied && (method === 'GET' || method === 'HEAD' || method === 'DELETE')
@@ -106,6 +110,22 @@ export class RequestMove implements Move {
         body: goesWithout ? undefined : body.wrap(message.body, run),
       }
     })
+  }
+
+  /** No app reads the body of a GET, so what has not moved out of it would be lost. */
+  #checkLeftInBody(body: unknown, run: Run): void {
+    const { from, to } = this.#setting.rerouting ?? {}
+    const losesBody = from?.method !== to?.method && (to?.method === 'GET' || to?.method === 'HEAD')
+    const [left] = losesBody && isPlainObject(body) ? Object.keys(body) : []
+    if (left === undefined) return
+    run.context.advise?.(
+      `A request for [${to?.key}] was refused for a field that its body cannot keep. Declare each under [moved] or [removed].`,
+    )
+    const [old] = renamePath([left], this.#setting.bodyPlan, 'response')
+    throw new RefusalError(
+      'body_invalid',
+      `Field ${quote(old as string)} has no place in [${to?.key}]. Leave it out.`,
+    )
   }
 
   #planOf(place: Location['in']): Plan | undefined {
@@ -129,6 +149,8 @@ export class RequestMove implements Move {
         const detail = `${subject} stands for [${to.path.join('.')}] in the ${to.in}, and the request has both. Send it as version ${olderName(run.context)} has it.`
         throw new RefusalError('field_conflict', detail)
       }
+      if (value === null && to.in !== 'body' && this.#setting.body.patchKind(run))
+        throw badInput(subject, 'has left the body, and a patch cannot erase it', run.context)
       write(message, to, this.#typed(value, move, run), subject, run.context)
       run.used?.add(move.change)
     }

@@ -25,6 +25,25 @@ const FIELD_NAMES: Change = {
   warning: (newer) => `The error names a field that has another name in version ${newer}.`,
 }
 
+const ERROR_FORMAT: Change = {
+  id: 'errors',
+  rank: 3,
+  subject: 'An error',
+  warning: (newer) => `The error has another format or status in version ${newer}.`,
+}
+
+/** A client that gets an error is sure to read it, so it is warned where that was converted. */
+function reporting({ outline, value }: ResponseConversion): ResponseConversion {
+  return {
+    outline,
+    value(data, context) {
+      const result = value(data, context)
+      if (result !== data) report(ERROR_FORMAT, context)
+      return result
+    },
+  }
+}
+
 /** One kind of answer of an operation. */
 interface Answer {
   readonly status: number
@@ -37,7 +56,7 @@ interface Answer {
 /** Puts the fields that an error names into the client's names, before the error itself is converted. */
 function withOldNames(
   inner: ResponseConversion | undefined,
-  { edits, step, requestPlans, queryPlan }: Operation,
+  { edits, step, requestPlans, queryPlan, scope }: Operation,
   status: number,
 ): ResponseConversion | undefined {
   const places = step.errors?.fieldNames ?? []
@@ -45,7 +64,7 @@ function withOldNames(
   const envelope = edits.request?.wrapped ?? edits.request?.unwrapped
   const hasNames = (bodyPlan ?? queryPlan ?? envelope) !== undefined || edits.moved.length > 0
   if (places.length === 0 || !hasNames) return inner
-  const renamer = new ErrorRenamer(new RequestNames(edits, bodyPlan, queryPlan), status)
+  const renamer = new ErrorRenamer(new RequestNames(edits, bodyPlan, queryPlan, scope), status)
   return {
     outline: inner?.outline,
     value(data, context) {
@@ -64,7 +83,7 @@ function compileAnswer(operation: Operation, answer: Answer): ResponseConversion
   if (!declared) return inner
   if (plan && inner && !documented && status < 400) inner = withEnvelopeAdvice(inner, plan)
   inner = functionResponse(declared, scope, status) ?? inner
-  if (status >= 400) inner = withOldNames(inner, operation, status)
+  if (status >= 400) inner = withOldNames(inner && reporting(inner), operation, status)
   const whole = withEnvelopes(inner, declared, status >= 300 || framing === 'events')
   const isPerLine = framing === 'lines' && (whole !== inner || declared.edits.converted)
   return whole && isPerLine ? forEachLine(whole) : whole
@@ -112,10 +131,16 @@ function compileBodies(operation: Operation): Conversion['response'] {
   }
 }
 
-/** Compiles what a step does to the statuses and the bodies of one operation's answers. */
-export function compileResponse(operation: Operation): Conversion {
-  const statuses = new Map([...(operation.step.errors?.statuses ?? []), ...operation.edits.statuses])
+/** Compiles what a step does to one operation's answers. `headers` is the conversion of their headers. */
+export function compileResponse(operation: Operation, headers: Conversion['responseHeaders']): Conversion {
+  const ofErrors = operation.step.errors?.statuses ?? new Map<number, number>()
+  const statuses = new Map([...ofErrors, ...operation.edits.statuses])
+  const reportingStatus: typeof headers = (header, status, context) => {
+    if (ofErrors.has(status) && !operation.edits.statuses.has(status)) report(ERROR_FORMAT, context)
+    return headers?.(header, status, context) ?? {}
+  }
   return {
+    responseHeaders: ofErrors.size > 0 ? reportingStatus : headers,
     response: compileBodies(operation),
     status: statuses.size > 0 ? (status) => statuses.get(status) ?? status : undefined,
   }

@@ -1,6 +1,7 @@
 import { isSamePath, type Path, startsWith } from '../../declare/field-path.js'
 import type { OperationEdits } from '../../declare/read-operation.js'
 import { type Plan, plansWithin } from '../plan.js'
+import type { Scope } from '../run.js'
 import { renamePath } from '../value/field-names.js'
 
 type Part = 'path' | 'query' | 'body'
@@ -24,11 +25,11 @@ const startsAtRequest = ([first, second = '']: Path) =>
   (first === 'request' || first === 'req') && Object.hasOwn(PARTS, second)
 
 /** The old name of each field that is renamed at any depth, where its current name has only one. */
-function lastNamesOf(plan: Plan | undefined): Map<string, string | undefined> {
+function lastNamesOf(plans: readonly (Plan | undefined)[]): Map<string, string | undefined> {
   const names = new Map<string, string | undefined>()
   const note = (name: string, old: string) =>
     names.set(name, names.has(name) && names.get(name) !== old ? undefined : old)
-  for (const each of plansWithin(plan)) {
+  for (const each of plans.flatMap((plan) => [...plansWithin(plan)])) {
     for (const [old, { name, conflict }] of each.fields) if (conflict && name) note(name, old)
     for (const { from, to } of each.moves) note(to.at(-1) as string, from.at(-1) as string)
   }
@@ -41,10 +42,14 @@ export class RequestNames {
   readonly #plans: Readonly<Record<Part, Plan | undefined>>
   readonly #lastNames: ReadonlyMap<string, string | undefined>
 
-  constructor(operation: OperationEdits, body: Plan | undefined, query: Plan | undefined) {
+  constructor(operation: OperationEdits, body: Plan | undefined, query: Plan | undefined, scope: Scope) {
     this.#operation = operation
     this.#plans = { body, query, path: undefined }
-    this.#lastNames = lastNamesOf(body)
+    // A value such as `sort=title` names the fields of a schema too.
+    const named = [body, query]
+      .flatMap((plan) => [...plansWithin(plan)])
+      .map(({ text }) => (text?.kind === 'fieldNames' ? scope.planOf?.(text.schema, 'request') : undefined))
+    this.#lastNames = lastNamesOf([body, ...named])
   }
 
   #inPart(part: Part, path: Path): { part: Part; path: Path } {

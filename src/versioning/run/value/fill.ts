@@ -1,4 +1,5 @@
-import { isPlainObject, setField, toPlainData } from '../../../body/plain-data.js'
+import { isSameJson } from '../../../body/json-codecs.js'
+import { setField, toPlainData } from '../../../body/plain-data.js'
 import { RefusalError } from '../../../negotiation/refusal.js'
 import { list } from '../../../text/quote.js'
 import { olderName } from '../../context.js'
@@ -7,27 +8,17 @@ import { type Fields, type Path, valueAt } from '../../declare/field-path.js'
 import { call, checkResult, contextOf, functionFailure } from '../functions.js'
 import type { Fill, Plan } from '../plan.js'
 import type { Run } from '../run.js'
+import { PatchReads } from './patch-reads.js'
 
-/** The dotted paths of the fields that a function has asked a patch for. */
-class Reads {
-  readonly present = new Map<string, unknown>()
-  readonly absent = new Set<string>()
-  isOpen = true
-
-  watch(fields: Fields, prefix = ''): Fields {
-    const note = (name: string | symbol): unknown => {
-      const value = fields[name as string]
-      const isField = typeof name === 'string' && name !== 'toJSON' && name !== 'then'
-      if (!this.isOpen || !isField) return value
-      if (!(name in fields)) this.absent.add(prefix + name)
-      else if (isPlainObject(value)) return this.watch(value, `${prefix}${name}.`)
-      else if (Object.hasOwn(fields, name)) this.present.set(prefix + name, value)
-      return value
-    }
-    return new Proxy(fields, {
-      get: (_, name) => note(name),
-      has: (_, name) => note(name) !== undefined,
-    })
+function watchedCall(convert: Converter, patch: Fields, reads: PatchReads, run: Run) {
+  try {
+    // A function may hand back an object of the patch, which is then read whole.
+    const result = convert(reads.watch(toPlainData(patch) as Fields), contextOf(run))
+    return { result, value: toPlainData(result) }
+  } catch (error) {
+    return { failure: { error } }
+  } finally {
+    reads.isOpen = false
   }
 }
 
@@ -39,24 +30,28 @@ function computeFromPatch(
   plan: Plan,
   run: Run,
 ): unknown {
-  const reads = new Reads()
-  let result: unknown
-  let failure: { readonly error: unknown } | undefined
-  try {
-    result = convert(reads.watch(toPlainData(patch) as Fields), contextOf(run))
-  } catch (error) {
-    failure = { error }
-  }
-  // A function may hand back an object of the patch, which is then read whole.
-  const value = toPlainData(result)
-  reads.isOpen = false
+  let reads = new PatchReads()
+  const { result, value, failure } = watchedCall(convert, patch, reads, run)
+  const removed = [...plan.fields].flatMap(([old, field]) => (field.name === undefined ? old : []))
   reads.absent.delete(name)
+  if (reads.tookAll) {
+    const ofNothing = watchedCall(convert, {}, new PatchReads(), run)
+    const hasRemoved = removed.some((old) => Object.hasOwn(patch, old))
+    if (!hasRemoved && !failure === !ofNothing.failure && isSameJson(value ?? null, ofNothing.value))
+      return undefined
+    // What it needs is not known, but the removed fields have no other way to the app.
+    if (hasRemoved) for (const old of removed) if (!Object.hasOwn(patch, old)) reads.absent.add(old)
+  } else if (reads.present.size === 0 && reads.absent.size > 0) {
+    // It may have stopped at an absent field, before it came to one that the patch has.
+    reads = new PatchReads(true)
+    watchedCall(convert, patch, reads, run)
+    reads.absent.delete(name)
+  }
   const { present, absent } = reads
   if (present.size === 0) return undefined
   if (run.patch === 'merge' && absent.size === 0 && [...present.values()].every((each) => each === null))
     return null
-  const isDropped = (path: string) => plan.fields.has(path) && plan.fields.get(path)?.name === undefined
-  const matters = failure || result !== undefined || [...present.keys()].some(isDropped)
+  const matters = failure || result !== undefined || removed.some((old) => present.has(old))
   if (absent.size > 0 && matters) {
     const detail = `In version ${olderName(run.context)}, a patch of ${list(present.keys())} must also have ${list(absent)}. Send them together.`
     throw new RefusalError('body_invalid', detail)
