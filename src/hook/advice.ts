@@ -78,31 +78,3 @@ export function adviseOfExcludedVendorType({ rules, telemetry, options }: Settin
     sent.hook.logger,
   )
 }
-
-// A route may take only one of these for a part of its path.
-const SAMPLE_PARTS = ['1', 'a', '00000000-0000-4000-8000-000000000000', '0'.repeat(24)]
-const checkedKeys = new WeakSet<Compiled>()
-
-/** Looks once for the keys that a typing error has made useless. */
-export function adviseOfUnusedKeys(mounted: Compiled, { hook }: SentRequest): void {
-  if (!hook.hasRoute || checkedKeys.has(mounted)) return
-  checkedKeys.add(mounted)
-  const { chain, options, telemetry } = mounted.settings
-  const keys = { operations: chain.operationKeys, routes: Object.keys(options.routes ?? {}) }
-  for (const [option, list] of Object.entries(keys)) {
-    for (const key of list) {
-      const [, method = '', pattern] = /^\s*(?:([a-z-]+)\s+)?(\/[^*]*?)\s*$/i.exec(key) ?? []
-      const isMissing = (part: string) =>
-        hook.hasRoute?.({
-          method: method.toUpperCase(),
-          path: pattern?.replace(/\{[^}]*\}|(?<=\/):\w+/g, part) ?? '',
-        }) === false
-      if (!pattern || !SAMPLE_PARTS.every(isMissing)) continue
-      const mend = option === 'routes' ? '' : ', and give an old path as [was]'
-      telemetry.advise(
-        `The key [${key}] of [${option}] matches no route of the app. Write the method and the whole path that the app has now${mend}.`,
-        hook.logger,
-      )
-    }
-  }
-}

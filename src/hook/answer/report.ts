@@ -3,11 +3,11 @@ import {
   adviseOfRewriting,
   adviseOfUnconvertedAnswer,
   adviseOfUnconvertedBody,
-  adviseOfUnusedKeys,
 } from '../advice.js'
 import type { MountState } from '../mount-state.js'
 import type { Admission } from '../request/admission.js'
 import { routeForOperator } from '../route-name.js'
+import { adviseOfUnusedKeys } from '../unused-keys.js'
 import type { HeaderLookup } from './head.js'
 import type { Warnings } from './warnings.js'
 
@@ -46,7 +46,7 @@ export function adviseOfSetUp(
   status: number,
   header: HeaderLookup,
 ): void {
-  if (mounted.routes || mounted.settings.options.changes) adviseOfUnusedKeys(mounted, admission.sent)
+  if (mounted.routes || mounted.settings.options.changes) adviseOfUnusedKeys(mounted, admission.sent.hook)
   if (status === 413) adviseOfDefaultLimit(admission)
   if (status >= 300) return
   if (mounted.routes) adviseOfRewriting(admission, mounted)

@@ -3,6 +3,7 @@ import type { PathSpelling } from '../../routes/spelling.js'
 import { type Conversion, conversionOf, type Target } from '../conversion.js'
 import { remember } from '../remember.js'
 import { compose } from './compose.js'
+import { type DeclaredKey, declaredKeys } from './keys-today.js'
 import type { Migrations } from './migrate.js'
 import { besideKeptHandler, besideMigration, convertsBody } from './own-code.js'
 import type { Sequence } from './sequence.js'
@@ -56,10 +57,9 @@ export class Chain {
     return this.#rules.versionPath !== undefined
   }
 
-  /** The keys of `operations` that the app must have a route for: those of the step to the current version. */
-  get operationKeys(): readonly string[] {
-    const last = this.#steps.compile().at(-1)
-    return last?.step.operationKeys ?? []
+  /** The keys of `operations`, for each of which the app must have a route. */
+  declaredKeys(): Iterable<DeclaredKey> {
+    return declaredKeys(this.#steps.compile())
   }
 
   /** The path under which `changes` knows the route of a current request. */
