@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { answering, serveRelease } from '../support/releases.js'
 
 const schemas = {
@@ -115,4 +115,51 @@ test('a success, and an error in prose, are left as they are', async () => {
     answer: (_req, res) => res.status(404).send('<p>detail</p>'),
   })
   expect([status, text]).toEqual([404, '<p>detail</p>'])
+})
+
+test('an error names a field of a sort order as the client did', async () => {
+  const { call } = await serveRelease({
+    schemas,
+    operations: { 'GET /books': { query: { fieldNames: { sort: 'Book' } } } },
+    errors: { fieldNames: ['detail'] },
+  })
+  const answer = answering(400, { detail: 'Cannot sort by "title"' })
+  expect((await call('GET /books?sort=name', { answer })).json.detail).toBe('Cannot sort by "name"')
+})
+
+test.each([
+  [{ renamed: { message: 'detail' } }, 1],
+  [{ status: { 400: 422 } }, 1],
+  [{ renamed: { message: 'other' }, status: { 404: 410 } }, 0],
+])('an error under %j gives %i warning', async (errors, count) => {
+  const { call, changesUsed } = await serveRelease({ errors })
+  const { warnings } = await call('GET /x', { answer: answering(422, { detail: 'No' }) })
+  expect(warnings).toEqual(Array(count).fill('The error has another format or status in version 8.'))
+  expect(changesUsed()).toEqual(Array(count).fill('errors'))
+})
+
+describe.each([6, 7])('the places that only step %i lists', (listing) => {
+  const step = (old, name, errors) => ({
+    operations: { 'POST /x': { request: { renamed: { [old]: name } } } },
+    errors,
+  })
+  const changes = {
+    6: step('label', 'name', listing === 6 ? { fieldNames: ['message'] } : undefined),
+    7: step('name', 'title', {
+      wrapped: 'error',
+      renamed: { message: 'detail' },
+      ...(listing === 7 && { fieldNames: ['detail'] }),
+    }),
+  }
+
+  test.each([
+    [6, 'label'],
+    [7, 'name'],
+  ])('serve a client of %i', async (defaultVersion, name) => {
+    const { call } = await serveRelease(undefined, { versions: [6, 7, 8], defaultVersion, changes })
+    const answer = answering(400, { error: { detail: 'title is too short' } })
+    expect((await call('POST /x', { body: { [name]: 'E' }, answer })).json).toEqual({
+      message: `${name} is too short`,
+    })
+  })
 })

@@ -7,6 +7,7 @@ import type { Changes } from '../declare/changes.js'
 import { checkConfirmed, readChanges } from '../declare/read-changes.js'
 import { remember } from '../remember.js'
 import type { Step } from '../step.js'
+import { withErrorPlaces } from './error-places.js'
 import { pathShaper } from './path-shape.js'
 import { Sequence } from './sequence.js'
 import type { VersionList } from './version-list.js'
@@ -65,12 +66,13 @@ function declare(changes: Changes, history: VersionList): DeclaredStep[] {
   for (const [key, step] of Object.entries(changes)) {
     checkConfirmed(readChanges(step, `changes.${key}`, { hasSchema: () => true }))
   }
-  return history.all.slice(0, -1).map((version) => ({
+  const steps = history.all.slice(0, -1).map((version) => ({
     name: version.name,
     next: history.after(version.number).name,
     version: version.number,
     changes: byVersion.get(version),
   }))
+  return withErrorPlaces(steps)
 }
 
 /** The steps of a policy, and which of their conversions a request meets. */
