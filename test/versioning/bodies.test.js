@@ -395,3 +395,30 @@ test('a long answer is whole, also where a name that two fields want turns up at
     expect(text === JSON.stringify({ page: { rows: rows('name'), count: 1 } })).toBe(true)
   }
 })
+
+test.each([null, 'text', 1])(
+  'an envelope that holds only %j is refused, as a strict parser would',
+  async (book) => {
+    const { call } = await serveBody({ unwrapped: 'book' })
+    expect((await call('POST /x', { body: { book } })).json.detail).toContain(
+      'Field [book] must be an object or a list',
+    )
+  },
+)
+
+test('a second JSON text is not dropped with the envelope of the first', async () => {
+  const { call } = await serveBody({ wrapped: 'data' })
+  const answer = (_req, res) => res.type('json').send('{"data":1}\n{"data":2}')
+  expect((await call('POST /x', { body: {}, answer })).status).toBe(500)
+})
+
+test('a rename cannot take an item out of a list, and says what can', async () => {
+  const { call, errors } = await serveBody({ renamed: { cover: 'images.0' } })
+  expect((await call('POST /x', { body: {}, answer: { images: ['a'] } })).status).toBe(500)
+  expect(errors.join()).toContain('only [from] can copy')
+})
+
+test('a function that gives an invalid date refuses the request', async () => {
+  const { call } = await serveBody({ converted: { at: { request: (text) => new Date(text) } } })
+  expect((await call('POST /x', { body: { at: 'soon' } })).json.detail).toContain('Field [at] gives no date')
+})

@@ -211,3 +211,50 @@ describe('links', () => {
     expect(logs.join()).toContain('Give [query.converted.page] a [response] function')
   })
 })
+
+test('a field that a GET cannot carry is refused, and the operator is told', async () => {
+  const { call, logs } = await serve({ 'GET /search': { was: 'POST /find', moved: { 'body.q': 'query.q' } } })
+  const { json } = await call('POST /find', { body: { q: 'a', limit: 5 } })
+  expect(json.detail).toBe('Field [limit] has no place in [GET /search]. Leave it out.')
+  expect(logs.join()).toContain('Declare each under [moved] or [removed]')
+})
+
+test.each(['GET /files/*path', 'GET /files*', 'GET /a/*/b'])(
+  'the key %s is an error at start-up',
+  async (key) => {
+    await expect(serve({ [key]: {} })).rejects.toThrow('End the path in /*')
+  },
+)
+
+test.each([
+  ['/books?v=8&page=2', '/titles?v=7&page=2'],
+  ['/books{?page}', '/titles?v=7{&page}'],
+  ['/books?state=on_loan', '/titles?state=lent&v=7'],
+  ['/books?state=overdue', '/titles?state=overdue&v=7'],
+])('the link %s becomes %s, which leads to the same place', async (link, old) => {
+  const operations = {
+    'GET /x': { response: { links: ['next'] } },
+    'GET /books': { was: 'GET /titles', query: { values: { state: { lent: ['on_loan', 'overdue'] } } } },
+  }
+  const { call } = await serveRelease({ operations }, { versionFrom: { query: 'v' } })
+  expect((await call('GET /x?v=7', { answer: { next: link } })).json).toEqual({ next: old })
+  const followed = await call(`GET ${old.replace(/\{.*/, '')}`)
+  expect(followed.app.request).toContain(link.replace(/\{.*|v=8.*/, ''))
+})
+
+test.each([
+  ['fields[books]=name', 'fields[books]=title'],
+  ['fields=writer/nick', 'fields=writer/handle'],
+  ['filter=name==name', 'filter=title==name'],
+  ['filter[name]=name', 'filter[title]=name'],
+])('the field names of %s become %s', async (old, current) => {
+  const { call, logs } = await serve(
+    { 'GET /x': { query: { fieldNames: { fields: 'Book', filter: 'Book' } } } },
+    {
+      Book: { renamed: { name: 'title' }, holds: { writer: 'Writer' } },
+      Writer: { renamed: { nick: 'handle' } },
+    },
+  )
+  expect(decodeURIComponent((await call(`GET /x?${old}`)).app.request)).toBe(`GET /x?${current}`)
+  expect(logs.join()).not.toContain('No operation has the schema')
+})

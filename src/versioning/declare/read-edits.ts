@@ -141,12 +141,13 @@ class SectionReader {
         isRemoved
           ? `${subject} was removed in version ${newer} and is ignored.`
           : `${subject} is new in version ${newer}, and was filled in. Send it.`
+      const oldSubject = isRemoved ? subject : `The input for the new ${place.noun.toLowerCase()} [${name}]`
       this.#root.at(holder)[kind].push({
         kind,
         name: path.at(-1) as string,
         filling: from ? copier(from, settings?.[side]) : settings?.[side],
         from,
-        change: { id: `${id}${kind}.${name}`, subject, rank: isRemoved ? 0 : 2, warning },
+        change: { id: `${id}${kind}.${name}`, subject, oldSubject, rank: isRemoved ? 0 : 2, warning },
       })
     }
   }

@@ -10,11 +10,11 @@ export function unusedSchemas({ option, schemas, operations, errors }: VersionEd
   // A function may name any schema, through context.convert.
   if ([...inBodies].some(({ converted }) => converted)) return []
 
-  const inFieldNames = [...reached].map(({ fieldNames }) => fieldNames?.schema)
-  const isUsed = (name: string, edits: Edits) => reached.has(edits) || inFieldNames.includes(name)
+  const named = [...reached].flatMap(({ fieldNames }) => (fieldNames && schemas.get(fieldNames.schema)) ?? [])
+  const used = reachedFrom([...reached, ...named])
   const hasChanges = ({ own, inner }: Edits) => own.length + inner.size > 0
   return [...schemas]
-    .filter(([name, edits]) => hasChanges(edits) && !isUsed(name, edits))
+    .filter(([, edits]) => hasChanges(edits) && !used.has(edits))
     .map(
       ([name]) =>
         `No operation has the schema [${option}.schemas.${name}], so its changes apply to no request. ` +

@@ -45,14 +45,23 @@ export function linksFor(
     return version?.name !== name && version !== history.current
   }
   const toApp = (path: string) => (!inPath || isToOtherVersion(path) ? path : inPath.toApp(path))
+  function withVersion(search: string, parameter: string): string {
+    const own = `${encodeURIComponent(parameter)}=${name}`
+    if (!hasParameter(search, parameter)) return `${search}${search && '&'}${own}`
+    const isCurrent = (pair: string) =>
+      history.find(new URLSearchParams(pair).get(parameter) ?? undefined) === history.current
+    return search
+      .split('&')
+      .map((pair) => (isCurrent(pair) ? own : pair))
+      .join('&')
+  }
   return {
     toApp,
     toClient({ path, search }) {
       if (isToOtherVersion(path)) return { path, search }
-      const isMissing = parameter !== undefined && !hasParameter(search, parameter)
       return {
         path: inPath?.toClient(toApp(path), name) ?? path,
-        search: isMissing ? `${search}${search && '&'}${encodeURIComponent(parameter)}=${name}` : search,
+        search: parameter === undefined ? search : withVersion(search, parameter),
       }
     },
   }

@@ -40,6 +40,8 @@ export function contextOf(run: Run): ChangeContext {
 export function checkResult(result: unknown, change: Change, run: Run): unknown {
   if (typeof result === 'number' && !Number.isFinite(result))
     throw untranslatable(run, change, 'gives no number')
+  if (result instanceof Date && Number.isNaN(result.getTime()))
+    throw untranslatable(run, change, 'gives no date')
   return synchronous(result, change.id)
 }
 

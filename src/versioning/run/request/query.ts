@@ -91,6 +91,8 @@ function convertList(pairs: readonly Pair[], name: string, plan: Plan, run: Run)
 function renameBrackets(brackets: string, { text }: Plan, run: Run): string | undefined {
   if (text?.kind !== 'fieldNames' || !/^(\[[^[\]]*\])+$/.test(brackets) || /^\[\d*\]$/.test(brackets))
     return undefined
+  // In JSON:API's `fields[books]=name`, the brackets name the schema.
+  if (/^\[(.*?)(?:e?s)?\]$/.exec(brackets.toLowerCase())?.[1] === text.schema.toLowerCase()) return undefined
   const fields = run.scope?.planOf?.(text.schema, 'request')
   const steps = brackets.slice(1, -1).split('][')
   const isDotted = steps[0]?.includes('.')

@@ -1,12 +1,15 @@
 import type { GivenContext, LinkParts, SentHead } from '../../context.js'
 import type { Conversion, HeaderChanges, HeaderReader, LinkConverter } from '../../conversion.js'
-import { Edits } from '../../declare/edits.js'
+import { Edits, mergeEdits } from '../../declare/edits.js'
 import { planOfEdits } from '../plan-edits.js'
 import { convertPairs, type Pair } from '../request/query.js'
 import { responseRun, type Scope } from '../run.js'
 
 // RFC 3986, appendix B. A URL parser would respell what does not change.
 const REFERENCE = /^((?:([a-z][a-z\d+.-]*):)?(?:\/\/([^/?#]*))?)([^?#]*)(?:\?([^#]*))?(#.*)?$/is
+
+/** RFC 6570: what a client expands into parameters, as in `/books{?page}`. */
+const TEMPLATE_END = /\{[?&][^{}]*\}$/
 
 const hostOf = (authority: string) =>
   authority
@@ -30,6 +33,11 @@ export function rewriteLink(
   convert: (link: LinkParts) => LinkParts,
   base = context.sent?.path,
 ): string {
+  const template = TEMPLATE_END.exec(url)
+  if (template) {
+    const start = rewriteLink(url.slice(0, template.index), context, convert, base)
+    return start + (start.includes('?') ? template[0].replace('{?', '{&') : template[0])
+  }
   const { sent, links } = context
   const [, origin = '', scheme, authority, written = '', search = '', fragment = ''] =
     REFERENCE.exec(url) ?? []
@@ -89,12 +97,20 @@ export function withLinks(
 
 export type QueryDown = (pairs: readonly Pair[], context: GivenContext) => readonly Pair[]
 
+/** Of a value that was split, only the first comes back up. The others pass as they are, in both directions. */
+function withExactValues(edits: Edits): Edits {
+  const exact = mergeEdits([edits])
+  for (const [at, edit] of edits.values.entries())
+    exact.values[at] = { ...edit, current: edit.current.slice(0, 1) }
+  return exact
+}
+
 /** Takes the query string of a link down, so that it comes back up as the app wrote it. */
 export function queryDown(query: Edits, scope?: Scope): QueryDown | undefined {
   // A new parameter, such as a cursor, must reach the app again. It is dropped only where it would be filled in.
   const reversible = new Edits()
   reversible.renamed.push(...query.renamed)
-  for (const [name, within] of query.inner) reversible.inner.set(name, within)
+  for (const [name, within] of query.inner) reversible.inner.set(name, withExactValues(within))
   const plan = planOfEdits(reversible, 'response')
   const constants = query.added.filter(
     ({ filling }) => filling !== undefined && typeof filling !== 'object' && typeof filling !== 'function',

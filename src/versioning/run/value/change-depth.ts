@@ -27,6 +27,8 @@ function read(holder: unknown, [step, ...rest]: Path, move: Rename, run: Run): u
   if (Array.isArray(holder) && holder.some((item) => isPlainObject(item) && Object.hasOwn(item, step))) {
     throw untranslatable(run, move.change, 'is in a list, and cannot be moved out of it')
   }
+  if (Array.isArray(holder) && /^\d+$/.test(step))
+    throw untranslatable(run, move.change, 'is an item of a list, which only [from] can copy')
   return isPlainObject(holder) && Object.hasOwn(holder, step)
     ? read(holder[step], rest, move, run)
     : undefined

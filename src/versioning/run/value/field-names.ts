@@ -46,8 +46,12 @@ export function renamePath(path: Path, requestPlan: Plan | undefined, direction:
   return path.length > MAX_STEPS ? path : renameSteps(path, requestPlan, direction, [])
 }
 
-/** Text in quotes, a closing bracket, or a dotted path with any bracket that it opens. A sign, as in `-title`, is no part. */
-const TOKEN = /"[^"]*"|'[^']*'|[(){}]|([\p{L}_$@][\p{L}\p{N}_$@-]*(?:\.[\p{L}\p{N}_$@-]+)*)([({]?)/gu
+/**
+ * Text in quotes, a value that is compared, a bracket, or a path with any bracket that it opens. A sign, as in
+ * `-title`, is no part.
+ */
+const TOKEN =
+  /"[^"]*"|'[^']*'|[=!]=[^,;()\s"']*|[(){}]|([\p{L}_$@][\p{L}\p{N}_$@-]*(?:[./][\p{L}\p{N}_$@-]+)*)([({]?)/gu
 
 /** Whether a path leads to a field that the plan knows of, unlike `contains` in `contains(name,'x')`. */
 function isKnownField(path: Path, plan: Plan | undefined, direction: Direction): boolean {
@@ -64,11 +68,13 @@ export function renameInText(text: string, requestPlan: Plan | undefined, direct
     if (token === ')' || token === '}') parents.pop()
     if (token === '(' || token === '{') parents.push(parent)
     if (word === undefined) return token
-    const path = [...parent, ...word.split('.')]
+    const path = [...parent, ...word.split(/[./]/)]
     if (opening) parents.push(isKnownField(path, requestPlan, direction) ? path : parent)
     const newParent = renamePath(parent, requestPlan, direction)
     const renamed = renamePath(path, requestPlan, direction)
     const staysWithin = renamed.length > newParent.length && startsWith(renamed, newParent)
-    return staysWithin ? renamed.slice(newParent.length).join('.') + opening : token
+    return staysWithin
+      ? renamed.slice(newParent.length).join(word.includes('/') ? '/' : '.') + opening
+      : token
   })
 }
