@@ -3,6 +3,9 @@
 export const RECORDING_VERSION = 1
 export const RECORDING_EXTENSION = '.jsonl'
 
+/** Stands for a secret. A number becomes 0, so that a field keeps its kind. */
+export const REDACTED = '[redacted]'
+
 export interface HarPair {
   readonly name: string
   readonly value: string

@@ -23,17 +23,25 @@ export function nameTest(pattern: RegExp): (name: string) => boolean {
 }
 
 const SECRET_ANYWHERE =
-  /passw(?:or)?d|pass ?phrase|\b(?:pwd|secrets?|credentials?|cookies?|jwt|t?otp|cvv|cvc)\b/
-const SECRET_AT_END =
-  /(?:tokens?|secret|(?:api|access|private|auth|signing) ?keys?|session ?(?:id|key)|card number|code verifier|\b(?:authorization|assertion|csrf|xsrf|pass))$/
+  /passw(?:or)?d|pass ?(?:phrase|code)|\b(?:pwd?|secrets?|credentials?|cookies?|jwt|t?otp|cvv2?|cvc|mnemonic)\b/
+const SECRET_AT_END = [
+  'tokens?|secret|sess(?:ion)? ?(?:id|key)|card number|code verifier|saml ?response|connection string',
+  '(?:api|app|access|private|auth|signing|encryption|master|licen[cs]e) ?keys?',
+  '(?:auth|authorization|device|[2m] ?fa|pin|recovery|backup|verification) ?codes?',
+  '\\b(?:authorization|assertion|bearer|dpop|csrf|xsrf|pass|pin|ssn)',
+].join('|')
+// As in `tokenValue`, `private_key_pem` and `X-Hub-Signature-256`.
+const END = '(?: (?:value|hash|pem))?(?: ?(?:v|sha)?\\d+)?$'
 
-export const isSecretField = nameTest(new RegExp(`${SECRET_ANYWHERE.source}|${SECRET_AT_END.source}`))
+export const isSecretField = nameTest(new RegExp(`${SECRET_ANYWHERE.source}|(?:${SECRET_AT_END})${END}`))
 
-// In a body these are ordinary fields too often.
-const isSecretOutsideBodies = nameTest(/\b(?:key|auth|authentication|session|sid|sig|signature)$/)
+/** In a body these are ordinary fields too often, so there the value has to look like a token too. */
+export const mayBeSecret = nameTest(
+  new RegExp(`\\b(?:key|auth|authentication|session|sid|sig|signature|hmac)${END}`),
+)
 
 /** For a header or a query parameter. */
-export const isSecretParameter = (name: string) => isSecretField(name) || isSecretOutsideBodies(name)
+export const isSecretParameter = (name: string) => isSecretField(name) || mayBeSecret(name)
 
 export const isIdName = nameTest(/\b(?:ids?|uuids?|guid|pk|cursor|nonce)$/)
 

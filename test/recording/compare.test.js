@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { brotliCompressSync, deflateSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
 import { twin } from '../support/http.js'
 import { call, compare, heads } from './har.js'
@@ -445,4 +446,46 @@ test("no finding shows a HAR file's secrets", () => {
   const { findings } = compare(run(200, 1), run(500, 2), run(200, 1))
   expect(findings).toHaveLength(2)
   expect(JSON.stringify(findings)).not.toContain('s3cret')
+})
+
+describe('what a tool has saved', () => {
+  const saved = (content, headers) => {
+    const entry = books({}, { headers })
+    return {
+      ...entry,
+      response: { ...entry.response, content: { mimeType: 'application/json', ...content } },
+    }
+  }
+
+  test.each([
+    ['br', brotliCompressSync],
+    ['deflate', deflateSync],
+    ['br', Buffer.from],
+  ])('a body under %s is read, inflated or not', (coding, pack) => {
+    const now = saved(
+      { encoding: 'base64', text: pack('{"a":1}').toString('base64') },
+      { 'Content-Encoding': coding },
+    )
+    expect(heads(books({ a: 1, b: 2 }), now)).toEqual([`breaking property-removed:${AT}.b`])
+  })
+
+  test.each([
+    [{}, {}],
+    [{ size: 0 }, { 'Content-Length': 12 }],
+  ])('the content %j with the headers %j is not compared', (content, headers) => {
+    expect(heads(saved(content, headers), saved(content, headers))).toEqual([
+      `unclear body-not-compared:${AT}`,
+    ])
+  })
+
+  test('the headers of a browser and a CDN may go', () => {
+    const headers = { 'X-Firefox-Spdy': 'h2', 'Server-Timing': 'cdn;dur=1' }
+    expect(heads(books({ a: 1 }, { headers }), books({ a: 1 }))).toEqual([])
+  })
+})
+
+test('a date that is a day off has not moved with the clock, where both runs are of one day', () => {
+  const old = books({ born: '1990-01-01' })
+  const now = books({ born: '1990-01-02' }, { at: '2026-01-01T12:05:00Z' })
+  expect(heads(old, now, old)).toEqual([`breaking value-changed:${AT}.born`])
 })

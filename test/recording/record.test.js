@@ -195,6 +195,27 @@ describe('secrets', () => {
       '<user token="s3cret1"><password>s3cret</password><SocialSecurity>s3cre-t</SocialSecurity><a>kept</a></user>',
     ],
     ['multipart/form-data; boundary=b', form],
+    [
+      'application/json',
+      '[{"op":"replace","path":"/password","value":"s3cret"},{"path":"/a","value":"kept"}]',
+    ],
+    ...[
+      {
+        pin: 's3cret1',
+        mfaCode: 's3cret2',
+        recovery_codes: ['s3cret3'],
+        tokenValue: 's3cret4',
+        tokenType: 'kept',
+      },
+      { card: { number: 's3cret1' }, auth: { key: 's3cret2' }, house: { number: 'kept' } },
+      { session: 's3cret1a2b3c4d5e6f', key: 'kept' },
+      [
+        { name: 'Authorization', value: 's3cret' },
+        { name: 'Accept', value: 'kept' },
+      ],
+      ['-----BEGIN PRIVATE KEY-----\ns3cret\n-----END PRIVATE KEY-----', 'sk_test_s3cret0123456789', 'kept'],
+      ['bearer s3cret0123456789', 'https://s3cret0123456789@example.com/kept'],
+    ].map((value) => ['application/json', JSON.stringify(value)]),
   ])('are left out of %s %s', async (type, body) => {
     const { folder, send } = await mirror({ redact: ['socialSecurity'] })
     expect((await send('/', { body, headers: { 'content-type': type } })).text).toBe(body)
@@ -215,10 +236,32 @@ describe('secrets', () => {
       'x-api-key': 's3cret5',
       'x-tenant': 's3cret6',
       'proxy-authorization': 's3cret7',
+      'x-hub-signature-256': 's3cretA',
+      'x-api-key-v2': 's3cretB',
     }
     await send('/?key=s3cret8&page=2&accessToken=s3cret9', { headers })
     expect(textIn(folder)).not.toContain('s3cret')
     expect(linesIn(folder)[0][0]).toBe('GET /?key=[redacted]&page=2&accessToken=[redacted]')
+  })
+
+  test.each([
+    `/?next=${encodeURIComponent('/kept?token=s3cret')}`,
+    `/?input=${encodeURIComponent('{"a":"kept","password":"s3cret"}')}`,
+    '/reset-password/s3cret1a2b3c4d5e6f/kept',
+  ])('are left out of %s', async (path) => {
+    const { folder, send } = await mirror()
+    await send(path)
+    expect(textIn(folder)).not.toContain('s3cret')
+    expect(textIn(folder)).toContain('kept')
+  })
+
+  test('the password of Basic is left out where it comes again', async () => {
+    const { folder, send } = await mirror()
+    await send('/', {
+      body: '["s3cret is wrong"]',
+      headers: { ...JSON_BODY, authorization: `Basic ${btoa('me:s3cret')}` },
+    })
+    expect(textIn(folder)).not.toContain('s3cret')
   })
 
   test('a token that was given out is left out of later paths and bodies', async () => {

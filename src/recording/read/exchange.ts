@@ -1,6 +1,6 @@
-import { gunzipSync } from 'node:zlib'
 import { parse } from 'content-type'
 import type { HarContent, HarEntry, HarPair } from '../entry.js'
+import { inflate } from '../inflate.js'
 import { percentDecoded, readData, recordOf } from '../text-body.js'
 
 /** `opaque` is text or bytes whose fields cannot be told, and `missing` is a body that was not saved. */
@@ -11,27 +11,36 @@ export type Body =
 
 const MAX_INFLATED_BYTES = 64 * 1024 * 1024
 
-function textOf({ text = '', encoding }: HarContent): string {
+function textOf({ text = '', encoding }: HarContent, codings: string): string {
   if (encoding?.toLowerCase() !== 'base64') return text
   const bytes = Buffer.from(text, 'base64')
   // HAR asks for the inflated body, but some proxies save it as it was sent.
   const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b
   try {
-    return (isGzip ? gunzipSync(bytes, { maxOutputLength: MAX_INFLATED_BYTES }) : bytes).toString()
+    return Buffer.from(inflate(bytes, isGzip ? 'gzip' : codings, MAX_INFLATED_BYTES)).toString()
   } catch {
-    return text
+    return bytes.toString()
   }
 }
 
-function readBody(content: HarContent | undefined, type: string): Body {
+/** A tool that saves no bodies may leave out their sizes too. */
+function wasLeftOut({ text, size, mimeType }: HarContent, length: string | undefined): boolean {
+  if (size) return true
+  return length === undefined
+    ? size === undefined && text === undefined && Boolean(mimeType)
+    : Number(length) > 0
+}
+
+function readBody(content: HarContent | undefined, { type, headers }: Message): Body {
   if (content?._digest) return { kind: 'opaque', value: `SHA-256 ${content._digest}` }
   if (!content?.text && content?.params?.length)
     return {
       kind: 'data',
       value: recordOf(content.params.map(({ name, value }) => [name, value ?? '[file]'])),
     }
-  if (!content?.text) return { kind: content?.size ? 'missing' : 'none' }
-  const text = textOf(content).replace(/^\ufeff/, '')
+  if (!content?.text)
+    return { kind: content && wasLeftOut(content, headers.get('content-length')) ? 'missing' : 'none' }
+  const text = textOf(content, headers.get('content-encoding') ?? '').replace(/^\ufeff/, '')
   const data = readData(text, content._decoded ? 'application/json' : type)
   return data ? { kind: 'data', value: data.value } : { kind: 'opaque', value: text }
 }
@@ -58,7 +67,7 @@ export class Message {
   }
 
   get body(): Body {
-    this.#body ??= readBody(this.#content, this.type)
+    this.#body ??= readBody(this.#content, this)
     return this.#body
   }
 }

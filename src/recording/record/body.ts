@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto'
-import zlib from 'node:zlib'
 import { parse } from 'content-type'
 import { codecFor } from '../../body/codec.js'
 import { decodeBytes } from '../../body/decode.js'
@@ -9,6 +8,7 @@ import type { ObservedMessage } from '../../hook/observer.js'
 import type { Settings } from '../../policy/settings.js'
 import { messageOf } from '../../text/quote.js'
 import type { HarContent } from '../entry.js'
+import { inflate } from '../inflate.js'
 import type { Redactor } from '../secrets.js'
 import { readData } from '../text-body.js'
 
@@ -17,28 +17,8 @@ export interface RecordedBody extends Omit<HarContent, 'params'> {
   readonly data?: { readonly value: unknown }
 }
 
-type Inflate = (bytes: Uint8Array, options: { maxOutputLength: number }) => Uint8Array
-
-// An exchange is on the disk before its client has the answer, so nothing here may wait.
-const INFLATERS = new Map<string, Inflate | undefined>([
-  ['identity', (bytes) => bytes],
-  ['gzip', zlib.gunzipSync],
-  ['x-gzip', zlib.gunzipSync],
-  ['deflate', zlib.inflateSync],
-  ['br', zlib.brotliDecompressSync],
-  ['zstd', (zlib as { zstdDecompressSync?: Inflate }).zstdDecompressSync],
-])
-
 const headerOf = ({ headers }: ObservedMessage, wanted: string) =>
   headers.flatMap(([name, value]) => (name === wanted ? value : [])).join(', ')
-
-function inflate(bytes: Uint8Array, codings: string, maxBytes: number): Uint8Array {
-  return (codings.toLowerCase().match(/[\w-]+/g) ?? []).reduceRight((packed, coding) => {
-    const undo = INFLATERS.get(coding)
-    if (!undo) throw new RangeError('its Content-Encoding is unknown')
-    return undo(packed, { maxOutputLength: maxBytes })
-  }, bytes)
-}
 
 function attempt<Result>(read: () => Result): Result | undefined {
   try {

@@ -6,8 +6,8 @@ import { check, checkKeys, checkStrings, optionError } from '../../options/check
 import { type Policy, settingsOf } from '../../policy/policy.js'
 import type { Settings } from '../../policy/settings.js'
 import { messageOf } from '../../text/quote.js'
-import { type HarEntry, RECORDING_EXTENSION, RECORDING_VERSION } from '../entry.js'
-import { REDACTED, Redactor } from '../secrets.js'
+import { type HarEntry, RECORDING_EXTENSION, RECORDING_VERSION, REDACTED } from '../entry.js'
+import { Redactor } from '../secrets.js'
 import { recordBody, toContent } from './body.js'
 
 export interface RecordingOptions {

@@ -1,17 +1,17 @@
 import { isContainer } from '../../../body/guard.js'
-import { isClockName, isIdName, isSecretField, isSecretParameter } from '../../names.js'
-import type { Exchange } from '../../read/exchange.js'
-import { REDACTED } from '../../secrets.js'
-import { ANY_KEY, fieldNameOf } from '../calls/calls.js'
-import type { Paths } from '../calls/paths.js'
-import type { TestData } from '../calls/test-data.js'
+import { REDACTED } from '../../entry.js'
 import {
   isGeneratedId,
   looksLikeId,
   millisecondsOf,
   timeFormatOf,
   withoutCircumstances,
-} from '../ids-and-times.js'
+} from '../../ids-and-times.js'
+import { isClockName, isIdName, isSecretField, isSecretParameter } from '../../names.js'
+import type { Exchange } from '../../read/exchange.js'
+import { ANY_KEY, fieldNameOf } from '../calls/calls.js'
+import type { Paths } from '../calls/paths.js'
+import type { TestData } from '../calls/test-data.js'
 import { entryOf, visitLeaves } from '../leaves.js'
 import { headersOf, isPassingHeader } from './headers.js'
 import { type Link, looksLikeUrl, readLink } from './links.js'

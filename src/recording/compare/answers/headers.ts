@@ -3,15 +3,13 @@ import type { Exchange } from '../../read/exchange.js'
 import { plainTypeOf } from '../calls/calls.js'
 import { linksByRelation } from './links.js'
 
-// The connection, a proxy or the negotiation itself sets these, and no client's code depends on them.
+// The connection, a proxy, a browser or the negotiation itself sets these, and no client's code depends on them.
 const isTransportHeader = nameTest(
-  /^(?:connection|keep alive|transfer encoding|trailer|content (?:length|encoding|type)|date|age|via|server|vary|alt svc|x powered by|status|warning|deprecation|sunset|nel|report to)$|^(?:cf|x amz cf|x amzn|x cache|x served by|x vercel|proxy)\b/,
+  /^(?:connection|keep alive|transfer encoding|trailer|content (?:length|encoding|type)|date|age|via|server(?: timing)?|vary|alt svc|x powered by|status|warning|deprecation|sunset|nel|report to)$|^(?:cf|x amz cf|x amzn|x cache|x served by|x vercel|x firefox|proxy)\b/,
 )
 
 /** It must stay, but its value may differ. */
-export const isPassingHeader = nameTest(
-  /^(?:etag|retry after|server timing|x runtime|expires)$|rate ?limit|digest$|^trace/,
-)
+export const isPassingHeader = nameTest(/^(?:etag|retry after|x runtime|expires)$|rate ?limit|digest$|^trace/)
 
 const isListHeader = nameTest(
   /^(?:allow|accept (?:patch|post)|access control (?:expose headers|allow (?:headers|methods)))$/,

@@ -1,6 +1,6 @@
 // What one value is: its kind, the format of a time, and the form of a link.
 import { declare, pathOf, type Site, show, showAll } from '../../../openapi/compare/difference.js'
-import { TIME_FORMATS } from '../ids-and-times.js'
+import { TIME_FORMATS } from '../../ids-and-times.js'
 import type { Mend, Report } from '../report.js'
 import type { Part } from './answer.js'
 import { guessRetyping } from './guesses.js'

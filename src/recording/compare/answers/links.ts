@@ -1,8 +1,8 @@
+import { looksLikeId } from '../../ids-and-times.js'
 import { isLinkName, isSecretParameter } from '../../names.js'
 import { segmentsOf } from '../../read/exchange.js'
 import { isParameter, type Paths } from '../calls/paths.js'
 import type { TestData } from '../calls/test-data.js'
-import { looksLikeId } from '../ids-and-times.js'
 
 export interface Link {
   /** Its route and the names of its parameters, such as `/books/{id}?page&sort`. An absolute one starts with `//host`. */

@@ -1,6 +1,6 @@
+import { millisecondsOf, timeFormatOf } from '../../ids-and-times.js'
 import { isClockName, wordsOf } from '../../names.js'
 import type { Entry } from '../../read/run.js'
-import { millisecondsOf, timeFormatOf } from '../ids-and-times.js'
 import { type BySide, bySide, SIDES, type Side } from '../runs.js'
 import { type Answer, AS_SENT, ITEMS, nameAt, UNKNOWN } from './answer.js'
 import type { PartContext } from './context.js'
@@ -32,11 +32,16 @@ const DAY = 24 * 60 * MINUTE
 // Of a call that was made many times, this many answers of each run are read again to tell what differs.
 const MOST_CANDIDATES = 20
 
+/** The tests may have counted their days in UTC, or in this machine's zone. */
+const isSameDay = (one: number, other: number) =>
+  Math.floor(one / DAY) === Math.floor(other / DAY) && new Date(one).getDate() === new Date(other).getDate()
+
 /** A time such as "in 30 days" moves with the clock. */
 function followsClock(old: Column, now: Column, at: number): boolean {
   const shift = millisecondsOf(now.values[at]) - millisecondsOf(old.values[at])
-  const elapsed = now.answer.exchange.time - old.answer.exchange.time
-  const slack = shift % DAY === 0 ? 2 * DAY : 10 * MINUTE
+  const [start, end] = [old.answer.exchange.time, now.answer.exchange.time]
+  const elapsed = end - start
+  const slack = shift % DAY === 0 && !isSameDay(start, end) ? 2 * DAY : 10 * MINUTE
   return (
     timeFormatOf(old.values[at]) === timeFormatOf(now.values[at]) &&
     shift * elapsed > 0 &&

@@ -1,5 +1,5 @@
+import { looksLikeId } from '../../ids-and-times.js'
 import type { Exchange } from '../../read/exchange.js'
-import { looksLikeId } from '../ids-and-times.js'
 import { entryOf, visitLeaves } from '../leaves.js'
 import type { Side } from '../runs.js'
 import { SEGMENT, type TestData } from './test-data.js'

@@ -1,5 +1,5 @@
 // What the look of a value says of it.
-import { REDACTED } from '../secrets.js'
+import { REDACTED } from './entry.js'
 
 const UUID = '[\\da-f]{8}(?:-[\\da-f]{4}){3}-[\\da-f]{12}'
 const HEX = '(?=[a-f]*\\d)[\\da-f]{16,64}'
