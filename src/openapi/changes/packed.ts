@@ -53,7 +53,7 @@ export function packingOf(
   isObject: boolean,
 ): Packing | undefined {
   if (mediaType) return /[/+]json\b/.test(mediaType) ? AS_JSON : undefined
-  if (location === 'header') return isObject ? asPairs(',', explode ? '=' : ',') : undefined
+  if (location === 'header' && isObject) return asPairs(',', explode ? '=' : ',')
   if (explode || style === 'deepObject') return undefined
   const separator = SEPARATORS[style]
   if (isObject) return asPairs(separator ?? ',')

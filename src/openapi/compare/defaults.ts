@@ -71,9 +71,11 @@ export function compareDefault(
   isParameter: boolean,
 ): void {
   const filled = comparison.fillingFor(key)
-  if (old.required || now.required || !(filled ?? [old, now].some(mayHaveDefault))) return
+  if (!(filled ?? [old, now].some(mayHaveDefault))) return
   const [before, after] = [new Side(old.schemas), new Side(now.schemas)]
   const [was, is] = [defaultOf(before), defaultOf(after)]
+  // Generators call a field with a default required, although the app fills it in.
+  if (old.required ? was === undefined : now.required && is === undefined) return
   const edits = [
     ...comparison.editsWithin(key),
     ...after.parts.flatMap((part) => comparison.context.editsOf(part)),
@@ -106,7 +108,7 @@ export function compareDefault(
     [meant, ...(isParameter ? [spell(meant)] : [])].some((value) => admits(now.schemas, value))
   comparison.note({
     ...at,
-    effect: isParameter && !isConverted ? 'breaking' : 'unclear',
+    effect: isParameter && !isConverted && !old.required ? 'breaking' : 'unclear',
     says: isParameter ? change : `${change}, which matters only if the server applies it`,
     isRefuted:
       convert && was !== undefined

@@ -1,4 +1,5 @@
 import type { JsonType } from '../schema/model.js'
+import { partsOf } from '../schema/parts.js'
 import { type Alternative, areWrittenAlike, withSameLabel } from './alternatives.js'
 import type { Comparison } from './comparison.js'
 import type { Side, Union } from './side.js'
@@ -25,7 +26,12 @@ export class Matching {
     this.#named = new Set(sent.flatMap((alternative) => withSameLabel(alternative, taken)))
   }
 
-  #trial(sent: Side, taken: Side, only: readonly JsonType[]): Comparison {
+  #trial(
+    sent: Side,
+    taken: Side,
+    only: readonly JsonType[],
+    edits = this.#comparison.input.edits,
+  ): Comparison {
     const { isRequest, input } = this.#comparison
     const [old, now] = isRequest ? [sent, taken] : [taken, sent]
     return this.#comparison.detached({
@@ -33,6 +39,7 @@ export class Matching {
       old: old.schemas,
       now: now.schemas,
       only,
+      edits,
       settled: this.#settled,
     })
   }
@@ -83,12 +90,16 @@ export class Matching {
 
   /** Returns the writer's alternatives that the reader does not take. Those that fit choose first. */
   run(): Alternative[] {
-    const { reader, children } = this.#comparison
+    const { reader, children, context, input, isRequest } = this.#comparison
     const left = this.#sent.map((sent) => {
       const types = sentTypes(this.#comparison, sent.side)
       if (!sent.side.values) return this.#place(sent, types, true)
-      // Each listed value may fit another branch.
-      children.add(this.#trial(sent.side, reader, types))
+      // Each listed value may fit another branch, after the changes of the one that has its name.
+      const namesakes = isRequest ? withSameLabel(sent, this.#taken) : []
+      const edits = partsOf(namesakes.flatMap(({ branch }) => branch ?? [])).flatMap((part) =>
+        context.editsOf(part),
+      )
+      children.add(this.#trial(sent.side, reader, types, [...(input.edits ?? []), ...edits]))
       for (const taken of this.#taken) if (taken.side.values) this.matched.add(taken)
       return []
     })

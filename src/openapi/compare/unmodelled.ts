@@ -17,10 +17,11 @@ const PASSED_OVER = new Set(
 
 const isUnknown = (key: string) => !isKeyword(key) && !PASSED_OVER.has(key) && !key.startsWith('x-')
 
-/** What a schema says that its model does not hold: unknown keywords, and a type that JSON Schema lacks. */
+/** What a schema says that its model does not hold: unknown keywords, a type that JSON Schema lacks, and `required: true`. */
 export function unmodelledIn({ raw, type }: Schema): [keyword: string, value: unknown][] {
   const entries: [string, unknown][] = []
-  for (const key in raw) if (isUnknown(key) || (key === 'type' && !type)) entries.push([key, raw[key]])
+  const isUnread = (key: string) => (key === 'type' && !type) || (key === 'required' && raw[key] === true)
+  for (const key in raw) if (isUnknown(key) || isUnread(key)) entries.push([key, raw[key]])
   // These take the place of schemas elsewhere, depending on the way that leads there.
   const anchors = Object.values(isRecord(raw.$defs) ? raw.$defs : {}).filter(
     (inner) => isRecord(inner) && inner.$dynamicAnchor,

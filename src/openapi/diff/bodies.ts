@@ -1,10 +1,12 @@
 import { essenceOf } from '../../media-type/parse.js'
 import { covers } from '../../negotiation/type-list.js'
+import { isRecord } from '../../options/checks.js'
 import type { Edits } from '../../versioning/declare/edits.js'
 import type { BodyEdits } from '../../versioning/declare/read-body.js'
 import type { Comparison } from '../compare/comparison.js'
 import { type Site, show } from '../compare/difference.js'
 import type { Content, Contents, RequestBody } from '../document/model.js'
+import type { Schema } from '../schema/model.js'
 import { compareEncodings } from './encodings.js'
 import { openEnvelopes, suggestEnvelope } from './envelopes.js'
 import { noteUnconverted } from './formats.js'
@@ -29,7 +31,7 @@ function plainOf(label: string): string {
 }
 
 const byType = (contents: Contents) =>
-  new Map([...contents].map(([label, content]) => [plainOf(label), content]))
+  new Map([...contents].map(([label, content]) => [plainOf(label), { ...content, label }]))
 const isWithin = (type: string, range: string) =>
   type !== range && range.endsWith('/*') && covers(range, type)
 const suffixOf = (type: string) => type.replace(/\/.*\+/, '/')
@@ -42,6 +44,18 @@ function successorOf(type: string, types: readonly string[], isRequest: boolean)
     ? ranges[0]
     : (types.find((other) => isWithin(other, type) || suffixOf(other) === type) ?? ranges[0])
 }
+
+const charsetOf = (label: string) => /;\s*charset="?([^";\s]+)/i.exec(label)?.[1]?.toLowerCase() ?? 'utf-8'
+
+/** A client may or may not mind a type that has become more specific, or its charset. */
+function isLabelledOtherwise(old: string, now: string): boolean {
+  const [before, after] = [plainOf(old), plainOf(now)]
+  if (before.includes('*') || after.includes('*')) return false
+  return before !== after || charsetOf(old) !== charsetOf(now)
+}
+
+/** XML names its outermost element after the schema, unless that says otherwise. */
+const rootNameOf = ({ name, raw }: Schema) => (isRecord(raw.xml) && raw.xml.name ? undefined : name)
 
 function compareContent(
   { pair, root, site, status, edits, moved }: Message,
@@ -57,6 +71,12 @@ function compareContent(
     (old.itemSchema ?? now.itemSchema) ? [itemsOf(old), itemsOf(now)] : [old.schema, now.schema]
   compareEncodings(root, shared, old, now)
   if (!before && !after) return
+  const isXml = /[/+]xml$/.test(type)
+  const [oldName, name] = [before, after].map((schema) => schema && rootNameOf(schema))
+  if (isXml && oldName && name && oldName !== name) {
+    const says = `has the XML element ${show(name)} in place of ${show(oldName)}, if that goes by its schema's name`
+    root.note({ rule: 'keyword-changed', detail: 'xml', effect: 'unclear', site: shared, place, says })
+  }
   const whole = { old: before ? [before] : [], now: after ? [after] : [] }
   const inside = openEnvelopes(root, shared, place, whole, edits)
   const body = root.detached({
@@ -64,12 +84,12 @@ function compareContent(
     site: shared,
     place,
     edits: [edits?.edits ?? [], moved ?? []].flat(),
-    isXml: /[/+]xml$/.test(type),
+    isXml,
   })
   root.children.add(body)
   if (!edits) suggestEnvelope(body, shared)
   const hasEnvelope = edits !== undefined && (inside.old !== whole.old || inside.now !== whole.now)
-  noteUnconverted(pair, root, site, { type, status }, body, hasEnvelope)
+  noteUnconverted(pair, root, site, { type, status, contents: [old, now] }, body, hasEnvelope)
 }
 
 export function compareContents(message: Message, oldContents: Contents, contents: Contents): void {
@@ -81,6 +101,17 @@ export function compareContents(message: Message, oldContents: Contents, content
     const next = now.get(successor ?? '')
     kept.add(successor)
     if (next) compareContent(message, type, content, next)
+    if (next && isLabelledOtherwise(content.label, next.label)) {
+      const says = `was ${show(content.label)}, and is now ${show(next.label)}`
+      root.note({
+        rule: 'media-type-changed',
+        detail: type,
+        effect: 'unclear',
+        site,
+        place: next.place,
+        says,
+      })
+    }
     if (next && (root.isRequest || !isWithin(type, successor ?? ''))) continue
     const says = next
       ? `may now be any of ${show(successor)}, not only ${show(type)}`

@@ -114,19 +114,21 @@ export function judgeDeclarations(
       'invalid',
       'is declared, but matches no difference between the documents.',
     )
-  const findings = entries
-    .filter(({ change }) => !used.has(change))
-    .map(({ keys, line, pairs: reached = [] }) => {
-      if (line === undefined) return unused(keys)
-      const finding = declared.finding('declared', keys, 'covered', '')
-      const subject = keys[0] === 'errors' ? 'errors' : `${keys[1]} ${keys[2]}`
-      return {
-        ...finding,
-        subject,
-        message: `${subject}: ${line}`,
-        operations: [...new Set(reached.map(({ label }) => label))],
-      }
-    })
+  // The values that one old value is split into are one line of a declaration.
+  const unmatched = new Map(
+    entries.filter(({ change }) => !used.has(change)).map((entry) => [entry.keys.join('.'), entry]),
+  )
+  const findings = [...unmatched.values()].map(({ keys, line, pairs: reached = [] }) => {
+    if (line === undefined) return unused(keys)
+    const finding = declared.finding('declared', keys, 'covered', '')
+    const subject = keys[0] === 'errors' ? 'errors' : `${keys[1]} ${keys[2]}`
+    return {
+      ...finding,
+      subject,
+      message: `${subject}: ${line}`,
+      operations: [...new Set(reached.map(({ label }) => label))],
+    }
+  })
   const moves = served.filter(({ isMoved }) => isMoved)
   // A step that cannot be compiled moves nothing.
   for (const { key, was, route } of fault === undefined ? edits.operations : [])

@@ -4,9 +4,10 @@ import { covers } from '../../negotiation/type-list.js'
 import { isRecord } from '../../options/checks.js'
 import type { Comparison } from '../compare/comparison.js'
 import { fieldSite, type Note, type Site, show, showAll } from '../compare/difference.js'
-import { fieldsOf } from '../compare/field.js'
+import { type Field, fieldsOf } from '../compare/field.js'
 import { Side } from '../compare/side.js'
 import type { Content } from '../document/model.js'
+import { COLLECTION_FORMAT, collectionStyleOf } from '../document/styles.js'
 import { styleOf } from './parameter-style.js'
 
 type Encoding = Readonly<Record<string, unknown>>
@@ -17,7 +18,17 @@ const recordAt = (holder: unknown, key: string): Encoding =>
 const typesOf = ({ contentType }: Encoding) =>
   typeof contentType === 'string' ? contentType.split(',').map((type) => essenceOf(type.trim())) : undefined
 
-function styleIn({ style = 'form', explode = style === 'form' }: Encoding, old: Side, now: Side): string {
+/** How one field of a form is written. OpenAPI 2.0 says that in the field itself. */
+export function encodingOf({ raw }: Content, name: string, field: Field | undefined): Encoding {
+  const format = field?.schemas[0]?.raw[COLLECTION_FORMAT]
+  const collection =
+    format === undefined ? {} : { style: collectionStyleOf(format), explode: format === 'multi' }
+  const encoding: Encoding = { ...collection, ...recordAt(recordAt(raw, 'encoding'), name) }
+  const { style = 'form', explode = style === 'form' } = encoding
+  return { ...encoding, style, explode }
+}
+
+function styleIn({ style, explode }: Encoding, old: Side, now: Side): string {
   return styleOf({ mediaType: undefined, style: String(style), explode: explode === true }, old, now)
 }
 
@@ -42,11 +53,14 @@ export function compareEncodings(root: Comparison, body: Site, old: Content, now
   const { place } = now
   const [before, after] = [old, now].map(({ raw }) => recordAt(raw, 'encoding'))
   const [oldFields, fields] = [old, now].map(({ schema }) => fieldsOf(schema ? [schema] : []))
-  for (const name of Object.keys({ ...before, ...after })) {
+  const lists = [...(oldFields ?? []), ...(fields ?? [])].filter(
+    ([, { schemas }]) => schemas[0]?.raw[COLLECTION_FORMAT],
+  )
+  for (const name of new Set([...Object.keys({ ...before, ...after }), ...lists.map(([key]) => key)])) {
     // A field that only one document has is a finding by itself.
     if (oldFields?.has(name) !== fields?.has(name)) continue
     const at = { site: fieldSite(body, name), place }
-    const [was, is] = [recordAt(before, name), recordAt(after, name)]
+    const [was, is] = [encodingOf(old, name, oldFields?.get(name)), encodingOf(now, name, fields?.get(name))]
     compareTypes(root, at, was, is)
     const sides = [oldFields, fields].map((all) => new Side(all?.get(name)?.schemas ?? [])) as [Side, Side]
     const [oldStyle, style] = [styleIn(was, ...sides), styleIn(is, ...sides)]

@@ -1,21 +1,32 @@
+import { codecFor, compileCodecs } from '../../body/codec.js'
+import { recordCodecFor } from '../../body/record-formats.js'
 import { isForm } from '../../media-type/uploads.js'
 import type { Edit, Edits } from '../../versioning/declare/edits.js'
 import type { Comparison } from '../compare/comparison.js'
 import { type Note, type Site, show } from '../compare/difference.js'
-import type { Field } from '../compare/field.js'
+import { type Field, fieldsOf } from '../compare/field.js'
+import { Side } from '../compare/side.js'
+import type { Content } from '../document/model.js'
 import { changesIn } from './declared.js'
+import { encodingOf } from './encodings.js'
 import type { OperationPair } from './operation-pair.js'
 
-const BUILT_IN = /\*|[/+](?:x-)?(?:json|ndjson|jsonl|jsonlines|json-seq|www-form-urlencoded)$/
-const WITH_CODEC = /[/+](?:x-)?(?:yaml|cbor|smile)$/
+const CODECS = compileCodecs()
+const FORM = 'application/x-www-form-urlencoded'
+const WITH_CODEC = /[/+](?:x-)?(?:json|ndjson|yaml|cbor|smile|www-form-urlencoded)$/
+
+const isBuiltIn = (type: string) =>
+  type.includes('*') || (codecFor(CODECS, type) ?? recordCodecFor(type)) !== undefined
 
 /** Whether a format holds data with fields, as an image or a page does not. */
-export const isDataType = (type: string) => BUILT_IN.test(type) || WITH_CODEC.test(type)
+export const isDataType = (type: string) => isBuiltIn(type) || WITH_CODEC.test(type)
 
 /** A body in one format. `status` is absent for a request. */
 export interface Format {
   readonly type: string
   readonly status?: number | undefined
+  /** In the old document, and in the current one. */
+  readonly contents: readonly Content[]
 }
 
 /** Asks the operation's own conversion whether it has anything to do with a body in a format. */
@@ -26,19 +37,52 @@ function isPlanned({ conversion }: OperationPair, { type, status }: Format): boo
   return converts && !conversion?.skipsRequest?.(sent)
 }
 
+/** The fields of a form that hold an object, or a list in one text. */
+function packedFieldsOf(content: Content): string[] {
+  return [...fieldsOf(content.schema ? [content.schema] : [])].flatMap(([name, field]) => {
+    const { types } = new Side(field.schemas)
+    const isJoined = types.has('array') && encodingOf(content, name, field).explode !== true
+    const holdsObjects =
+      types.has('array') && new Side(new Side(field.schemas).all('items')).types.has('object')
+    return types.has('object') || isJoined || holdsObjects ? name : []
+  })
+}
+
+/** The server reads a form as a flat record, so it sees nothing within such a field. */
+function changesPackedField({ contents }: Format, body: Comparison): boolean {
+  const packed = contents.flatMap(packedFieldsOf)
+  const renames = body.edits.flatMap(({ renamed }) => renamed)
+  if (renames.some(({ from, to }) => from.length > 1 || to.length > 1)) return true
+  const [old, now] = [fieldsOf(body.input.old), fieldsOf(body.input.now)]
+  return [...now].some(([name, { schemas }]) => {
+    const oldName = renames.find(({ to }) => to[0] === name)?.from[0] ?? name
+    const before = old.get(oldName)?.schemas
+    if (!before || !(packed.includes(name) || packed.includes(oldName))) return false
+    return needsConversion(
+      body.detached({ old: before, now: schemas, site: body.input.site, edits: body.editsWithin(name) }),
+    )
+  })
+}
+
 /** Why a body is not converted, or may not be. */
-function doubtAbout(pair: OperationPair, format: Format): Pick<Note, 'effect' | 'says'> | undefined {
+function doubtAbout(
+  pair: OperationPair,
+  format: Format,
+  body: Comparison,
+): Pick<Note, 'effect' | 'says'> | undefined {
   const { type, status } = format
   const only = (condition: string) =>
     ({ effect: 'unclear', says: `has changed, and is converted only ${condition}` }) as const
   if (pair.isReversed) return only('if its sender calls converterFor')
   const isRead = isDataType(type) || type === 'text/event-stream'
-  if (status === undefined && !isRead && isForm(type))
+  const isSentForm = status === undefined && isForm(type)
+  if (isSentForm && (type !== FORM || changesPackedField(format, body)))
     return only("as far as the app's parser reads its fields")
   // Changes that a server cannot start with have a finding of their own.
   if (!isRead || (pair.declared.isServable && !isPlanned(pair, format)))
     return { effect: 'breaking', says: `has changed, and is not converted as ${show(type)}` }
-  return WITH_CODEC.test(type) ? only(`if the policy has a codec for ${show(type)}`) : undefined
+  const needsCodec = WITH_CODEC.test(type) && !isBuiltIn(type) && !isSentForm
+  return needsCodec ? only(`if the policy has a codec for ${show(type)}`) : undefined
 }
 
 /** The declarations that cover something within a value. One for a field that stays absent has nothing to do. */
@@ -69,7 +113,7 @@ export function noteUnconverted(
   body: Comparison,
   hasEnvelope: boolean,
 ): void {
-  const doubt = pair.declared.hasChanges ? doubtAbout(pair, format) : undefined
+  const doubt = pair.declared.hasChanges ? doubtAbout(pair, format, body) : undefined
   if (doubt && (hasEnvelope || needsConversion(body)))
     root.note({ ...doubt, site, place: body.input.place, rule: 'body-unconverted', detail: format.type })
 }

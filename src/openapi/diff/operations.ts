@@ -40,6 +40,16 @@ function comparePromises(pair: OperationPair): void {
     note(pair, { rule: 'stability-lowered', effect: 'breaking', says: 'is no longer stable' })
 }
 
+/** A part may get another name, but not that of a part elsewhere. In a callback's URL the name is the value. */
+function hasOtherParts({ old, now, successor }: OperationPair): boolean {
+  const names = partsOfPath(old.path)
+  if (names.some((name) => name.startsWith('$'))) return old.path !== now.path
+  return [...(successor?.parts ?? [])].some(
+    ([name, was]) =>
+      names.includes(name) && was !== `{${name}}` && partsOfPath(now.path).includes(was.slice(1, -1)),
+  )
+}
+
 function noteRoute(pair: OperationPair): void {
   const { old, now, successor } = pair
   const site = { label: old.key, path: [] }
@@ -54,6 +64,9 @@ function noteRoute(pair: OperationPair): void {
   } else if (successor?.by === 'template') {
     const says = `was removed, and ${show(now.key)} now takes its URL. The document does not say whether that does the same`
     note(pair, { rule: 'operation-removed', effect: 'unclear', site, says })
+  } else if (hasOtherParts(pair)) {
+    const says = `is now ${show(now.key)}, whose parts may mean something else`
+    note(pair, { rule: 'path-changed', effect: 'unclear', site, says })
   }
 }
 
@@ -117,7 +130,8 @@ export class Pairing {
     compareResponses(pair)
     // A callback's name is never sent, so callbacks go by their method and expression.
     const [before = [], after = []] = [old, now].map(({ callbacks }) => [...callbacks.values()].flat())
-    if (before.length + after.length > 0)
+    const isKnown = ![...old.unresolved, ...now.unresolved].some(({ part }) => part === 'callback')
+    if (isKnown && before.length + after.length > 0)
       this.add('callback', before, after, `${pair.label} callback `, !pair.isReversed)
   }
 

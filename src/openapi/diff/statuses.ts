@@ -82,6 +82,10 @@ function noteGone(
     (old.responses.has(status) && descriptionOf(old, status) !== descriptionOf(now, status))
   const hasNewError =
     !pair.isReversed && [...now.responses.keys()].some((status) => !isSuccess(status) && isNew(status))
+  // Where a class of errors stays, what had this status may now get another of them.
+  const mayHaveMoved = (status: string) =>
+    hasNewError ||
+    (!pair.isReversed && [...now.responses.keys()].some((other) => isExact(other) && other[0] === status[0]))
   for (const [status, { place }] of [...old.responses].filter(([key]) => gone.includes(key))) {
     const heir = heirs.get(status)
     const at = {
@@ -92,7 +96,7 @@ function noteGone(
     }
     const says = heir ? `was removed; it is likely ${heir} now` : 'was removed'
     if (isSuccess(status)) root.note({ ...at, effect: 'breaking', says })
-    else if (hasNewError && isExact(status))
+    else if (isExact(status) && mayHaveMoved(status))
       root.note({ ...at, effect: 'unclear', says: heir ? says : `${says}, and may be another error now` })
     else if (!keyFor(status, now.responses)) root.note({ ...at, effect: 'allowed', says })
   }

@@ -4,7 +4,7 @@ import type { Place, Unresolved } from './place.js'
 
 /** A part of an operation that is unknown, because its reference leads nowhere. */
 export interface UnresolvedPart extends Unresolved {
-  readonly part: 'parameter' | 'body' | 'response'
+  readonly part: 'parameter' | 'body' | 'response' | 'callback'
   /** Which response it is, or is in. */
   readonly status?: string | undefined
 }

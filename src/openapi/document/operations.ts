@@ -11,6 +11,7 @@ import type {
 import type { DocumentNode } from './node.js'
 import type { References } from './references.js'
 import { readServers } from './servers.js'
+import { COLLECTION_FORMAT, collectionStyleOf } from './styles.js'
 import { dateOf, readSunset } from './sunset.js'
 
 export const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace', 'query']
@@ -54,7 +55,9 @@ export class OperationReader {
 
   #parameter(place: DocumentNode, name: string, location: Parameter['in']): Parameter {
     const style =
-      place.get('style').text() ?? (location === 'query' || location === 'cookie' ? 'form' : 'simple')
+      place.get('style').text() ??
+      collectionStyleOf(place.get(COLLECTION_FORMAT).value) ??
+      (location === 'query' || location === 'cookie' ? 'form' : 'simple')
     const [mediaType, content] = [...this.#content(place.get('content'))][0] ?? []
     return {
       name,
@@ -120,6 +123,13 @@ export class OperationReader {
     return [
       ...among([...sharedParameters.items(), ...operation.get('parameters').items()], 'parameter'),
       ...among(withMembers(operation.get('requestBody')), 'body'),
+      ...among(
+        operation
+          .get('callbacks')
+          .entries()
+          .map(([, node]) => node),
+        'callback',
+      ),
       ...operation
         .get('responses')
         .fields()
@@ -159,7 +169,9 @@ export class OperationReader {
       responses: new Map(
         responses.map(([status, node]) => [status.replace(/xx$/, 'XX'), this.#response(node)]),
       ),
-      callbacks: new Map(callbacks.map(([name, node]) => [name, this.read(this.#follow(node).fields())])),
+      callbacks: new Map(
+        callbacks.map(([name, node]) => [name, this.read(this.#references.follow(node)?.fields() ?? [])]),
+      ),
       ...readServers(place.get('servers'), inPath('servers'), root.get('servers')),
       unresolved: this.#unresolvedParts(place, inPath('parameters')),
       security: readSecurity((place.get('security').exists ? place : root).get('security'), this.#references),

@@ -2,7 +2,7 @@ import type { Operation } from './model.js'
 import type { DocumentNode } from './node.js'
 
 // A scheme and a host, a bare host, a variable that has no default, or the `.` of a relative URL.
-const ORIGIN = /^(?:[^/]*:)?\/\/[^/]*|^[^/]+\.[a-z]+(?::\d+)?(?=\/|$)|^\{[^}]*\}|^\.(?=\/|$)/i
+const ORIGIN = /^(?:[^/]*:)?\/\/[^/]*|^(?:[^/]+\.[a-z]+|localhost|[^/]+:\d+)(?=\/|$)|^\{[^}]*\}|^\.(?=\/|$)/i
 const VARIABLE = /\{([^{}]*)\}/g
 /** Past this many, the listed values of further variables are matched as any value is. */
 const MAX_URLS = 64

@@ -6,6 +6,7 @@ import type { DocumentNode } from './node.js'
 import { OpenApiError, type Place } from './place.js'
 import type { References } from './references.js'
 import type { Source } from './source.js'
+import { COLLECTION_FORMAT, collectionStyleOf } from './styles.js'
 
 /** The node of OpenAPI 2.0 that is nearest to these keys of its translation. */
 function originOf(
@@ -69,6 +70,14 @@ function keepUnresolvedParameters(
   }
 }
 
+/** The translator forgets how most lists are written, but carries an `x-` field over. */
+function keepCollectionFormat(_key: string, value: unknown): unknown {
+  if (!isRecord(value) || value.type !== 'array') return value
+  const format = value.collectionFormat ?? 'csv'
+  const isLost = value.in === 'formData' || collectionStyleOf(format) !== undefined
+  return isLost ? { ...value, [COLLECTION_FORMAT]: format } : value
+}
+
 /** Translates OpenAPI 2.0 to 3.0. Places stay those of the files as they were written. */
 export async function fromSwagger(references: References): Promise<Source> {
   const { root } = references
@@ -78,7 +87,7 @@ export async function fromSwagger(references: References): Promise<Source> {
     // The converter edits what it is given, and would spend most of its time writing out `text`.
     const options = { patch: true, warnOnly: true, resolve: false, refSiblings: 'preserve', text: '{}' }
     const { openapi } = await peer.default.convertObj(
-      JSON.parse(JSON.stringify({ ...value, swagger: '2.0' })),
+      JSON.parse(JSON.stringify({ ...value, swagger: '2.0' }), keepCollectionFormat),
       options,
     )
     shareSchemas(openapi)

@@ -159,7 +159,8 @@ describe('an error that has another status', () => {
     [[400], [409], ['unclear status-removed:GET /books response.400']],
     [[400, 'default'], [409, 'default'], ['unclear status-removed:GET /books response.400']],
     [[400], [400, 409], []],
-    [[400, 409], [400], []],
+    [[400, 409], [400], ['unclear status-removed:GET /books response.409']],
+    [[409, 500], [500], []],
   ])('from %j to %j', async (old, now, expected) => {
     expect(await verdicts(errors(...old), errors(...now))).toEqual(expected)
   })
@@ -280,6 +281,8 @@ describe('an answer without a schema', () => {
 test.each([
   ['application/x-ndjson', []],
   ['application/yaml', ['unclear']],
+  ['text/json', ['unclear']],
+  ['application/x-www-form-urlencoded', ['unclear']],
   ['text/event-stream', ['breaking']],
   ['text/csv', ['breaking']],
 ])('a changed schema that is answered as %s', async (type, expected) => {
@@ -305,6 +308,12 @@ describe('a reference that leads nowhere', () => {
       { id: 'type-changed:GET /a response.200.size' },
       { id: 'reference-unresolved:Gone', verdict: 'unclear', operations: ['GET /a', 'GET /b'] },
     ])
+  })
+
+  test('may stand for a callback', async () => {
+    const old = withOperation({ callbacks: { lent: { '{$url}': { post: {} } } } })
+    const now = withOperation({ callbacks: { lent: { $ref: '#/components/callbacks/lent' } } })
+    expect(await verdicts(old, now)).toEqual(['unclear reference-unresolved:callbacks/lent'])
   })
 
   test('makes no break of what it may stand for', async () => {
@@ -335,3 +344,103 @@ describe.each([
     ])
   })
 })
+
+describe('what no schema shows', () => {
+  const typed = (type, schema = string, schemas) =>
+    documentOf({ '/a': { get: { responses: { 200: { content: { [type]: { schema } } } } } } }, schemas)
+  const element = (name, more) => typed('application/xml', ref(name), { [name]: { ...string, ...more } })
+  const at = (path) => documentOf({ [path]: { get: {} } })
+  const calling = (url) => withOperation({ callbacks: { lent: { [url]: { post: {} } } } })
+  const paged = (page) =>
+    withOperation({
+      parameters: [{ name: 'page', in: 'query', required: true, schema: { ...integer, default: page } }],
+    })
+  const sized = (size) => posting(object({ size: { ...integer, default: size } }, ['size']))
+  const marked = (required) => posting(object({ a: { ...string, required } }))
+
+  test.each([
+    [
+      'a more specific type',
+      typed('application/json'),
+      typed('application/problem+json'),
+      ['media-type-changed'],
+    ],
+    ['another charset', typed('text/plain'), typed('text/plain; charset=latin1'), ['media-type-changed']],
+    ['the usual charset', typed('text/plain'), typed('text/plain; charset=UTF-8'), []],
+    ['the name of an XML schema', element('A'), element('B'), ['keyword-changed']],
+    [
+      'the name of a named element',
+      element('A', { xml: { name: 'a' } }),
+      element('B', { xml: { name: 'a' } }),
+      [],
+    ],
+    ['parts that change places', at('/{shelf}/{book}'), at('/{book}/{shelf}'), ['path-changed']],
+    ['parts with other names', at('/{id}/{book}'), at('/{shelf}/{id}'), []],
+    ["a callback's URL", calling('{$request.query.url}'), calling('{$request.query.to}'), ['path-changed']],
+    ['the default of a required parameter', paged(0), paged(1), ['default-changed']],
+    ['the default of a required field', sized(10), sized(20), ['default-changed']],
+    ['required: true in a field', marked(false), marked(true), ['keyword-changed']],
+  ])('%s', async (_, old, now, rules) => {
+    const found = (await verdicts(old, now)).map((line) => line.split(':')[0])
+    expect(found).toEqual(rules.map((rule) => `unclear ${rule}`))
+  })
+
+  test.each([
+    ['query', 'tsv', 'multi'],
+    ['header', 'csv', 'pipes'],
+    ['formData', undefined, 'multi'],
+    ['formData', 'ssv', 'pipes'],
+  ])('a list of OpenAPI 2.0 in %s goes from %s to %s', async (place, old, now) => {
+    const api = (collectionFormat) => {
+      const parameters = [{ name: 'a', in: place, ...list(string), collectionFormat }]
+      const post = { consumes: ['application/x-www-form-urlencoded'], parameters, responses: {} }
+      return { swagger: '2.0', info: { title: 'Books', version: '7' }, paths: { '/a': { post } } }
+    }
+    expect(await verdicts(api(old), api(now))).toEqual([expect.stringMatching(/^breaking style-changed:/)])
+    expect(await verdicts(api(now), api(now))).toEqual([])
+  })
+})
+
+describe('a changed enum', () => {
+  const changes = { 7: { schemas: { State: { values: { lent: 'out' } } } } }
+  const verdictsFor = (post) => {
+    const api = (value) =>
+      documentOf({ '/a': { post: { ...post, responses: { 204: {} } } } }, { State: { enum: ['in', value] } })
+    return verdicts(api('lent'), api('out'), { changes })
+  }
+  const FORM = 'application/x-www-form-urlencoded'
+
+  test.each([
+    ['a field of its own', ref('State'), {}, true],
+    ['a repeated field', list(ref('State')), {}, true],
+    ['a list between commas', list(ref('State')), { explode: false }, false],
+    ['an object', object({ b: ref('State') }), { style: 'deepObject' }, false],
+    ['a list of objects', list(object({ b: ref('State') })), {}, false],
+  ])('is covered in a form only where the server reads it: %s', async (_, a, encoding, isCovered) => {
+    const content = { [FORM]: { schema: object({ a, other: object({}) }), encoding: { a: encoding } } }
+    expect(await verdictsFor({ requestBody: { content } })).toEqual(
+      isCovered ? [] : [`unclear body-unconverted:POST /a body:${FORM}`],
+    )
+  })
+
+  test('is covered as a branch of a union', async () => {
+    expect(await verdictsFor({ requestBody: json({ anyOf: [ref('State'), list(ref('State'))] }) })).toEqual(
+      [],
+    )
+  })
+})
+
+test('an unused split of a value is one finding', async () => {
+  const api = withBook(object({ state: { enum: ['a', 'b', 'c'] } }))
+  const changes = { 7: { schemas: { Book: { values: { state: { gone: ['x', 'y', 'z'] } } } } } }
+  const ids = failures(await diff(api, api, { changes }))
+  expect(ids.filter((id) => id.startsWith('declaration-unused'))).toHaveLength(1)
+})
+
+test.each(['localhost/api', 'books:3000/api', '127.0.0.1:3000/api'])(
+  'the server %s has the base path /api',
+  async (url) => {
+    const api = (server) => ({ ...withOperation({}), servers: [{ url: server }] })
+    expect(await verdicts(api(url), api('/api'))).toEqual([])
+  },
+)
