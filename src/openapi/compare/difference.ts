@@ -37,7 +37,7 @@ export interface Note {
   readonly hint?: string | undefined
   /** Only a function could cover it. */
   readonly needsFunction?: boolean
-  /** The conversion of a response hides a whole field, or which value it has, so a client cannot send it back. */
+  /** The conversion hides or overwrites a whole field, or which value it has, so a client cannot send it back. */
   readonly loses?: 'field' | 'value' | undefined
   /** For a doubt about a function: whether running it, or having seen it run, shows that there is no cause. */
   readonly isRefuted?: ((seen: SeenCalls) => boolean) | undefined

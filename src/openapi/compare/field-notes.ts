@@ -3,7 +3,7 @@ import { typesOf } from '../schema/parts.js'
 import type { Comparison } from './comparison.js'
 import { declare, fieldSite, type Site, showAll } from './difference.js'
 import { type Field, type FieldSets, type Fields, sunsetOf } from './field.js'
-import { type Filled, shortfallOf, suggestFilling } from './fillings.js'
+import { doubtAboutCopy, type Filled, shortfallOf, suggestFilling } from './fillings.js'
 import type { Guess } from './guesses.js'
 import { hasPassed } from './sunsets.js'
 
@@ -24,6 +24,13 @@ export class FieldNotes {
     return shortfallOf(filled, field, this.#sent, this.#sets.noun !== 'property')
   }
 
+  #doubtCopy(site: Site, field: Field, presence: Presence | undefined): void {
+    const comparison = this.#comparison
+    const isText = this.#sets.noun !== 'property'
+    const says = presence?.from && doubtAboutCopy(comparison, presence.from, field, this.#sent, isText)
+    if (says) comparison.note({ rule: 'copy-unfit', effect: 'unclear', site, place: field.place, says })
+  }
+
   /** What covers a field that only one side has. `isNeeded` says that the reader cannot do without it. */
   #mend(site: Site, kind: 'removed' | 'added', field: Field, isNeeded: boolean, isDeclared: boolean) {
     const { direction } = this.#comparison.input
@@ -40,6 +47,7 @@ export class FieldNotes {
     const { isRequest } = this.#comparison
     const site = fieldSite(this.#sets.siteOf(field, undefined), field.name)
     const problem = presence && !isRequest ? this.shortfall(presence, field) : undefined
+    if (!isRequest && !problem) this.#doubtCopy(site, field, presence)
     const isOver = hasPassed(sunsetOf(field))
     const mend = this.#mend(site, 'removed', field, field.required && !isRequest, presence !== undefined)
     const rivals =
@@ -67,6 +75,10 @@ export class FieldNotes {
     const isUnwelcome = !isRequest && typesOf(unnamed).size === 0
     const isMissed = isRequest && field.required
     const problem = presence && isRequest ? this.shortfall(presence, field) : undefined
+    if (isRequest && !problem) this.#doubtCopy(site, field, presence)
+    // A response hides the field, and a constant in a request overwrites it.
+    const isLossy =
+      presence && (!isRequest || (presence.filling !== undefined && typeof presence.filling !== 'function'))
     const isBreaking = presence ? problem !== undefined : isMissed || isUnwelcome
     const need = field.required ? ', and is required' : ''
     const why = isUnwelcome ? ' to an object that allowed no others' : need
@@ -78,7 +90,7 @@ export class FieldNotes {
       place: field.place,
       says: `was added${problem ?? why}${guess?.says ?? ''}`,
       advice: isMissed ? 'Send it.' : undefined,
-      loses: presence && !isRequest && this.#sets.noun === 'property' ? 'field' : undefined,
+      loses: isLossy && this.#sets.noun === 'property' ? 'field' : undefined,
       ...(guess
         ? { declaration: guess.declaration }
         : this.#mend(site, 'added', field, isMissed, presence !== undefined)),

@@ -29,13 +29,18 @@ export interface Guess {
   readonly declaration: Declaration | undefined
 }
 
-/** The one object among some fields that has a field like this one. */
-function holderOf(field: Field, among: readonly Field[]): Field | undefined {
-  const holders = among.filter(({ schemas }) => {
-    const inner = fieldsOf(schemas).get(field.name)
-    return inner && typeOf(inner) === typeOf(field)
-  })
-  return holders.length === 1 ? holders[0] : undefined
+/** Finds the one object among some fields that has a field like a given one. */
+function holdersAmong(among: readonly Field[]): (field: Field) => Field | undefined {
+  const objects = among
+    .map((holder) => ({ holder, fields: fieldsOf(holder.schemas) }))
+    .filter(({ fields }) => fields.size > 0)
+  return (field) => {
+    const holders = objects.filter(({ fields }) => {
+      const inner = fields.get(field.name)
+      return inner && typeOf(inner) === typeOf(field)
+    })
+    return holders.length === 1 ? holders[0]?.holder : undefined
+  }
 }
 
 export function guessRenames(
@@ -60,12 +65,13 @@ export function guessRenames(
   }
   // A field that keeps its name on its way into or out of an object is a surer guess than any other.
   if (sets.noun === 'property') {
+    const [newHolderOf, oldHolderOf] = [holdersAmong(come), holdersAmong(gone)]
     for (const from of gone) {
-      const to = holderOf(from, come)
+      const to = newHolderOf(from)
       if (to) guess(from, to, [from.name], [to.name, from.name])
     }
     for (const to of come.filter((field) => !guesses.has(field))) {
-      const from = holderOf(to, gone)
+      const from = oldHolderOf(to)
       if (from) guess(from, to, [from.name, to.name], [to.name])
     }
   }

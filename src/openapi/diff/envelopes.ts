@@ -32,23 +32,24 @@ function open(
 // In a larger object, a few renamed fields do not decide whether it is the same.
 const MOST_RELATED = 5
 
-/** Whether two schemas likely describe the same thing: they have one name, or mostly the same fields. */
-function areAlike(one: readonly Schema[], other: readonly Schema[]): boolean {
-  const [a, b] = [new Side(one), new Side(other)]
-  if (a.parts.some(({ name }) => b.has(name))) return true
-  if (a.partWith('items') && b.partWith('items')) return true
-  const [fields, others] = [fieldsOf(one), fieldsOf(other)]
-  const shared = [...fields.keys()].filter(
-    (name) =>
-      others.has(name) ||
-      (others.size <= MOST_RELATED && [...others.keys()].some((other) => likeness(name, other) > 0)),
-  ).length
-  return shared * 2 >= Math.max(fields.size, others.size, 1)
+/** Tells whether a schema likely describes what `other` does: they have one name, or mostly the same fields. */
+function likenessTo(other: readonly Schema[]): (one: readonly Schema[]) => boolean {
+  const [b, others] = [new Side(other), fieldsOf(other)]
+  const isShared = (name: string) =>
+    others.has(name) ||
+    (others.size <= MOST_RELATED && [...others.keys()].some((own) => likeness(name, own) > 0))
+  return (one) => {
+    const [a, fields] = [new Side(one), fieldsOf(one)]
+    if (a.parts.some(({ name }) => b.has(name))) return true
+    if (a.partWith('items') && b.partWith('items')) return true
+    return [...fields.keys()].filter(isShared).length * 2 >= Math.max(fields.size, others.size, 1)
+  }
 }
 
 /** The one field of a body that holds what the other version has as its whole body. */
 function likelyEnvelope(outer: readonly Schema[], inner: readonly Schema[]): string | undefined {
-  const holders = [...fieldsOf(outer).values()].filter(({ schemas }) => areAlike(schemas, inner))
+  const isAlike = likenessTo(inner)
+  const holders = [...fieldsOf(outer).values()].filter(({ schemas }) => isAlike(schemas))
   return holders.length === 1 ? holders[0]?.name : undefined
 }
 
@@ -56,7 +57,7 @@ function likelyEnvelope(outer: readonly Schema[], inner: readonly Schema[]): str
 export function suggestEnvelope(body: Comparison, site: Site): void {
   const { old, now } = body.input
   // Where a schema's own changes move its fields, the body keeps its place.
-  if (body.edits.length > 0 || !site.declaredAt || areAlike(old, now)) return
+  if (body.edits.length > 0 || !site.declaredAt || likenessTo(now)(old)) return
   const wrapped = likelyEnvelope(now, old)
   const name = wrapped ?? likelyEnvelope(old, now)
   if (name === undefined) return

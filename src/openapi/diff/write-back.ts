@@ -22,13 +22,17 @@ function describeLoss({ loses, detail }: Difference): string {
 export function noteLostData(graph: ComparisonGraph, pairs: readonly OperationPair[]): void {
   const differencesFrom = (roots: readonly Comparison[]) =>
     graph.explore(roots).flatMap(({ differences }) => differences)
-  const lossesIn = (among: readonly OperationPair[]) =>
-    differencesFrom(among.flatMap(({ roots }) => roots.filter((root) => !root.isRequest))).filter(
-      ({ loses }) => loses,
-    )
+  const answersOf = (among: readonly OperationPair[]) =>
+    differencesFrom(among.flatMap(({ roots }) => roots.filter((root) => !root.isRequest)))
+  const isLoss = ({ loses }: Difference) => loses !== undefined
   const served = pairs.filter(({ isReversed }) => !isReversed)
-  const byLabel = new Map(lossesIn(served).map((loss) => [labelOf(loss), loss]))
-  if (byLabel.size === 0) return
+  const byLabel = new Map(
+    answersOf(served)
+      .filter(isLoss)
+      .map((loss) => [labelOf(loss), loss]),
+  )
+  if (byLabel.size === 0 && !differencesFrom(served.flatMap(({ bodyRoot }) => bodyRoot ?? [])).some(isLoss))
+    return
   const readers = new Map(
     served.filter(({ now }) => now.method === 'GET').map((pair) => [pathOf(pair), pair]),
   )
@@ -40,10 +44,13 @@ export function noteLostData(graph: ComparisonGraph, pairs: readonly OperationPa
     const isUpdate =
       method === 'PUT' || method === 'PATCH' || (method === 'POST' && reader && path.endsWith('}'))
     if (!isUpdate || !pair.bodyRoot) continue
-    const byName = new Map(lossesIn(reader ? [reader, pair] : [pair]).map((loss) => [nameOf(loss), loss]))
+    const read = answersOf(reader ? [reader, pair] : [pair])
+    const byName = new Map(read.filter(isLoss).map((loss) => [nameOf(loss), loss]))
+    const readNames = new Set(read.map(nameOf))
     const root = pair.root('request')
     for (const written of differencesFrom([pair.bodyRoot])) {
-      const loss = byLabel.get(labelOf(written)) ?? byName.get(nameOf(written))
+      const overwrite = isLoss(written) && readNames.has(nameOf(written)) ? written : undefined
+      const loss = byLabel.get(labelOf(written)) ?? byName.get(nameOf(written)) ?? overwrite
       // A patch leaves alone the fields that it does not have.
       if (!loss || (loss.loses === 'field' && method === 'PATCH')) continue
       const { site, place, detail } = written

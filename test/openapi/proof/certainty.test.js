@@ -444,3 +444,52 @@ test.each(['localhost/api', 'books:3000/api', '127.0.0.1:3000/api'])(
     expect(await verdicts(api(url), api('/api'))).toEqual([])
   },
 )
+
+describe('a field that is copied', () => {
+  const answer = (Book, name) =>
+    documentOf({ '/a': { get: answering(ref('Book')) } }, { Book, Writer: object({ [name]: string }) })
+
+  test.each([
+    ['from a required field', string, object({ b: string }, ['b']), 'b', false],
+    ['from an optional field', string, object({ b: string }), 'b', true],
+    ['from a field that may be null', string, object({ b: { type: ['string', 'null'] } }, ['b']), 'b', true],
+    ['from a list that may be empty', string, object({ b: list(string) }, ['b']), 'b.0', true],
+    [
+      'from a list that is never empty',
+      string,
+      object({ b: list(string, { minItems: 1 }) }, ['b']),
+      'b.0',
+      false,
+    ],
+    ['from a schema that has changed', ref('Writer'), object({ b: ref('Writer') }, ['b']), 'b', true],
+  ])('%s', async (_, a, now, from, isDoubted) => {
+    const schemas = { Book: { removed: { a: { from } } }, Writer: { renamed: { nick: 'handle' } } }
+    const old = answer(object({ a }, ['a']), 'nick')
+    expect(await verdicts(old, answer(now, 'handle'), { changes: { 7: { schemas } } })).toEqual(
+      isDoubted ? ['unclear copy-unfit:Book.a'] : [],
+    )
+  })
+})
+
+test('a constant overwrites a new field of a record that is read as another schema', async () => {
+  const api = (fields) =>
+    documentOf(
+      {
+        '/books/{id}': {
+          get: answering(ref('Book')),
+          put: { requestBody: json(ref('Update')), responses: { 204: {} } },
+        },
+      },
+      { Book: object(fields), Update: object({ ...fields }, Object.keys(fields)) },
+    )
+  const changes = { 7: { schemas: { Update: { added: { isbn: { request: 'unknown' } } } } } }
+  expect(await verdicts(api({ name: string }), api({ name: string, isbn: string }), { changes })).toEqual([
+    'unclear write-back:Update.isbn',
+  ])
+})
+
+test('thousands of fields that all change take no minutes', async () => {
+  const api = (prefix) =>
+    posting(object(Object.fromEntries(Array.from({ length: 3000 }, (_, at) => [prefix + at, string]))))
+  expect(failures(await diff(api('a'), api('b')))).toHaveLength(3000)
+}, 15_000)
