@@ -130,7 +130,9 @@ export class Pairing {
     compareResponses(pair)
     // A callback's name is never sent, so callbacks go by their method and expression.
     const [before = [], after = []] = [old, now].map(({ callbacks }) => [...callbacks.values()].flat())
-    const isKnown = ![...old.unresolved, ...now.unresolved].some(({ part }) => part === 'callback')
+    const isKnown = ![...old.unresolved, ...now.unresolved].some(
+      ({ part, status }) => part === 'response' && !status,
+    )
     if (isKnown && before.length + after.length > 0)
       this.add('callback', before, after, `${pair.label} callback `, !pair.isReversed)
   }

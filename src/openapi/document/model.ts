@@ -4,8 +4,8 @@ import type { Place, Unresolved } from './place.js'
 
 /** A part of an operation that is unknown, because its reference leads nowhere. */
 export interface UnresolvedPart extends Unresolved {
-  readonly part: 'parameter' | 'body' | 'response' | 'callback'
-  /** Which response it is, or is in. */
+  readonly part: 'parameter' | 'body' | 'response'
+  /** Which response it is, or is in. A callback is a response without a status. */
   readonly status?: string | undefined
 }
 

@@ -128,7 +128,7 @@ export class OperationReader {
           .get('callbacks')
           .entries()
           .map(([, node]) => node),
-        'callback',
+        'response',
       ),
       ...operation
         .get('responses')
