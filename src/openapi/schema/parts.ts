@@ -32,6 +32,12 @@ export function propertiesOf(schemas: Schemas): Map<string, Schema[]> {
 export const requiredOf = (schemas: Schemas) =>
   new Set(partsOf(schemas).flatMap((part) => part.required ?? []))
 
+/** A value that may be null often has its default in the other branch. */
+export const hasDefault = (schemas: Schemas) =>
+  partsOf(schemas)
+    .flatMap((part) => [part, ...partsOf(part.anyOf ?? part.oneOf ?? [])])
+    .some((part) => part.default !== undefined)
+
 export const includesValue = (values: readonly unknown[], value: unknown) =>
   values.includes(value) ||
   (typeof value === 'object' && values.some((item) => isDeepStrictEqual(item, value)))

@@ -5,7 +5,7 @@ import type { Edits } from '../../versioning/declare/edits.js'
 import { parametersOf } from '../changes/parameters.js'
 import type { Shapes } from '../changes/shape.js'
 import type { Operation, Parameter } from '../document/model.js'
-import { partsOf } from '../schema/parts.js'
+import { hasDefault, propertiesOf, requiredOf } from '../schema/parts.js'
 import type { OldOperation } from './lineage.js'
 import { readingOf } from './styles.js'
 
@@ -31,9 +31,17 @@ function ruleOf(
   )
 }
 
-/** Generators call a parameter with a default required, because the handler always gets a value. */
-const isNeeded = ({ required, schema }: Parameter) =>
-  required && partsOf(schema ?? []).every((part) => part.default === undefined)
+/**
+ * Generators call a parameter required because the handler always gets a value: its default, or an object that has
+ * none of its fields.
+ */
+function isNeeded({ required, schema: own, explode, style, mediaType }: Parameter): boolean {
+  const schema = own ?? []
+  if (!required || hasDefault(schema)) return false
+  const fields = propertiesOf(schema)
+  const isSpread = fields.size > 0 && !mediaType && (explode || style === 'deepObject')
+  return !isSpread || [...requiredOf(schema)].some((name) => !hasDefault(fields.get(name) ?? []))
+}
 
 /** The rules for a query string that has been converted. An old parameter counts as far as the steps leave it alone. */
 export function queryOf(

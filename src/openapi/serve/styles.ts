@@ -4,7 +4,7 @@ import { quote } from '../../text/quote.js'
 import type { Shape } from '../changes/shape.js'
 import type { Parameter } from '../document/model.js'
 import { SEPARATORS, splitAtCommas } from '../document/styles.js'
-import { enumOf, partsOf, requiredOf } from '../schema/parts.js'
+import { enumOf, hasDefault, requiredOf } from '../schema/parts.js'
 
 type Style = NonNullable<StyledParameter[typeof STYLE]>
 /** `items` are those of a list with a separator. Without them, each text is an item. */
@@ -80,8 +80,7 @@ function objectReader(objects: readonly Shape[], spell: (field: string) => strin
   const other: Reader =
     entries.length > 0 ? readerOf(entries) : (_, texts) => (texts.length > 1 ? [...texts] : texts[0])
   const isNeeded = (object: Shape, name: string) =>
-    requiredOf(object.parts).has(name) &&
-    partsOf(object.properties.get(name) ?? []).every((part) => part.default === undefined)
+    requiredOf(object.parts).has(name) && !hasDefault(object.properties.get(name) ?? [])
   const required = names.filter((name) => objects.every((object) => isNeeded(object, name)))
   return {
     has: (field: string) => isOpen || readers.has(field),

@@ -44,6 +44,18 @@ const MESSAGES = {
     ),
   ],
   'an object in a header': [true, parameter({ in: 'header' }, '/', { b: 'name,Emma' })],
+  'a list between pipes in a header': [
+    true,
+    parameter(
+      {
+        in: 'header',
+        schema: list({ ...string, contentMediaType: 'application/json', contentSchema: Book }),
+        'x-collectionFormat': 'pipes',
+      },
+      '/',
+      { b: '{}|{"name":"Emma"}' },
+    ),
+  ],
   'an object in a cookie': [
     false,
     parameter({ in: 'cookie', explode: false }, '/', { cookie: 'b=name,Emma' }),
