@@ -45,6 +45,9 @@ export const isSecretParameter = (name: string) => isSecretField(name) || mayBeS
 
 export const isIdName = nameTest(/\b(?:ids?|uuids?|guid|pk|cursor|nonce)$/)
 
+/** A path may name a record by such a field. */
+export const isKeyName = nameTest(/\b(?:id|slug|(?:user ?)?name|handle|login|key|code)$/)
+
 /** It holds the time of a write, or how long a call took. */
 export const isClockName = nameTest(
   /\b(?:created|updated|modified|inserted|timestamp|took|elapsed|uptime|latency)\b|(?:response|request|processing|execution) time|duration ms/,

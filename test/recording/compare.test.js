@@ -489,3 +489,15 @@ test('a date that is a day off has not moved with the clock, where both runs are
   const now = books({ born: '1990-01-02' }, { at: '2026-01-01T12:05:00Z' })
   expect(heads(old, now, old)).toEqual([`breaking value-changed:${AT}.born`])
 })
+
+test('the headers that a conversion takes off are no break', () => {
+  const headers = { 'Accept-Ranges': 'bytes', 'Content-Digest': 'sha-256=:AA==:', Digest: 'sha-256=AA==' }
+  expect(heads(books({ a: 1 }, { headers }), books({ a: 1 }))).toEqual([])
+})
+
+test('a suggested key has a part in place of a slug, though no route was recorded', () => {
+  const article = (fields) =>
+    call('GET /api/articles/dragon', { slug: 'dragon', type: 'articles', ...fields })
+  const [{ declaration }] = compare(article({ heading: 'Here be' }), article({ title: 'Here be' })).findings
+  expect(Object.keys(declaration.operations)).toEqual(['GET /api/articles/{slug}'])
+})

@@ -1,12 +1,13 @@
 import { declare, fieldSite, type Site } from '../../openapi/compare/difference.js'
 import type { OpenApiFinding } from '../../openapi/diff/finding.js'
+import { isKeyName } from '../names.js'
 import type { Entry } from '../read/run.js'
 import { AnswerComparison } from './answers/comparison.js'
 import type { Context } from './answers/context.js'
 import { type Call, type Form, isPaired, joinCalls, sentFieldsOf } from './calls/calls.js'
 import { inBraces } from './calls/paths.js'
 import { findStatusChanges, hasSameStatuses, type StatusChange } from './calls/statuses.js'
-import { entryOf } from './leaves.js'
+import { entryOf, visitLeaves } from './leaves.js'
 import { Report, showCall } from './report.js'
 import { bySide, type Side } from './runs.js'
 
@@ -113,8 +114,12 @@ export class OperationComparison {
 
   /** Changes are declared under the route that the new release served the call with. */
   #keyOf(entry: Entry): string {
-    const { routedMethod, pattern } = this.#context.read('now', entry).exchange
-    return pattern ? `${routedMethod} ${inBraces(pattern)}` : this.#report.operation
+    const { routedMethod, pattern, response } = this.#context.read('now', entry).exchange
+    if (pattern) return `${routedMethod} ${inBraces(pattern)}`
+    // Every run sends the same slug, so it looks like a word of the route. A key with it would mend that record alone.
+    const parts = new Map<unknown, string>()
+    visitLeaves(response.body.value, (value, name) => isKeyName(name) && parts.set(value, `{${name}}`))
+    return this.#report.operation.replace(/(?<=\/[^/]+\/)[^/]+/g, (segment) => parts.get(segment) ?? segment)
   }
 
   #site(suffix: string, declaredAt?: readonly string[]): Site {

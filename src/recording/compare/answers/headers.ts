@@ -4,8 +4,9 @@ import { plainTypeOf } from '../calls/calls.js'
 import { linksByRelation } from './links.js'
 
 // The connection, a proxy, a browser or the negotiation itself sets these, and no client's code depends on them.
+// A converted answer has no ranges, and loses the digests of the app's bytes.
 const isTransportHeader = nameTest(
-  /^(?:connection|keep alive|transfer encoding|trailer|content (?:length|encoding|type)|date|age|via|server(?: timing)?|vary|alt svc|x powered by|status|warning|deprecation|sunset|nel|report to)$|^(?:cf|x amz cf|x amzn|x cache|x served by|x vercel|x firefox|proxy)\b/,
+  /^(?:connection|keep alive|transfer encoding|trailer|content (?:length|encoding|type|md5)|accept ranges|(?:content |repr )?digest|date|age|via|server(?: timing)?|vary|alt svc|x powered by|status|warning|deprecation|sunset|nel|report to)$|^(?:cf|x amz cf|x amzn|x cache|x served by|x vercel|x firefox|proxy)\b/,
 )
 
 /** It must stay, but its value may differ. */
