@@ -51,6 +51,14 @@ export function adviseOfDefaultLimit(admission: Admission): void {
   )
 }
 
+export function adviseOfUnknownRoute(admission: Admission): void {
+  advise(
+    admission,
+    (route) =>
+      `A request for [${route}] was refused before its path was known, although that route's own options take it. Give them in the option [routes] of the outermost policy.`,
+  )
+}
+
 export function adviseOfRewriting(admission: Admission, { routes }: Compiled): void {
   const { sent, negotiation } = admission
   const last = sent.hook.lastTarget?.()

@@ -201,6 +201,19 @@ describe.each(Object.keys(PLATFORMS))('Nest on %s', (platform) => {
     }
   })
 
+  test('@Sse holds under a version in the path, and at an old path', async () => {
+    const events = { with: [Sse('events')], does: () => of({ data: { title: 'Emma' } }) }
+    const feed = { was: 'GET /feed', response: { renamed: { name: 'title' } } }
+    const policy = acme({
+      versionFrom: { path: '/v{version}' },
+      changes: { 7: { operations: { 'GET /books/events': feed } } },
+    })
+    const api = await serveApp(platform, { policy, controllers: books({ events }) })
+    const read = async (path) => (await api.send(path, { headers: { accept: 'text/event-stream' } })).text
+    expect(await read('/v8/books/events')).toContain('data: {"title":"Emma"}')
+    expect(await read('/v7/feed')).toContain('data: {"name":"Emma"}')
+  })
+
   test('the policy can come from other providers, in a testing module too', async () => {
     const providers = [{ provide: 'VERSION', useValue: '3.0.0' }]
     const ours = CompatibleWithModule.forRootAsync({
@@ -247,7 +260,7 @@ test('FileInterceptor needs no option, and opens no other route to forms', async
     does: (file, { note }) => [`${file.buffer}`, note],
   }
   const { url } = await serveApp('express', {
-    policy: acme(),
+    policy: acme({ versionFrom: { path: '/v{version}' } }),
     controllers: books({ upload, create: echo() }),
   })
   const body = new FormData()
@@ -257,7 +270,9 @@ test('FileInterceptor needs no option, and opens no other route to forms', async
     const response = await fetch(`${url}/books/cover`, { method: 'POST', headers: { accept }, body })
     expect(await response.json()).toEqual(['pixels', 'front'])
   }
-  expect((await fetch(`${url}/books`, { method: 'POST', body })).status).toBe(415)
+  expect((await fetch(`${url}/v8/books/cover`, { method: 'POST', body })).status).toBe(201)
+  for (const path of ['/books', '/v8/books'])
+    expect((await fetch(url + path, { method: 'POST', body })).status).toBe(415)
 })
 
 test("an upload's fields are migrated before ValidationPipe, once", async () => {

@@ -30,7 +30,8 @@ export function moveBeforeRouting(app: FastifyInstance, policy: Policy): void {
     function move(target: Target | undefined): MaybePromise<void> {
       if (raw[BEFORE_ROUTING]?.hook.isChecked) return undefined
       raw[BEFORE_ROUTING] = { hook }
-      return target?.path.startsWith(app.prefix) ? hook.check(policy) : undefined
+      if (!target?.path.startsWith(app.prefix)) return undefined
+      return andThen(hook.check(policy), () => hook.exchange.admission.moveRefused())
     }
     function fail(error: unknown): void {
       raw[BEFORE_ROUTING] = { hook, failure: { error } }

@@ -102,6 +102,7 @@ export class InnerMounts {
       exchange.refusal?.code !== 'route_removed' &&
       passesOver(this.#router.routeHandlers?.() ?? [], version, settingsOf(exchange.policy).rules)
     if (isPassedOver) return void this.leaveRoute()
+    exchange.admission.moveRefused()
     const inner = this.#mountsAfter(mount).filter(({ handler }) => policyOfMount(handler) !== exchange.policy)
     return inner.length > 0 ? this.#tryAhead(inner) : undefined
   }

@@ -5,7 +5,8 @@ import type { Outcome } from '../../negotiation/outcome.js'
 import { type Refusal, refusalOf } from '../../negotiation/refusal.js'
 import type { Settings } from '../../policy/settings.js'
 import { checkQuery } from '../../query/check.js'
-import type { Conversion, RequestParts, ResponseConversion } from '../../versioning/conversion.js'
+import type { Conversion, RequestParts, ResponseConversion, Target } from '../../versioning/conversion.js'
+import { adviseOfUnknownRoute } from '../advice.js'
 import { type NegotiationOwner, RequestNegotiation } from '../negotiation.js'
 import { AppView } from './app-view.js'
 import { type CheckedHead, checkPresence } from './check-head.js'
@@ -73,7 +74,7 @@ export class Admission {
     if ((headers || conversion) && this.convertsBytes) sent.hook.showEverywhere?.()
     if (headers) this.view.showHeaders('plain', headers)
     if (conversion) this.convert(conversion, routeCode)
-    if (sent.movedTo && !conversion?.move) this.view.showTarget(sent)
+    if (sent.movedTo && !conversion?.move) this.#showTarget(sent)
   }
 
   /** Converts the head. With `routeCode`, this replaces what the mount's conversion did. */
@@ -107,11 +108,34 @@ export class Admission {
     const move = run?.conversion.move
     if (!move) return body
     const show = (parts: RequestParts) => {
-      view.showTarget({ method: move.target(sent).method, path: parts.path })
+      this.#showTarget({ method: move.target(sent).method, path: parts.path })
       view.showSearch(parts.search)
       return parts.body
     }
     return andThen(move.convert({ path: sent.path, search: sent.search, body }, run), show)
+  }
+
+  /** Gives a refused request its current method and path, where its route may have a policy that takes it. */
+  moveRefused(): void {
+    const { sent, settings, outcome, refusal } = this
+    if (!refusal || sent.movedTo) return
+    const conversion = sent.conversionUnder(settings, outcome.version)
+    const move = conversion?.move
+    if (!move) return
+    let { method, path } = move.target(sent)
+    try {
+      if (!move.needsBody)
+        path = (
+          move.convert(
+            { path: sent.path, search: sent.search },
+            new ConversionRun(conversion, this),
+          ) as RequestParts
+        ).path
+    } catch {
+      // The route's policy will meet the same fault, or this refusal stands.
+    }
+    this.view.showTarget({ method, path })
+    if (sent.movedTo) sent.refusalBeforeMove = refusal
   }
 
   /** The checks that speak of the converted request. */
@@ -137,6 +161,15 @@ export class Admission {
 
   statusForClient(status: number): number {
     return (this.isAnsweredByUs ? undefined : this.run?.conversion.status?.(status)) ?? status
+  }
+
+  /** The router has seen where `moveRefused` sent a request. If that was wrong, the refusal stands. */
+  #showTarget(target: Target): void {
+    const { movedTo, refusalBeforeMove } = this.sent
+    const isAlreadyThere = movedTo?.method === target.method && movedTo.path === target.path
+    if (!refusalBeforeMove || isAlreadyThere) return void this.view.showTarget(target)
+    this.refusal = refusalBeforeMove
+    adviseOfUnknownRoute(this)
   }
 
   #readQuery(): Refusal[] {

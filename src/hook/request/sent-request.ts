@@ -1,4 +1,5 @@
 import type { Outcome } from '../../negotiation/outcome.js'
+import type { Refusal } from '../../negotiation/refusal.js'
 import type { RequestInfo } from '../../policy/options.js'
 import type { Settings } from '../../policy/settings.js'
 import { ANY_ROUTER, type PathSpelling } from '../../routes/spelling.js'
@@ -16,6 +17,8 @@ export class SentRequest implements SentHead {
   observedBody: Uint8Array | undefined
   /** Where a step has moved it to. The app's router has seen that, so it is never taken back. */
   movedTo: Target | undefined
+  /** Set where it was moved only so that its route could judge it again. */
+  refusalBeforeMove: Refusal | undefined
 
   constructor(hook: HookRequest) {
     this.hook = hook

@@ -1,0 +1,60 @@
+import { csv } from 'compatible-with/codecs'
+import { describe, expect, test } from 'vitest'
+import { ADAPTERS, get, post } from '../support/adapters.js'
+import { asVersion } from '../support/http.js'
+import { acme, recordingLogger } from '../support/policies.js'
+
+const changing = (operations, options) =>
+  acme({ logger: recordingLogger(), codecs: [csv()], changes: { 7: { operations } }, ...options })
+const rows = () => ({ value: [{ id: 1 }] })
+const adviceOf = ({ events }, words) => events.filter(({ message }) => message.includes(words))
+
+describe.each(ADAPTERS.filter(({ hasFramework }) => hasFramework))(
+  "$name: a route's own policy",
+  ({ serve }) => {
+    const REPORTS = {
+      'GET /reports/{id}': { was: 'GET /report', moved: { 'query.id': 'path.id' } },
+      'GET /totals': { was: 'GET /sums' },
+    }
+    const serveReports = (policy) => {
+      const own = { policy: policy.with({ produces: ['text/csv'] }) }
+      return serve(policy, [get('/reports/:id', rows, own), get('/totals', rows, own), get('/books', rows)])
+    }
+
+    test('holds under a version in the path, and at an old path', async () => {
+      const api = await serveReports(changing(REPORTS, { versionFrom: { path: '/v{version}' } }))
+      const asCsv = (path) => api.send(path, { headers: { accept: 'text/csv' } })
+      for (const path of ['/totals', '/v8/totals', '/v7/totals', '/v7/sums', '/v7/report?id=1'])
+        expect([path, (await asCsv(path)).text]).toEqual([path, 'id\r\n1\r\n'])
+      for (const path of ['/v8/books', '/v7/books']) expect((await asCsv(path)).status).toBe(406)
+      for (const path of ['/v7/report', '/v6/totals']) expect((await asCsv(path)).status).toBeGreaterThan(399)
+    })
+
+    test('holds where the version is in a type that only the route has', async () => {
+      const api = await serveReports(changing(REPORTS))
+      expect(
+        (await api.send('/sums', { headers: { accept: 'text/vnd.acme+csv; compatible-with=7' } })).text,
+      ).toBe('id\r\n1\r\n')
+    })
+
+    test('lets in a body that the outer policy would not', async () => {
+      const operations = { 'POST /loans': { was: 'POST /borrow/{id}', moved: { 'path.id': 'body.book' } } }
+      const policy = changing(operations, { limits: { bodyBytes: 10 } })
+      const own = { policy: policy.with({ limits: { bodyBytes: 100 } }) }
+      const api = await serve(policy, [post('/loans', ({ body }) => ({ value: body }), own)])
+      const borrow = (note) =>
+        api.send('/borrow/1', { headers: asVersion(7), body: JSON.stringify({ note }) })
+      expect((await borrow('for a week')).json).toEqual({ note: 'for a week', book: '1' })
+      expect((await borrow('n'.repeat(100))).status).toBe(413)
+    })
+
+    test('cannot be asked where the path is in a refused body, and the operator is told', async () => {
+      const logger = recordingLogger()
+      const operations = { 'GET /reports/{id}': { was: 'POST /report', moved: { 'body.id': 'path.id' } } }
+      const api = await serveReports(changing(operations, { logger, defaultVersion: 7 }))
+      const headers = { accept: 'text/csv', 'content-type': 'application/json' }
+      expect((await api.send('/report', { headers, body: '{"id":1}' })).status).toBe(406)
+      expect(adviceOf(logger, 'before its path was known')).toHaveLength(1)
+    })
+  },
+)
