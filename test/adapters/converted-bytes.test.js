@@ -124,6 +124,54 @@ describe.each(Object.keys(CONVERTING))('%s, with converted bytes', (name) => {
     }
   })
 
+  describe('a form with nested fields', () => {
+    const send = async (operation, type, body) => {
+      const api = await serve({ migrate: undefined, changes: { 7: { operations: { 'POST /': operation } } } })
+      return (await api.send('/', { headers: as7(type), body })).json
+    }
+    const MULTIPART = 'multipart/form-data; boundary=b'
+    const renamed = { by: 'author.name', 'card.num': 'card.number', tags: 'labels' }
+    const inItems = { renamed: { 'a.b': 'a.c' } }
+
+    test.each([
+      [{ renamed }, 'by=Ada&card[num]=1&card[cvc]=2', 'card[number]=1&card[cvc]=2&author[name]=Ada'],
+      [{ unwrapped: 'book' }, 'book[name]=E&book[tags][]=a', 'name=E&tags[]=a'],
+      [{ wrapped: 'data' }, 'a=1&a=2&b[]=3&c[1]=4', 'data[a]=1&data[a]=2&data[b][]=3&data[c][1]=4'],
+      [{ renamed }, 'tags[]=a&ids[0]=1&years[2024]=x&odd[=1', 'labels[]=a&ids[0]=1&years[2024]=x&odd[=1'],
+      [{ renamed }, 'tags[][a]=1&tags[][b]=2&tags[][a]=3', 'labels[][a]=1&labels[][b]=2&labels[][a]=3'],
+      [{ ...inItems, unwrapped: 'x' }, 'x[a][0][b]=1&x[a][1][b]=2', 'a[0][c]=1&a[1][c]=2'],
+      [inItems, 'a[1][b]=1&a[3][b]=2', 'a[1][c]=1&a[3][c]=2'],
+    ])('%j converts %s', async (request, body, shown) => {
+      const { saw } = await send({ request }, FORM, body)
+      expect(decodeURIComponent(saw[2]).split('&').sort()).toEqual(shown.split('&').sort())
+    })
+
+    test.each([
+      [{ wrapped: 'data' }, multipart('data[name]', 'data[picture]')],
+      [{ renamed: { picture: 'images.cover' } }, multipart('name', 'images[cover]')],
+    ])('%j keeps a file', async (request, shown) => {
+      expect((await send({ request }, MULTIPART, multipart('name', 'picture'))).saw[2]).toBe(shown)
+    })
+
+    test.each([
+      [{ renamed }, 'card=1&card[num]=2', 'body_invalid'],
+      [{ ...inItems, wrapped: 'data' }, 'a[1][b]=1', 'body_invalid'],
+      [{ unwrapped: 'book' }, 'book=x', 'body_invalid'],
+      [{ renamed }, 'a[__proto__][b]=1', 'body_invalid'],
+      [{ renamed }, `a${'[b]'.repeat(33)}=1`, 'body_too_complex'],
+    ])('%j refuses %s', async (request, body, code) => {
+      expect((await send({ request }, FORM, body)).code).toBe(code)
+    })
+
+    test.each([
+      { moved: { 'body.picture': 'query.picture' } },
+      { request: { converted: { picture: { request: (file) => `/covers/${file}` } } } },
+    ])('refuses a file of which a text would be made: %j', async (operation) => {
+      const { detail } = await send(operation, MULTIPART, multipart('name', 'picture'))
+      expect(detail).toContain('a file where a text is needed')
+    })
+  })
+
   test('current JSON keeps its bytes, and current YAML comes as JSON', async () => {
     const api = await serve()
     const seen = async (type, body) =>
@@ -184,6 +232,19 @@ describe.each(Object.keys(IN_FRONT))('%s', (name) => {
       '{"name": 1}',
     )
   })
+})
+
+test("Hono's parseBody gets a nested form and its file converted, with the bytes as sent", async () => {
+  const changes = { 7: { operations: { 'POST /': { request: { renamed: { 'a.old': 'images.cover' } } } } } }
+  const app = new Hono()
+    .use(forHono.compatibleWith(policyWith({ migrate: undefined, changes })))
+    .post('/', async (c) => c.text((await c.req.parseBody())['images[cover]'].name))
+  const api = await serveListener(getRequestListener(app.fetch))
+  const headers = { accept: twin(7), 'content-type': 'multipart/form-data; boundary=boundary-of-a-form' }
+  const send = (field) =>
+    api.send('/', { headers, body: multipart(field, 'a[old]').replace(/--b\b/g, '--boundary-of-a-form') })
+  expect((await send('name')).text).toBe('a.txt')
+  expect((await send('a')).json.code).toBe('body_invalid')
 })
 
 test('inFrontOf shows headers that name no old version, and negotiationOf tells the rest', async () => {

@@ -1,7 +1,8 @@
 import type { Context } from 'hono'
-import { FormFields, isForm } from '../../body/form.js'
+import { isForm } from '../../body/form.js'
+import { FormFields } from '../../body/form-fields.js'
 import type { Exchange } from '../../hook/exchange.js'
-import { errorOf, type RefusalError } from '../../negotiation/refusal.js'
+import { errorOf, type RefusalError, refusalOf } from '../../negotiation/refusal.js'
 import { setMethod } from '../shared/properties.js'
 import { refusalResponse } from '../shared/web-response.js'
 
@@ -18,9 +19,16 @@ function bodyOf(exchange: Exchange): unknown {
 async function convertForm(exchange: Exchange, { req }: Context): Promise<FormData> {
   const headers = { 'content-type': req.raw.headers.get('content-type') ?? '' }
   const fields = new FormFields<File>()
-  await exchange.takeBody(fields.read(await new Response(await req.arrayBuffer(), { headers }).formData()))
+  const sent = await new Response(await req.arrayBuffer(), { headers }).formData()
   const form = new FormData()
-  for (const [name, value] of fields.write(bodyOf(exchange))) form.append(name, value)
+  try {
+    await exchange.takeBody(fields.read(sent))
+    for (const [name, value] of fields.write(bodyOf(exchange))) form.append(name, value)
+  } catch (error) {
+    const refusal = refusalOf(error)
+    exchange.refuse(refusal)
+    throw withResponse(errorOf(refusal), exchange)
+  }
   return form
 }
 

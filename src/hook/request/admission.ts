@@ -1,3 +1,4 @@
+import { checkHoldsNoFile } from '../../body/form-fields.js'
 import { andThen } from '../../body/maybe-promise.js'
 import type { Category } from '../../deprecation/warning-header.js'
 import { withAcceptPatch } from '../../negotiation/accept-patch.js'
@@ -108,6 +109,7 @@ export class Admission {
     const move = run?.conversion.move
     if (!move) return body
     const show = (parts: RequestParts) => {
+      if (move.needsBody) checkHoldsNoFile(parts.path + parts.search)
       this.#showTarget({ method: move.target(sent).method, path: parts.path })
       view.showSearch(parts.search)
       return parts.body
