@@ -40,10 +40,11 @@ export function adviseOfUnconvertedAnswer(admission: Admission, status: number):
   )
 }
 
-/** Under `inFrontOf`, only a body that is to be converted meets our default limit, so the app may allow more. */
-export function adviseOfDefaultLimit(admission: Admission): void {
+/** A body that is converted before the app's parser runs meets our default limit, and that parser may allow more. */
+export function adviseOfDefaultLimit(admission: Admission, body: RequestBody): void {
   const { sent, settings, refusal } = admission
-  if (!sent.hook.isInFront || refusal?.code !== 'body_too_large' || settings.options.limits?.bodyBytes) return
+  const ownLimit = settings.options.limits?.bodyBytes ?? sent.hook.bodyOptions?.().bodyBytes
+  if (!body.isReadFirst || body.yieldsToParser || refusal?.code !== 'body_too_large' || ownLimit) return
   advise(
     admission,
     (route) =>

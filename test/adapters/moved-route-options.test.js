@@ -1,7 +1,12 @@
+import { gzipSync } from 'node:zlib'
 import { csv } from 'compatible-with/codecs'
+import * as forExpress from 'compatible-with/express'
+import * as forFastify from 'compatible-with/fastify'
+import express from 'express'
+import Fastify from 'fastify'
 import { describe, expect, test } from 'vitest'
 import { ADAPTERS, get, post } from '../support/adapters.js'
-import { asVersion } from '../support/http.js'
+import { asVersion, serveFastify, serveListener } from '../support/http.js'
 import { acme, recordingLogger } from '../support/policies.js'
 
 const changing = (operations, options) =>
@@ -58,3 +63,45 @@ describe.each(ADAPTERS.filter(({ hasFramework }) => hasFramework))(
     })
   },
 )
+
+describe('the size of a body that is read before routing', () => {
+  const LOANS = { 'POST /loans': { was: 'POST /borrow/{id}', moved: { 'path.id': 'body.book' } } }
+  const noteOf = (size) => ({ headers: asVersion(7), body: JSON.stringify({ note: 'n'.repeat(size) }) })
+  async function inFastify(policy, bodyLimit) {
+    const app = Fastify()
+    await app.register(forFastify.compatibleWith, { policy })
+    return serveFastify(app.post('/loans', { bodyLimit }, async ({ body }) => Object.keys(body)))
+  }
+
+  test.each([
+    ['/borrow/1', LOANS, {}, ['note', 'book']],
+    [
+      '/v7/loans',
+      { 'POST /loans': { request: { renamed: { note: 'text' } } } },
+      { bytes: 'converted', versionFrom: { path: '/v{version}' } },
+      ['text'],
+    ],
+  ])("meets the limit of Fastify's route, from %s", async (path, operations, options, fields) => {
+    const logger = recordingLogger()
+    const policy = changing(operations, { logger, ...options })
+    const [small, large] = [await inFastify(policy, 100), await inFastify(policy, 3_000_000)]
+    const { headers, body } = noteOf(200)
+    const gzipped = { headers: { ...headers, 'content-encoding': 'gzip' }, body: gzipSync(body) }
+    for (const sent of [{ headers, body }, { headers, chunks: [body] }, gzipped])
+      expect((await small.send(path, sent)).status).toBe(413)
+    expect((await small.send(path, noteOf(50))).json).toEqual(fields)
+    for (const sent of [noteOf(2_000_000), { headers, chunks: [noteOf(2_000_000).body] }])
+      expect((await large.send(path, sent)).json).toEqual(fields)
+    expect(adviceOf(logger, 'limits.bodyBytes')).toEqual([])
+  })
+
+  test("cannot wait for Express's parser, and the operator is told once", async () => {
+    const logger = recordingLogger()
+    const app = express().use(forExpress.compatibleWith(changing(LOANS, { logger })))
+    const api = await serveListener(
+      app.post('/loans', express.json({ limit: '3mb' }), (_req, res) => res.end()),
+    )
+    for (const _ of [1, 2]) expect((await api.send('/borrow/1', noteOf(2_000_000))).status).toBe(413)
+    expect(adviceOf(logger, 'limits.bodyBytes')).toHaveLength(1)
+  })
+})

@@ -95,13 +95,19 @@ export class FastifyHookRequest extends NodeHookRequest {
     this.answerWith(reply.raw)
   }
 
-  /** Checks the head under this policy, unless that was done before routing. */
+  /** Checks the head under this policy, unless that was done before routing and with the route's limit. */
   check(policy: Policy): Promise<void> | undefined {
-    const isOther = policy !== this.exchange.policy
+    const isOther = policy !== this.exchange.policy || (this.isChecked && this.#wasReadUnderOtherLimit())
     if (this.isChecked && !isOther) return undefined
     this.isChecked = true
     if (isOther) this.exchange.enter(policy)
     return this.exchange.checkHeaders()
+  }
+
+  /** Before routing, only the server's limit is known. */
+  #wasReadUnderOtherLimit(): boolean {
+    const { bodyLimit } = this.#server.initialConfig
+    return this.exchange.body?.isReadFirst === true && this.route.options.bodyLimit !== bodyLimit
   }
 
   choose(versions: Versions<unknown, Extra>): void {

@@ -47,7 +47,7 @@ export function adviseOfSetUp(
   header: HeaderLookup,
 ): void {
   if (mounted.routes || mounted.settings.options.changes) adviseOfUnusedKeys(mounted, admission.sent.hook)
-  if (status === 413) adviseOfDefaultLimit(admission)
+  if (status === 413 && body) adviseOfDefaultLimit(admission, body)
   if (status >= 300) return
   if (mounted.routes) adviseOfRewriting(admission, mounted)
   if (!admission.run) return
