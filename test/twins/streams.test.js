@@ -2,7 +2,8 @@ import { once } from 'node:events'
 import http from 'node:http'
 import { PassThrough, Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
-import { gzipSync } from 'node:zlib'
+import { setTimeout } from 'node:timers/promises'
+import { createGunzip, gzipSync } from 'node:zlib'
 import httpProxy from '@fastify/http-proxy'
 import replyFrom from '@fastify/reply-from'
 import websocket from '@fastify/websocket'
@@ -160,6 +161,29 @@ describe('an answer that is still being written reaches the client', () => {
     )
   })
 })
+
+test.each([EXPRESS_4, EXPRESS_5])(
+  '$name flushes compression ahead of the mount once an async function has converted the event',
+  async ({ express, mount }) => {
+    const response = { converted: async ({ title }) => ({ name: await setTimeout(5, title) }) }
+    const changes = { 7: { operations: { 'GET /': { response } } } }
+    const policy = booksPolicy({ produces: ['text/event-stream'], defaultVersion: 7, changes })
+    const titles = new PassThrough({ objectMode: true })
+    const app = mount(express().use(compression()), policy).get('/', (_req, res) => {
+      res.type('text/event-stream')
+      titles.on('data', (title) => res.flush(res.write(`data: {"title":"${title}"}\n\n`)))
+    })
+    titles.write('Emma')
+    const options = { headers: { 'accept-encoding': 'gzip' }, agent: false }
+    const [answer] = await once(http.get((await serveListener(app)).url, options), 'response')
+    const arriving = answer.pipe(createGunzip())[Symbol.asyncIterator]()
+    expect(String((await arriving.next()).value)).toBe('data: {"name":"Emma"}\n\n')
+    titles.write('Kim')
+    expect(String((await arriving.next()).value)).toBe('data: {"name":"Kim"}\n\n')
+    answer.destroy()
+  },
+  10_000,
+)
 
 describe('WebSockets', () => {
   const echo = (socket) => socket.on('message', (message) => socket.send(message))

@@ -1,5 +1,6 @@
 import { type OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import type { Chunk } from '../../body/chunks.js'
+import { andThen } from '../../body/maybe-promise.js'
 import { adviseOfUnconvertedAnswer } from '../../hook/advice.js'
 import { AnswerFlow, type AnswerSink } from '../../hook/answer/flow.js'
 import { DIGESTS, type Translated } from '../../hook/answer/head.js'
@@ -50,6 +51,8 @@ class NodeAnswer implements AnswerSink {
   #isUnlabelled = false
   #hasWritten = false
   #isClientBehind = false
+  /** Settles once the last write has been converted and passed on. */
+  #working: Promise<void> | undefined
 
   constructor(exchange: RequestExchange, response: NodeResponse) {
     const res = response as ServerResponse
@@ -63,6 +66,8 @@ class NodeAnswer implements AnswerSink {
     setMethod(res, 'write', (...args: unknown[]) => this.#onWrite(args))
     setMethod(res, 'end', (...args: unknown[]) => this.#onEnd(args))
     setMethod(res, 'flushHeaders', () => (this.#decide() === 'held' ? undefined : flushHeaders.call(res)))
+    const { flush } = res as { flush?: () => void }
+    if (flush) setMethod(res as { flush?: () => void }, 'flush', () => this.#onFlush(flush))
   }
 
   // What the app calls.
@@ -121,6 +126,7 @@ class NodeAnswer implements AnswerSink {
     this.#isClientBehind = false
     // A writer may use its buffer again once it has been called back.
     const working = flow.write(typeof chunk === 'string' ? chunk : Buffer.from(chunk))
+    this.#working = working
     const callBack = () =>
       this.#isClientBehind && done !== ignore ? this.#inner.write.call(res, '', done) : done()
     if (!working) process.nextTick(callBack)
@@ -131,6 +137,11 @@ class NodeAnswer implements AnswerSink {
     // Until it has the head, `compression` below us keeps the listeners for 'drain' where none can call them.
     const canWait = this.#state !== 'held' || this.#inner.on === Object.getPrototypeOf(res).on
     return flow.wantsMore && !(working && canWait) && !this.#isClientBehind
+  }
+
+  /** `compression` below us holds back what it is given after its `flush`. */
+  #onFlush(flush: () => void): void {
+    andThen(this.#working, () => flush.call(this.#res))
   }
 
   /** `compression` keeps the listeners for 'drain' on a stream of its own, which its `on` returns. */
