@@ -19,7 +19,14 @@ import { type NegotiationOwner, RequestNegotiation } from './negotiation.js'
 import { type Observer, observerOf } from './observer.js'
 import { isPlain } from './plain.js'
 import { Admission, type Warning } from './request/admission.js'
-import { type CheckedHead, checkHead, judge, missingRoute, moveOf } from './request/check-head.js'
+import {
+  type CheckedHead,
+  checkHead,
+  hasOtherSettings,
+  judge,
+  missingRoute,
+  moveOf,
+} from './request/check-head.js'
 import type { RouteCode } from './request/conversion-run.js'
 import { standsForJson } from './request/converted-bytes.js'
 import { targetOfLeftAlone } from './request/exclusion.js'
@@ -88,12 +95,19 @@ export class RequestExchange implements Exchange, NegotiationOwner {
     state.admission = admission
     admission.isPlain = faults.length === 0 && !state.outer && isPlain(settings, outcome, this.sent)
     if (!admission.isPlain) admission.begin(faults, state.routeCode)
-    if (!admission.hasBody && !admission.run?.conversion.move?.needsBody)
-      return void admission.checkConverted()
+    if (!admission.hasBody && !admission.run?.conversion.move?.needsBody) return this.#conclude(admission)
     const body = state.outer ? innerBodyOf(state.outer, admission) : new RequestBody(admission)
     state.body = body
     const reading = body.isReadFirst ? this.readBody(this.request.bodyOptions?.()) : undefined
-    return reading ? reading.then(() => admission.checkConverted()) : void admission.checkConverted()
+    return reading ? reading.then(() => this.#conclude(admission)) : this.#conclude(admission)
+  }
+
+  /** A value that has moved into the path may name a route with options of its own, which then judge the request. */
+  #conclude(admission: Admission): Promise<void> | undefined {
+    if (!admission.wasRouteGuessed || !hasOtherSettings(this.#state.mounted, admission))
+      return void admission.checkConverted()
+    admission.view.setHidden(true)
+    return this.checkHeaders()
   }
 
   readBody(options = NO_OPTIONS): Promise<void> | undefined {

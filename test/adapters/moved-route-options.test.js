@@ -105,3 +105,37 @@ describe('the size of a body that is read before routing', () => {
     expect(adviceOf(logger, 'limits.bodyBytes')).toHaveLength(1)
   })
 })
+
+describe.each(ADAPTERS)('$name: a value that moves into the path', ({ serve }) => {
+  const says = (who) => () => ({ value: [who] })
+  const users = ['stats', 'me', 'old'].map((name) => get(`/users/${name}`, says(name)))
+  const routes = { 'GET /users/stats': { since: 8 }, 'GET /users/old': { deprecated: 'It will go.' } }
+
+  describe.each([
+    ['GET /user', 'query.id', (id) => [`/user?id=${id}`, { headers: asVersion(7) }]],
+    ['POST /user', 'body.id', (id) => ['/user', { headers: asVersion(7), body: JSON.stringify({ id }) }]],
+  ])('from %s', (was, place, requestFor) => {
+    const operations = {
+      'GET /users/{id}': { was, moved: { [place]: 'path.id' } },
+      'GET /users/me': { response: { wrapped: 'data' } },
+    }
+    const ask = async (id) => {
+      const api = await serve(changing(operations, { routes }), [...users, get('/users/:id', says('one'))])
+      return api.send(...requestFor(id))
+    }
+
+    test('meets the options of the route that it names', async () => {
+      expect((await ask('1')).json).toEqual(['one'])
+      expect((await ask('stats')).json.code).toBe('route_removed')
+      const { json, headers } = await ask('old')
+      expect([json, headers.warning]).toEqual([['old'], expect.stringContaining('It will go.')])
+    })
+
+    test('is refused where that route has other changes', async () => {
+      expect((await ask('me')).json).toMatchObject({
+        status: 404,
+        detail: expect.stringContaining('[GET /users/me]'),
+      })
+    })
+  })
+})

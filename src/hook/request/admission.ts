@@ -10,7 +10,7 @@ import type { Conversion, RequestParts, ResponseConversion, Target } from '../..
 import { adviseOfUnknownRoute } from '../advice.js'
 import { type NegotiationOwner, RequestNegotiation } from '../negotiation.js'
 import { AppView } from './app-view.js'
-import { type CheckedHead, checkPresence } from './check-head.js'
+import { type CheckedHead, checkPresence, checkSameChanges } from './check-head.js'
 import { ConversionRun, type RouteCode } from './conversion-run.js'
 import { AbortedUpload } from './decode-body.js'
 import { mustIgnoreRange, plainHeaders } from './plain-headers.js'
@@ -38,6 +38,8 @@ export class Admission {
   run: ConversionRun | undefined
   /** Whether the answer is a refusal or failure in our own words, which no step converts. */
   isAnsweredByUs = false
+  /** Whether `settings` were found before a value of the query or the body had moved into the path. */
+  wasRouteGuessed = false
   #view: AppView | undefined
 
   constructor(sent: SentRequest, settings: Settings, outcome: Outcome, owner: NegotiationOwner) {
@@ -110,7 +112,13 @@ export class Admission {
     if (!move) return body
     const show = (parts: RequestParts) => {
       if (move.needsBody) checkHoldsNoFile(parts.path + parts.search)
-      this.#showTarget({ method: move.target(sent).method, path: parts.path })
+      const expected = move.target(sent)
+      const reached = { method: expected.method, path: parts.path }
+      if (reached.path !== expected.path) {
+        checkSameChanges(this, expected, reached)
+        this.wasRouteGuessed = !sent.movedTo
+      }
+      this.#showTarget(reached)
       view.showSearch(parts.search)
       return parts.body
     }

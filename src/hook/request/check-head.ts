@@ -1,14 +1,15 @@
 import { andThen, isPromise, type MaybePromise } from '../../body/maybe-promise.js'
 import type { ListedType } from '../../negotiation/listed-type.js'
 import type { Outcome } from '../../negotiation/outcome.js'
-import { type Refusal, refusalOf, refuse } from '../../negotiation/refusal.js'
+import { type Refusal, RefusalError, refusalOf, refuse } from '../../negotiation/refusal.js'
 import { outcomeFor } from '../../negotiation/request-outcome.js'
 import { synchronous } from '../../options/checks.js'
 import { describeMissingRoute, lacksRoute } from '../../policy/by-version.js'
 import { type Compiled, settingsOf } from '../../policy/policy.js'
 import type { Settings } from '../../policy/settings.js'
 import { requestedFormat } from '../../query/format-parameter.js'
-import type { Move } from '../../versioning/conversion.js'
+import { excerpt } from '../../text/quote.js'
+import type { Move, Target } from '../../versioning/conversion.js'
 import { routeForClient } from '../route-name.js'
 import { headerOf } from './hook-request.js'
 import type { SentRequest } from './sent-request.js'
@@ -20,6 +21,8 @@ export interface CheckedHead {
   readonly outcome: Outcome
   readonly faults: readonly Refusal[]
 }
+
+type Judged = Omit<CheckedHead, 'faults'> & { readonly sent: SentRequest }
 
 /** `last` is the last version that has the route, where the option `until` does not say. */
 export function missingRoute(settings: Settings, sent: SentRequest, version: number, last?: number): Refusal {
@@ -56,11 +59,36 @@ function routeSettings(
 ): Settings {
   const { policy, settings, routes } = mounted
   if (!routes && !settings.options.route) return settings
-  const moved = move?.target(sent)
+  const moved = move && (sent.movedTo ?? move.target(sent))
   const picked = settings.options.route?.(sent.infoUnder(outcome, moved), policy)
   if (picked) return settingsOf(synchronous(picked, 'route'))
   const { method, path } = moved ?? { method: sent.method, path: sent.hook.path?.() ?? sent.path }
   return routes?.find({ method, path, version: outcome.version }, sent.spellings) ?? settings
+}
+
+/** For a request whose route was looked up before a value had moved into its path. */
+export function hasOtherSettings(mounted: Compiled, { sent, settings, outcome }: Judged): boolean {
+  try {
+    return routeSettings(mounted, sent, outcome, moveOf(mounted.settings, sent, outcome)) !== settings
+  } catch {
+    // The route refuses it.
+    return true
+  }
+}
+
+/** Refuses a value that names a fixed route with other changes than those that the request has been given. */
+export function checkSameChanges(
+  { sent, settings, outcome: { version } }: Judged,
+  expected: Target,
+  reached: Target,
+): void {
+  const changesAt = (target: Target) => settings.chain.find({ ...target, version, spellings: sent.spellings })
+  if (changesAt(expected) === changesAt(reached)) return
+  const route = excerpt(`${reached.method} ${reached.path}`)
+  throw new RefusalError(
+    'route_removed',
+    `A value of this request names another route, [${route}]. Call that route itself.`,
+  )
 }
 
 function withRouteFault(settings: Settings, outcome: Outcome, fault: Refusal | undefined): CheckedHead {
