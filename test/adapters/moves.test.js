@@ -68,6 +68,19 @@ describe.each(ADAPTERS)('$name', ({ serve }) => {
     expect(json.code).toBe('content_type_unsupported')
   })
 
+  test('a header that is exposed to scripts stays so under its old name, and no other becomes so', async () => {
+    const renamed = { 'X-Total': 'Total-Count', 'X-Cost': 'Cost' }
+    const headers = { 'total-count': '5', cost: '1', 'access-control-expose-headers': 'ETag, Total-Count' }
+    const api = await serve(changing({ 'GET /books': { headers: { renamed } } }), [
+      get('/books', () => ({ value: [], headers })),
+    ])
+    expect((await api.send('/books', AS_7)).headers).toMatchObject({
+      'x-total': '5',
+      'access-control-expose-headers': 'ETag, x-total',
+    })
+    expect((await api.send('/books')).headers).toMatchObject(headers)
+  })
+
   test('an async function converts a request', async () => {
     const request = { converted: { request: async ({ name }) => ({ title: await setTimeout(1, name) }) } }
     const api = await serve(changing({ 'POST /books': { request } }), [post('/books', echo)])

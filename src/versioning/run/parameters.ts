@@ -31,6 +31,18 @@ function convertHeaders(header: HeaderReader, plan: Plan, run: Run): HeaderChang
   return Object.fromEntries(changed.map((name) => [name, (result[name] ?? undefined)?.toString()]))
 }
 
+const EXPOSED = 'access-control-expose-headers'
+
+/** A script of another origin can read a header only under the name that is listed for it. */
+function renameExposed(header: HeaderReader, plan: Plan): HeaderChanges | undefined {
+  const listed = header(EXPOSED)
+  const renamed = listed?.replace(/[^\s,]+/g, (name) => {
+    const field = plan.fields.get(name.toLowerCase())
+    return field?.name && field.name !== name.toLowerCase() ? field.name : name
+  })
+  return renamed === listed ? undefined : { [EXPOSED]: renamed }
+}
+
 /** The parts of a conversion that are about the query string and the headers. */
 export function parameterConversions(
   edits: ParameterEdits,
@@ -48,6 +60,9 @@ export function parameterConversions(
       up && ((header, context) => runRequest(context, (run) => convertHeaders(header, up, run), scope)),
     responseHeaders:
       down &&
-      ((header, status, context) => convertHeaders(header, down, responseRun(context, scope, status))),
+      ((header, status, context) => ({
+        ...renameExposed(header, down),
+        ...convertHeaders(header, down, responseRun(context, scope, status)),
+      })),
   }
 }
