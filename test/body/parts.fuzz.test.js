@@ -82,7 +82,8 @@ test('events keep their other fields, with any line break, and data that is no J
 test("a multipart form is read and written as the platform's FormData has it", async () => {
   const name = fc.stringMatching(/^[a-zé[\] ]{1,6}$/)
   const entries = fc.uniqueArray(fc.tuple(name, fc.oneof(fc.string(), fc.uint8Array())), {
-    selector: ([key]) => key,
+    // Names with one start are fields of one object, which the next test is for.
+    selector: ([key]) => key.split(/(?<=.)\[/)[0],
     minLength: 1,
   })
   const property = fc.asyncProperty(entries, async (sent) => {
@@ -94,10 +95,37 @@ test("a multipart form is read and written as the platform's FormData has it", a
     const bytes = new Uint8Array(await response.arrayBuffer())
     const codec = formCodec('multipart/form-data')
     const fields = codec.decode({ bytes, parameters })
-    for (const [key, value] of sent) if (typeof value === 'string') expect(fields[key]).toBe(value)
+    const valueAt = (key) =>
+      /^[^[]+(\[[^[\]]*\])+$/.test(key)
+        ? key
+            .split('[')
+            .map((step, at) => (at > 0 ? step.slice(0, -1) : step))
+            .reduce((outer, step) => outer[step || 0], fields)
+        : fields[key]
+    for (const [key, value] of sent) if (typeof value === 'string') expect(valueAt(key)).toBe(value)
     expect(Buffer.from(codec.encode(fields, parameters)).toString('latin1').trim()).toBe(
       Buffer.from(bytes).toString('latin1').trim(),
     )
   })
   await fc.assert(property, { ...FUZZ, numRuns: FUZZ.numRuns / 5 })
+})
+
+test('a nested form is read as the value that it spells, and written as it was sent', () => {
+  const key = fc.stringMatching(/^[a-c]{1,2}$/)
+  const { record } = fc.letrec((tie) => ({
+    value: fc.oneof({ maxDepth: 3 }, fc.string(), tie('record'), tie('list')),
+    record: fc.dictionary(key, tie('value'), { minKeys: 1, maxKeys: 3, noNullPrototype: true }),
+    list: fc.array(tie('value'), { minLength: 1, maxLength: 3 }),
+  }))
+  const pairsOf = (value, name) =>
+    typeof value === 'string'
+      ? [[name, value]]
+      : Object.entries(value).flatMap(([step, inner]) => pairsOf(inner, name ? `${name}[${step}]` : step))
+  const property = fc.property(record, (value) => {
+    const text = new URLSearchParams(pairsOf(value)).toString()
+    const codec = formCodec('application/x-www-form-urlencoded')
+    const fields = codec.decode({ text: () => text })
+    expect([fields, codec.encode(fields)]).toEqual([value, text])
+  })
+  fc.assert(property, { ...FUZZ, numRuns: FUZZ.numRuns / 5 })
 })
