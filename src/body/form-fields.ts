@@ -76,13 +76,19 @@ export class FormFields<File> {
   /** The lists that have gaps in their numbers, and have not been written back. */
   #sparseLists = 0
   #hasEmptyBrackets = false
+  readonly #isWhole: (name: string) => boolean
+
+  /** The brackets of a name that `isWhole` are only text. */
+  constructor(isWhole: (name: string) => boolean = () => false) {
+    this.#isWhole = isWhole
+  }
 
   read(entries: Iterable<Entry<File>>): Record<string, unknown> {
     const fields = new Map<string, Field>()
     for (const [name, value] of entries) {
       const text = typeof value === 'string' ? value : fileMark() + this.#files.size
       if (typeof value !== 'string') this.#files.set(text, value)
-      const [first = '', ...rest] = stepsOf(name)
+      const [first = '', ...rest] = this.#isWhole(name) ? [name] : stepsOf(name)
       fields.set(first, add(fields.get(first), rest, [name, text]))
     }
     return Object.fromEntries(Array.from(fields, ([name, field]) => [name, this.#valueOf(field, name)]))

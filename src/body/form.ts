@@ -9,8 +9,8 @@ const URLENCODED = 'application/x-www-form-urlencoded'
 export const isForm = (type: string | undefined) => type === MULTIPART || type === URLENCODED
 
 /** A codec for one form, which it writes back with the same boundary. */
-export function formCodec(type: string): Codec {
-  const fields = new FormFields<FilePart>()
+export function formCodec(type: string, isWhole?: (name: string) => boolean): Codec {
+  const fields = new FormFields<FilePart>(isWhole)
   if (type === URLENCODED) {
     return {
       types: [type],

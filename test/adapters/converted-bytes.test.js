@@ -140,6 +140,7 @@ describe.each(Object.keys(CONVERTING))('%s, with converted bytes', (name) => {
       [{ renamed }, 'tags[]=a&ids[0]=1&years[2024]=x&odd[=1', 'labels[]=a&ids[0]=1&years[2024]=x&odd[=1'],
       [{ renamed }, 'tags[][a]=1&tags[][b]=2&tags[][a]=3', 'labels[][a]=1&labels[][b]=2&labels[][a]=3'],
       [{ ...inItems, unwrapped: 'x' }, 'x[a][0][b]=1&x[a][1][b]=2', 'a[0][c]=1&a[1][c]=2'],
+      [{ renamed: { 'card[num]': 'card[number]' } }, 'card[num]=1&card[cvc]=2', 'card[number]=1&card[cvc]=2'],
       [inItems, 'a[1][b]=1&a[3][b]=2', 'a[1][c]=1&a[3][c]=2'],
     ])('%j converts %s', async (request, body, shown) => {
       const { saw } = await send({ request }, FORM, body)
@@ -245,6 +246,19 @@ test("Hono's parseBody gets a nested form and its file converted, with the bytes
     api.send('/', { headers, body: multipart(field, 'a[old]').replace(/--b\b/g, '--boundary-of-a-form') })
   expect((await send('name')).text).toBe('a.txt')
   expect((await send('a')).json.code).toBe('body_invalid')
+})
+
+test("a migration in Hono gets a form's names as Hono has them", async () => {
+  const request = ({ 'tags[]': tag }) => ({ label: tag })
+  const app = new Hono()
+    .use(forHono.compatibleWith(policyWith({ migrate: { 7: { request } } })))
+    .post('/', async (c) => c.text((await c.req.parseBody()).label))
+  const api = await serveListener(getRequestListener(app.fetch))
+  const { text } = await api.send('/', {
+    headers: { accept: twin(7), 'content-type': FORM },
+    body: 'tags[]=a',
+  })
+  expect(text).toBe('a')
 })
 
 test('inFrontOf shows headers that name no old version, and negotiationOf tells the rest', async () => {

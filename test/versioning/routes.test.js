@@ -258,3 +258,12 @@ test.each([
   expect(decodeURIComponent((await call(`GET /x?${old}`)).app.request)).toBe(`GET /x?${current}`)
   expect(logs.join()).not.toContain('No operation has the schema')
 })
+
+test('a part that spells a fixed route gets the changes of that route', async () => {
+  const { call } = await serve({
+    'GET /users/{id}': { was: 'GET /user/{id}' },
+    'GET /users/me': { response: { wrapped: 'data' } },
+  })
+  const { app, json } = await call('GET /user/me', { answer: { data: { id: 1 } } })
+  expect([app.request, json]).toEqual(['GET /users/me', { id: 1 }])
+})

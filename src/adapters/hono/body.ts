@@ -2,6 +2,7 @@ import type { Context } from 'hono'
 import { isForm } from '../../body/form.js'
 import { FormFields } from '../../body/form-fields.js'
 import type { Exchange } from '../../hook/exchange.js'
+import { bracketedNamesIn } from '../../hook/request/form-names.js'
 import { errorOf, type RefusalError, refusalOf } from '../../negotiation/refusal.js'
 import { setMethod } from '../shared/properties.js'
 import { refusalResponse } from '../shared/web-response.js'
@@ -18,7 +19,9 @@ function bodyOf(exchange: Exchange): unknown {
 
 async function convertForm(exchange: Exchange, { req }: Context): Promise<FormData> {
   const headers = { 'content-type': req.raw.headers.get('content-type') ?? '' }
-  const fields = new FormFields<File>()
+  const { changes } = exchange.options
+  // The older ways of declaring have always been given the names as Hono's own parser has them.
+  const fields = new FormFields<File>(changes ? bracketedNamesIn(changes) : () => true)
   const sent = await new Response(await req.arrayBuffer(), { headers }).formData()
   const form = new FormData()
   try {

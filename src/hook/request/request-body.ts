@@ -24,6 +24,7 @@ import {
   decoderFor,
   maxBytesOf,
 } from './decode-body.js'
+import { bracketedNamesIn } from './form-names.js'
 import type { BodyOptions } from './hook-request.js'
 
 export const PARSER_AHEAD =
@@ -66,7 +67,7 @@ export class RequestBody {
     this.isReadFirst = this.#isMoved || (convertsBytes && needsOtherBytes)
     const { requestType = '' } = outcome.agreement
     if (this.isReadFirst && isConverted && !this.codec && isForm(requestType))
-      this.#form = formCodec(requestType)
+      this.#form = formCodec(requestType, bracketedNamesIn(settings.options.changes))
   }
 
   get #isToBeConverted(): boolean {

@@ -223,6 +223,9 @@ export class OperationTable {
     const method = (from.method === to.method ? undefined : to.method) ?? target.method
     const there = this.atCurrent({ method, path: writePath(to, readParts(from, target.path)) }, spellings)
     if (isGeneral(to)) return { ...there, old }
+    // A part can spell a fixed route, as `/user/me` leads to `/users/me`, and then that route's changes apply.
+    const reached = [narrowest(there.entries)?.route, there.documented?.routes[0]]
+    if (reached.some((route) => route && isNarrower(route.pattern, to.pattern))) return { ...there, old }
     const own = this.#byIdentity.get(`now ${identityOf(to)}`) as Entry
     return {
       old,
