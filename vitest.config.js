@@ -23,6 +23,10 @@ const LONG = [
   'test/docs/code.test.js',
   'test/docs/tutorial.test.js',
   'test/examples/frameworks.test.js',
+  'test/cli/cli.test.js',
+  'test/openapi/proof/command.test.js',
+  'test/openapi/proof/output.test.js',
+  'test/recording/command.test.js',
 ]
 const testTimeout = process.env.FUZZ_RUNS ? 0 : 30_000
 
