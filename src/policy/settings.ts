@@ -89,6 +89,9 @@ export interface Origin {
   readonly stepSource?: StepSource | undefined
 }
 
+const readDeprecated = (option: PolicyOptions['deprecated']) =>
+  option === undefined || option === false ? undefined : compileDeprecation(option)
+
 export function compileSettings(options: PolicyOptions, origin: Origin = {}): Settings {
   const { parent, prefix, routeMigrate, stepSource = parent?.steps.source } = origin
   checkPlainOptions(options)
@@ -119,7 +122,8 @@ export function compileSettings(options: PolicyOptions, origin: Origin = {}): Se
     exemptQuery: [...exemptQuery, formatParameter?.name, rules.versionFrom.query].filter(
       (name) => name !== undefined,
     ),
-    deprecated: deprecated === undefined || deprecated === false ? undefined : compileDeprecation(deprecated),
+    deprecated:
+      parent && deprecated === parent.options.deprecated ? parent.deprecated : readDeprecated(deprecated),
     span,
     isRemoved: span.until < rules.current,
     previousMajor: previousMajor === undefined ? undefined : compileSchedule(previousMajor, 'previousMajor'),

@@ -1,8 +1,9 @@
-import { dateHeaders } from '../../deprecation/lifecycle.js'
+import { dateHeaders, type Schedule } from '../../deprecation/lifecycle.js'
 import { formatWarnings } from '../../deprecation/warning-header.js'
 import { answerHeaders } from '../../negotiation/answer-headers.js'
 import { scheduleOf } from '../../policy/by-version.js'
 import type { Settings } from '../../policy/settings.js'
+import { remember } from '../../versioning/remember.js'
 import type { Admission } from '../request/admission.js'
 import type { HeaderLookup } from './head.js'
 import type { Warnings } from './warnings.js'
@@ -26,34 +27,45 @@ function withLines(own: ReturnType<HeaderLookup>, added: string[]): string[] {
   return own ? [...new Set([...valuesOf(own), ...added])] : [...added]
 }
 
-/** What the dates and links of a route and a version come to, and the lines for its last warnings. */
+/** What the dates and links of a route and a version come to. */
 interface Notices {
   readonly dates: readonly (readonly [name: string, value: string])[]
   readonly links: string[]
-  texts: readonly string[]
-  lines: string[]
 }
 
-const known = new WeakMap<Settings, Map<number, Notices>>()
+const NO_SCHEDULE = {}
+/** By the route's schedule and then the version's, which thousands of routes may share. */
+const known = new WeakMap<object, WeakMap<object, Notices>>()
 
-function noticesOf(settings: Settings, version: number): Notices {
-  let notices = known.get(settings)?.get(version)
-  if (notices) return notices
-  const schedules = [settings.deprecated, scheduleOf(settings, version)].filter((each) => each !== undefined)
-  const links = [...new Set(schedules.flatMap(({ link }) => link || []))]
-  notices = { dates: Object.entries(dateHeaders(schedules)), links, texts: [], lines: [] }
-  known.set(settings, (known.get(settings) ?? new Map()).set(version, notices))
-  return notices
+function noticesOf(ofRoute: Schedule | undefined, ofVersion: Schedule | undefined): Notices {
+  const byVersion = remember(known, ofRoute ?? NO_SCHEDULE, () => new WeakMap())
+  return remember(byVersion, ofVersion ?? NO_SCHEDULE, () => {
+    const schedules = [ofRoute, ofVersion].filter((each) => each !== undefined)
+    const links = [...new Set(schedules.flatMap(({ link }) => link || []))]
+    return { dates: Object.entries(dateHeaders(schedules)), links }
+  })
 }
 
-/** A route's requests mostly get the same warnings as the one before. */
-function linesFor(notices: Notices, warnings: Warnings, { agent, limits }: Settings): string[] {
+interface Lines {
+  readonly agent: string
+  readonly texts: readonly string[]
+  readonly lines: string[]
+}
+
+const MAX_REMEMBERED_LINES = 200
+const lastLines = new WeakMap<Settings['limits'], Map<string | undefined, Lines>>()
+
+/** A request mostly gets the same warnings as the last one that had the same first warning. */
+function linesFor(warnings: Warnings, { agent, limits }: Settings): string[] {
   const texts = [...warnings.keys()]
-  if (texts.length !== notices.texts.length || texts.some((text, at) => text !== notices.texts[at])) {
-    notices.texts = texts
-    notices.lines = formatWarnings(texts, agent, limits)
-  }
-  return notices.lines
+  const byFirst = remember(lastLines, limits, () => new Map())
+  const last: Lines | undefined = byFirst.get(texts[0])
+  const isSame = last?.texts.length === texts.length && texts.every((text, at) => text === last.texts[at])
+  if (isSame && last.agent === agent) return last.lines
+  if (byFirst.size === MAX_REMEMBERED_LINES) byFirst.clear()
+  const lines = formatWarnings(texts, agent, limits)
+  byFirst.set(texts[0], { agent, texts, lines })
+  return lines
 }
 
 /** Vary, and the headers that tell a client what will go, merged with those that the response has. */
@@ -62,8 +74,7 @@ export function noticeHeaders(
   warnings: Warnings | undefined,
   existing: HeaderLookup,
 ): ResponseHeaders {
-  const notices = noticesOf(settings, outcome.version)
-  const { dates, links } = notices
+  const { dates, links } = noticesOf(settings.deprecated, scheduleOf(settings, outcome.version))
   const base = answerHeaders(outcome, existing)
   if (!warnings && dates.length + links.length === 0 && !outcome.versionHeader) return base
 
@@ -71,7 +82,7 @@ export function noticeHeaders(
   const headers: Record<string, string | string[]> = Object.assign({}, base)
   for (const [name, value] of dates) if (!existing(name)) headers[name] = value
   if (links.length > 0) headers.link = withLines(existing('link'), links)
-  const lines = warnings && linesFor(notices, warnings, settings)
+  const lines = warnings && linesFor(warnings, settings)
   if (lines?.length) headers.warning = withLines(existing('warning'), lines)
   if (existing('access-control-allow-origin')) {
     const names = ['Warning', 'Deprecation', 'Sunset', 'Link', outcome.versionHeader ?? []].flat()
