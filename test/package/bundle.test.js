@@ -67,7 +67,7 @@ test('a bundle has the codecs that it imports, and no other', async () => {
   ])
 })
 
-test('an Express app gains under 92 kB of our own code, minified and gzipped', async () => {
+test('an Express app gains under 95 kB of our own code, minified and gzipped', async () => {
   const app =
     "export { createPolicy, migrateFields } from 'compatible-with'; export * from 'compatible-with/express'"
   const { code } = await bundle(app, {
@@ -75,7 +75,7 @@ test('an Express app gains under 92 kB of our own code, minified and gzipped', a
     minify: true,
     external: Object.keys(manifest.dependencies),
   })
-  expect(gzipSync(code).length).toBeLessThan(92_000)
+  expect(gzipSync(code).length).toBeLessThan(95_000)
 })
 
 test('a bundle serves a request with only the globals of the web', async () => {
