@@ -1,7 +1,7 @@
 import { createServer } from 'node:http'
 import { compatibleWith } from 'compatible-with/express'
 import express from 'express'
-import { asksFor7, BOOK, HEADERS_FOR_7, LIST, policy, released, toNew, toOld } from '../books.js'
+import { asksFor7, BOOK, HEADERS_FOR_7, LIST, released, toNew, toOld } from '../books.js'
 
 const serve = (middleware, get, post = get) =>
   createServer(express().use(middleware).get('/', get).post('/', post))
@@ -9,8 +9,8 @@ const list = (_req, res) => res.json(LIST)
 const echo = (req, res) => res.json(req.body ?? BOOK)
 
 export const SIDES = {
-  mounted: () => serve(compatibleWith(policy), echo),
-  'mounted, with a parser': () => serve([compatibleWith(policy), express.json()], echo),
+  mounted: () => serve(compatibleWith(released), echo),
+  'mounted, with a parser': () => serve([compatibleWith(released), express.json()], echo),
   bare: () =>
     serve(express.json(), (req, res) =>
       req.accepts('json') ? echo(req, res.vary('Accept')) : res.sendStatus(406),

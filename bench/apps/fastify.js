@@ -1,16 +1,6 @@
 import { compatibleWith } from 'compatible-with/fastify'
 import Fastify from 'fastify'
-import {
-  asksFor7,
-  BOOK,
-  HEADERS_FOR_7,
-  LIST,
-  policy,
-  policyWithChanges,
-  released,
-  toNew,
-  toOld,
-} from '../books.js'
+import { asksFor7, BOOK, HEADERS_FOR_7, LIST, policyWithChanges, released, toNew, toOld } from '../books.js'
 
 async function serve(mounted, get, post = get) {
   const app = Fastify()
@@ -30,7 +20,7 @@ const list = sending(() => LIST)
 const echo = sending(({ body }) => body ?? BOOK)
 
 export const SIDES = {
-  mounted: () => serve(policy, echo),
+  mounted: () => serve(released, echo),
   bare: () => serve(undefined, ({ body }, reply) => void reply.header('vary', 'Accept').send(body ?? BOOK)),
   changes: () => serve(released, list, echo),
   'with a document': async () => serve(await policyWithChanges(), list),

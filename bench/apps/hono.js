@@ -1,7 +1,7 @@
 import { createAdaptorServer } from '@hono/node-server'
 import { compatibleWith } from 'compatible-with/hono'
 import { Hono } from 'hono'
-import { AS_7, asksFor7, BOOK, LIST, policy, released, toOld } from '../books.js'
+import { AS_7, asksFor7, BOOK, LIST, released, toOld } from '../books.js'
 
 const serve = (app, headers) =>
   createAdaptorServer(
@@ -16,7 +16,7 @@ async function setVary(c, next) {
 }
 
 export const SIDES = {
-  mounted: () => serve(new Hono().use(compatibleWith(policy))),
+  mounted: () => serve(new Hono().use(compatibleWith(released))),
   bare: () => serve(new Hono(), { Vary: 'Accept' }),
   'any middleware': () => serve(new Hono().use(setVary)),
   changes: () => createAdaptorServer(new Hono().use(compatibleWith(released)).get('/', (c) => c.json(LIST))),

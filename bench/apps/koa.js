@@ -2,7 +2,7 @@ import { createServer } from 'node:http'
 import { bodyParser } from '@koa/bodyparser'
 import { compatibleWith } from 'compatible-with/koa'
 import Koa from 'koa'
-import { asksFor7, BOOK, HEADERS_FOR_7, LIST, policy, released, toOld } from '../books.js'
+import { asksFor7, BOOK, HEADERS_FOR_7, LIST, released, toOld } from '../books.js'
 
 const serve = (...all) =>
   createServer(all.reduce((app, middleware) => app.use(middleware), new Koa()).callback())
@@ -16,8 +16,8 @@ function list(ctx) {
 }
 
 export const SIDES = {
-  mounted: () => serve(compatibleWith(policy), echo),
-  'mounted, with a parser': () => serve(compatibleWith(policy), bodyParser(), echo),
+  mounted: () => serve(compatibleWith(released), echo),
+  'mounted, with a parser': () => serve(compatibleWith(released), bodyParser(), echo),
   bare: () =>
     serve(bodyParser(), (ctx) => {
       ctx.vary('Accept')

@@ -1,6 +1,6 @@
 import { createServer } from 'node:http'
 import { inFrontOf } from 'compatible-with/node'
-import { BOOK, LABEL, policy } from '../books.js'
+import { BOOK, LABEL, released } from '../books.js'
 
 function sendJson(res, value) {
   const body = JSON.stringify(value)
@@ -17,6 +17,6 @@ function plain(req, res) {
 }
 
 export const SIDES = {
-  inFrontOf: () => createServer(inFrontOf(policy, plain)),
+  inFrontOf: () => createServer(inFrontOf(released, plain)),
   bare: () => createServer(plain),
 }
