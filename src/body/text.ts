@@ -41,7 +41,6 @@ function firstBadLine(bytes: Uint8Array): number {
 
 /** Decodes text, or throws an error that says what the bytes are not. Nothing is ever replaced. */
 export function readText(bytes: Uint8Array, charset = 'utf-8'): string {
-  const name = charset.toUpperCase()
   if (charset === 'utf-8' && looksLikeUtf16(bytes))
     throw new RangeError('not valid UTF-8: it looks like UTF-16')
   if (charset === 'utf-16' && !byteOrderMark(bytes) && bytes[0] !== 0 && bytes[1] === 0) {
@@ -50,7 +49,8 @@ export function readText(bytes: Uint8Array, charset = 'utf-8'): string {
   try {
     return decodeStrictly(bytes, charset)
   } catch {
-    throw new RangeError(`not valid ${name}${charset === 'utf-8' ? ` at line ${firstBadLine(bytes)}` : ''}`)
+    const line = charset === 'utf-8' ? ` at line ${firstBadLine(bytes)}` : ''
+    throw new RangeError(`not valid ${charset.toUpperCase()}${line}`)
   }
 }
 

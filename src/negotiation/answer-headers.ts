@@ -28,14 +28,28 @@ function mergeVary(existing: ReturnType<Existing>, names: readonly string[]): st
 const keptPrivate = (existing: ReturnType<Existing>) =>
   ['private', ...itemsOf(existing).filter((directive) => !SHARING.test(directive))].join(', ')
 
-/** The headers that tell caches and clients which version an answer is in, merged with those that it has. */
-export function answerHeaders(outcome: Outcome, existing: Existing): Readonly<Record<string, string>> {
-  const { versionHeader, pinnedBy } = outcome
-  const vary = existing('vary')
-  if (!vary && !pinnedBy) return outcome.plainHeaders
+type AnswerHeaders = Readonly<Record<string, string>>
 
+/** An app with CORS or compression sets the same Vary on most of its answers. */
+const lastMerged = new WeakMap<AnswerHeaders, { readonly vary: unknown; readonly headers: AnswerHeaders }>()
+
+/** The headers that tell caches and clients which version an answer is in, merged with those that it has. */
+export function answerHeaders(outcome: Outcome, existing: Existing): AnswerHeaders {
+  const { plainHeaders, pinnedBy } = outcome
+  const vary = existing('vary')
+  if (pinnedBy || (typeof vary === 'object' && vary !== null)) return merged(outcome, existing)
+  if (!vary) return plainHeaders
+  const last = lastMerged.get(plainHeaders)
+  if (last?.vary === vary) return last.headers
+  const headers = Object.freeze(merged(outcome, existing))
+  lastMerged.set(plainHeaders, { vary, headers })
+  return headers
+}
+
+function merged(outcome: Outcome, existing: Existing): AnswerHeaders {
+  const { versionHeader, pinnedBy } = outcome
   const names = ['Accept', ...(versionHeader ? [versionHeader] : []), ...(pinnedBy ?? [])]
-  const headers: Record<string, string> = { vary: mergeVary(vary, names) }
+  const headers: Record<string, string> = { vary: mergeVary(existing('vary'), names) }
   if (versionHeader) headers[versionHeader.toLowerCase()] = outcome.versionName
   if (pinnedBy) {
     // Vary is not enough: a pin may know the account from elsewhere, and may change.

@@ -54,7 +54,7 @@ export function routerRulesOf({ initialConfig }: FastifyInstance, isFixed: boole
 }
 
 function targetOf(url: string, delimiters: RegExp): string {
-  const at = url.search(delimiters)
+  const at = url.includes('#') || url.includes(';') ? url.search(delimiters) : -1
   if (at < 0) return url
   const start = Math.min(at, `${url}?`.indexOf('?'))
   return `${url.slice(0, start)}?${url.slice(start + 1).replaceAll('#', '%23')}`
