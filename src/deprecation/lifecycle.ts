@@ -70,18 +70,8 @@ export function describeDeprecation(route: string, { advice }: RouteDeprecation)
   return [`[${route}] is deprecated!`, ...advice].join(' ')
 }
 
-// Every answer in an old version has these, and a date is slow to format.
-const formatted = new WeakMap<Schedule, Record<string, string>>()
-
 /** The Deprecation and Sunset headers where several schedules apply: the earliest dates win. */
 export function dateHeaders(schedules: readonly Schedule[]): Readonly<Record<string, string>> {
-  const only = schedules.length === 1 ? schedules[0] : undefined
-  if (!only) return formatDates(schedules)
-  if (!formatted.has(only)) formatted.set(only, formatDates(schedules))
-  return formatted.get(only) as Record<string, string>
-}
-
-function formatDates(schedules: readonly Schedule[]): Record<string, string> {
   const since = Math.min(...schedules.map((schedule) => schedule.since ?? Infinity))
   const sunset = Math.min(...schedules.map((schedule) => schedule.sunset ?? Infinity))
   const headers: Record<string, string> = {}
