@@ -34,13 +34,13 @@ function computeFromPatch(
   const { result, value, failure } = watchedCall(convert, patch, reads, run)
   const removed = [...plan.fields].flatMap(([old, field]) => (field.name === undefined ? old : []))
   reads.absent.delete(name)
-  if (reads.tookAll) {
-    const ofNothing = watchedCall(convert, {}, new PatchReads(), run)
-    const hasRemoved = removed.some((old) => Object.hasOwn(patch, old))
-    if (!hasRemoved && !failure === !ofNothing.failure && isSameJson(value ?? null, ofNothing.value))
-      return undefined
+  if (reads.tookAll && removed.some((old) => Object.hasOwn(patch, old))) {
     // What it needs is not known, but the removed fields have no other way to the app.
-    if (hasRemoved) for (const old of removed) if (!Object.hasOwn(patch, old)) reads.absent.add(old)
+    for (const old of removed) if (!Object.hasOwn(patch, old)) reads.absent.add(old)
+  } else if (reads.tookAll) {
+    // A patch that gives what an empty one gives has none of its input.
+    const ofNothing = watchedCall(convert, {}, new PatchReads(), run)
+    if (!failure === !ofNothing.failure && isSameJson(value ?? null, ofNothing.value)) return undefined
   } else if (reads.present.size === 0 && reads.absent.size > 0) {
     // It may have stopped at an absent field, before it came to one that the patch has.
     reads = new PatchReads(true)
