@@ -4,7 +4,7 @@ import { FormFields } from './form-fields.js'
 import { type FilePart, joinMultipart, splitMultipart } from './multipart.js'
 
 export const MULTIPART = 'multipart/form-data'
-const URLENCODED = 'application/x-www-form-urlencoded'
+export const URLENCODED = 'application/x-www-form-urlencoded'
 
 export const isForm = (type: string | undefined) => type === MULTIPART || type === URLENCODED
 

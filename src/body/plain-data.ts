@@ -49,3 +49,5 @@ export function toPlainData(value: unknown): unknown {
 export function toJsonData(value: unknown): unknown {
   return copy(value, '', (number) => (Number.isFinite(number) ? number + 0 : null)) ?? null
 }
+
+export const isEmptyObject = (value: unknown) => isPlainObject(value) && Object.keys(value).length === 0

@@ -2,7 +2,7 @@ import { isUpload } from '../media-type/uploads.js'
 import { list, quote } from '../text/quote.js'
 import type { HeaderRules } from './header-rules.js'
 import type { ListedType } from './listed-type.js'
-import type { Refusal } from './refusal.js'
+import { type Refusal, refuse } from './refusal.js'
 
 export const withVersion = ({ twin }: ListedType, version: string) =>
   quote(`${twin}; compatible-with=${version}`)
@@ -31,7 +31,7 @@ export function withAdviceFor(version: string, fault: Refusal, rules: HeaderRule
   const advice = [acceptAdvice, contentTypeAdvice].find((each) => fault.detail.endsWith(each(rules)))
   if (!advice) return fault
   const cause = fault.detail.slice(0, -advice(rules).length)
-  return Object.freeze({ ...fault, detail: cause + advice(rules, version) })
+  return refuse(fault.code, cause + advice(rules, version), fault.headers)
 }
 
 /** An Accept that names the version and is served. */

@@ -1,4 +1,5 @@
 import { codecFor, compileCodecs } from '../../body/codec.js'
+import { URLENCODED } from '../../body/form.js'
 import { recordCodecFor } from '../../body/record-formats.js'
 import { isForm } from '../../media-type/uploads.js'
 import type { Edit, Edits } from '../../versioning/declare/edits.js'
@@ -12,7 +13,6 @@ import { encodingOf } from './encodings.js'
 import type { OperationPair } from './operation-pair.js'
 
 const CODECS = compileCodecs()
-const FORM = 'application/x-www-form-urlencoded'
 const WITH_CODEC = /[/+](?:x-)?(?:json|ndjson|yaml|cbor|smile|www-form-urlencoded)$/
 
 const isBuiltIn = (type: string) =>
@@ -48,7 +48,7 @@ function packedFieldsOf(content: Content): string[] {
   })
 }
 
-/** The server reads a form as a flat record, so it sees nothing within such a field. */
+/** An app's parser may read a form as a flat record, and the step then sees nothing within such a field. */
 function changesPackedField({ contents }: Format, body: Comparison): boolean {
   const packed = contents.flatMap(packedFieldsOf)
   const renames = body.edits.flatMap(({ renamed }) => renamed)
@@ -76,7 +76,7 @@ function doubtAbout(
   if (pair.isReversed) return only('if its sender calls converterFor')
   const isRead = isDataType(type) || type === 'text/event-stream'
   const isSentForm = status === undefined && isForm(type)
-  if (isSentForm && (type !== FORM || changesPackedField(format, body)))
+  if (isSentForm && (type !== URLENCODED || changesPackedField(format, body)))
     return only("as far as the app's parser reads its fields")
   // Changes that a server cannot start with have a finding of their own.
   if (!isRead || (pair.declared.isServable && !isPlanned(pair, format)))

@@ -52,6 +52,11 @@ const narrowest = (entries: readonly Entry[]) =>
     undefined,
   )
 
+function hasNarrowerRoute({ entries, documented }: Match, pattern: Pattern): boolean {
+  const routes = [narrowest(entries)?.route, documented?.routes[0]]
+  return routes.some((route) => route && isNarrower(route.pattern, pattern))
+}
+
 /** Throws unless each part of the current path, and each value that moves, has somewhere to come from. */
 function checkRerouting({ moved, option }: OperationEdits, from: Route, to: Route): void {
   const supplied = moved.flatMap((move) => (move.to.in === 'path' ? move.to.path : []))
@@ -216,16 +221,13 @@ export class OperationTable {
     const old =
       this.old.length > 0 ? narrowest(this.#entriesAt(this.#oldRoutes, target, spellings)) : undefined
     if (!old?.rerouting) return here
-    const rivals = [narrowest(here.entries)?.route, here.documented?.routes[0]]
-    if (rivals.some((route) => route && isNarrower(route.pattern, old.pattern))) return here
+    if (hasNarrowerRoute(here, old.pattern)) return here
 
     const { from, to } = old.rerouting
     const method = (from.method === to.method ? undefined : to.method) ?? target.method
     const there = this.atCurrent({ method, path: writePath(to, readParts(from, target.path)) }, spellings)
-    if (isGeneral(to)) return { ...there, old }
     // A part can spell a fixed route, as `/user/me` leads to `/users/me`, and then that route's changes apply.
-    const reached = [narrowest(there.entries)?.route, there.documented?.routes[0]]
-    if (reached.some((route) => route && isNarrower(route.pattern, to.pattern))) return { ...there, old }
+    if (isGeneral(to) || hasNarrowerRoute(there, to.pattern)) return { ...there, old }
     const own = this.#byIdentity.get(`now ${identityOf(to)}`) as Entry
     return {
       old,

@@ -38,6 +38,12 @@ export class RequestBody {
     return plan.moves.length === 0 && ![...plan.fields.values()].some(({ change }) => change)
   }
 
+  /** Whether the step makes something else of a body that is no object or list. */
+  get #takesBareValue(): boolean {
+    const { wrapped, edits } = this.#declared ?? {}
+    return !!(wrapped ?? edits?.converted ?? this.#plans?.planFor(undefined)?.changesValue)
+  }
+
   /** For a body that is in the newer shape already. Values still move within its envelope. */
   asConverted(): RequestBody {
     const wrapped = this.#declared?.wrapped
@@ -55,13 +61,7 @@ export class RequestBody {
     if (this.isJsonPatch(body, run)) return repoint(body, envelope.path, [], run)
     const inner = unwrapRequest(body, envelope, run)
     // The app's parser has seen only the envelope, and most refuse a body that is a bare value.
-    if (
-      isContainer(inner) ||
-      this.#declared?.wrapped ||
-      this.#declared?.edits.converted ||
-      this.#plans?.planFor(undefined)?.changesValue
-    )
-      return inner
+    if (isContainer(inner) || this.#takesBareValue) return inner
     throw badInput(`Field [${envelope.path.join('.')}]`, 'must be an object or a list', run.context)
   }
 

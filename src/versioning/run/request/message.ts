@@ -1,5 +1,5 @@
 import { isExactNumber } from '../../../body/exact-decimal.js'
-import { isPlainObject } from '../../../body/plain-data.js'
+import { isEmptyObject, isPlainObject } from '../../../body/plain-data.js'
 import { unescaped } from '../../../routes/spelling.js'
 import type { GivenContext } from '../../context.js'
 import { type Fields, type Path, valueAt } from '../../declare/field-path.js'
@@ -35,7 +35,7 @@ export function read(message: Message, place: Location['in'], path: Path): unkno
 function withoutField(body: unknown, path: Path): unknown {
   const rest = without(body, path)
   const parent = valueAt(rest, path.slice(0, -1))
-  const isEmptied = path.length > 1 && isPlainObject(parent) && Object.keys(parent).length === 0
+  const isEmptied = path.length > 1 && isEmptyObject(parent)
   return isEmptied ? withoutField(rest, path.slice(0, -1)) : rest
 }
 

@@ -1,5 +1,5 @@
 import { andThen } from '../../../body/maybe-promise.js'
-import { isPlainObject } from '../../../body/plain-data.js'
+import { isEmptyObject, isPlainObject } from '../../../body/plain-data.js'
 import { RefusalError } from '../../../negotiation/refusal.js'
 import { quote } from '../../../text/quote.js'
 import { type GivenContext, olderName } from '../../context.js'
@@ -102,8 +102,8 @@ export class RequestMove implements Move {
       this.#moveValues(before, message, run)
       this.#checkLeftInBody(message.body, run)
       const method = rerouting?.to.method
-      const isEmptied = isPlainObject(message.body) && Object.keys(message.body).length === 0
-      const goesWithout = isEmptied && (method === 'GET' || method === 'HEAD' || method === 'DELETE')
+      const goesWithout =
+        isEmptyObject(message.body) && (method === 'GET' || method === 'HEAD' || method === 'DELETE')
       return {
         path: rerouting ? this.#newPath(rerouting.to, message.parts, run.context) : sent.path,
         search: formatQuery(message.pairs),

@@ -1,4 +1,4 @@
-import { isPlainObject, setField, toPlainData } from '../../../body/plain-data.js'
+import { isEmptyObject, isPlainObject, setField, toPlainData } from '../../../body/plain-data.js'
 import { EVERY_ENTRY } from '../../declare/edits.js'
 import { type Fields, isSamePath, type Path, startsWith } from '../../declare/field-path.js'
 import { pointerOf, stepsOf } from '../pointer.js'
@@ -30,8 +30,6 @@ interface KeyedResult {
   readonly oldPath: Path
   readonly fields: Fields
 }
-
-const isEmptyObject = (value: unknown) => isPlainObject(value) && Object.keys(value).length === 0
 
 /** Renames the request's fields in the places of one error that name them. */
 export class ErrorRenamer {

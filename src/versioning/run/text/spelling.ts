@@ -1,4 +1,5 @@
 import { stringifyJson } from '../../../body/json-codecs.js'
+import { remember } from '../../remember.js'
 import type { FieldPlan, Plan } from '../plan.js'
 import { type Replacements, replacementsFor } from './flat-list.js'
 import { isSearchable, MAX_SEARCHED_NAMES } from './key-finder.js'
@@ -54,11 +55,4 @@ function spell(plan: Plan): Spelling {
   }
 }
 
-export function spellingOf(plan: Plan): Spelling {
-  let spelling = spellings.get(plan)
-  if (!spelling) {
-    spelling = spell(plan)
-    spellings.set(plan, spelling)
-  }
-  return spelling
-}
+export const spellingOf = (plan: Plan): Spelling => remember(spellings, plan, () => spell(plan))
